@@ -1,0 +1,5 @@
+"""Write the report."""
+
+from trophos.cli import jobs
+
+jobs.run(jobs.report)

@@ -1,0 +1,5 @@
+"""Compute one shard."""
+
+from trophos.cli import jobs
+
+jobs.run(jobs.run_shard)

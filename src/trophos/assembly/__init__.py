@@ -1,0 +1,1 @@
+"""Give webs rates, and grow communities."""

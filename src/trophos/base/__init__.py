@@ -1,0 +1,1 @@
+"""Errors, limits, safe files and compilation: what every other floor stands on."""

@@ -1,0 +1,100 @@
+"""The `kernel` decorator: numba compilation on first use, cached by the hash of the code.
+
+Numba is imported only when a kernel runs, which keeps planning and `trophos check` quick.
+Numba's own cache misses edits to a callee in another file, so each kernel's cache folder is named
+after its source, its callees' sources and the constants they read. There is no fast-math: results
+must not depend on how the compiler regroups a sum.
+"""
+
+import fcntl
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from functools import cached_property, update_wrapper
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from trophos.base.files import cache_folder, digest, file_digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+_INTERPRET = ContextVar("interpret", default=False)
+
+
+class Kernel:
+    """A function that is compiled when first called. It takes positional arguments only."""
+
+    def __init__(self, function: Any) -> None:
+        update_wrapper(self, function)
+        self.function = function
+        self.ready = False
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self.ready:
+            if _INTERPRET.get():
+                return self.function(*arguments)
+            self.compile(arguments)
+        return self.dispatcher(*arguments)
+
+    def compile(self, arguments: tuple[Any, ...]) -> None:
+        """Compile under a lock: of the jobs that start together, one fills the cache for all."""
+        import numba
+
+        dispatcher = self.dispatcher
+        with ExitStack() as stack:
+            with suppress(OSError):  # some shared file systems have no locks
+                lock = stack.enter_context((self.folder / "lock").open("a"))
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        self.ready = True
+
+    @cached_property
+    def code_hash(self) -> str:
+        parts: list[object] = [file_digest(Path(self.function.__code__.co_filename))]
+        for name in self.function.__code__.co_names:
+            value = self.function.__globals__.get(name)
+            if isinstance(value, Kernel) and value is not self:
+                parts.append(value.code_hash)
+            elif isinstance(value, int | float | np.ndarray):
+                parts.append(np.asarray(value).tolist())
+        return digest(parts)
+
+    @cached_property
+    def folder(self) -> Path:
+        return cache_folder() / "kernels" / f"{self.function.__name__}-{self.code_hash}"
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        import numba
+
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+        settings: Any = numba.config
+        previous, settings.CACHE_DIR = settings.CACHE_DIR, str(self.folder)
+        try:
+            writable = os.access(self.folder, os.W_OK)
+            return numba.njit(cache=writable, error_model="numpy")(self.function)
+        finally:
+            settings.CACHE_DIR = previous
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Let one kernel call another."""
+        return self.dispatcher._numba_type_
+
+
+def kernel(function: F) -> F:
+    """Mark a hot loop for compilation."""
+    return cast(F, Kernel(function))
+
+
+@contextmanager
+def interpreted(wanted: bool = True) -> Iterator[None]:
+    """Run kernels as plain Python, for one small web where compiling would be the slow part."""
+    token = _INTERPRET.set(wanted)
+    try:
+        yield
+    finally:
+        _INTERPRET.reset(token)

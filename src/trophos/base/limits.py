@@ -1,0 +1,16 @@
+"""Sizes past which input is refused at once. All lie well above real use."""
+
+SPECIES = 20_000
+LINKS = 5_000_000
+DENSE_SPECIES = 5_000  # for work that needs a full species-by-species matrix
+
+FILE_BYTES = 512 * 2**20  # a web's file, after unpacking
+SHEET_CELLS = 50_000_000
+
+YAML_BYTES = 2**20
+YAML_VALUES = 500_000  # after aliases are expanded
+YAML_DEPTH = 30
+
+SWEEP_POINTS = 20_000
+REPLICATES = 100_000_000  # in one study, over all its sweep points
+SHARDS = 100_000  # in one study

@@ -1,0 +1,1 @@
+"""Commands. No science lives here."""

@@ -1,0 +1,97 @@
+"""What the workflow's jobs do. Each imports only what it needs, since start-up is paid per job."""
+
+import errno
+import gc
+import json
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from trophos.base.errors import InputError
+
+THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+
+
+def use_one_thread() -> None:
+    """Keep libraries to the one core a job is given. Threaded sums could also change last digits."""
+    os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+
+
+def run(job: Callable[..., None]) -> None:
+    """Run a job on the command line's arguments. Only a bug gets a traceback."""
+    use_one_thread()
+    gc.set_threshold(200_000, 50, 50)  # collecting during imports is a fifth of a short job
+    try:
+        job(*sys.argv[1:])
+    except InputError as error:
+        sys.exit("\n".join([f"error: {error}", *getattr(error, "__notes__", [])]))
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        sys.exit(
+            "error: the disk is full. Finished work and earlier tables are safe. Free some space "
+            "(`trophos clean` finds shards that are no longer used) and run the same command again"
+        )
+    except KeyboardInterrupt:
+        sys.exit(130)
+    gc.freeze()  # spares the interpreter a last sweep over every imported module
+
+
+def run_shard(output: str) -> None:
+    from trophos.study import worker
+    from trophos.study.plan import Store
+
+    path = Path(output)
+    store = Store(path.parents[2])
+    worker.run_shard(store, store.load(path.parent.name), path.stem)
+
+
+def aggregate(stamp: str) -> None:
+    from trophos.study import aggregate
+    from trophos.study.plan import STAMP, Store
+
+    path = Path(stamp)
+    store = Store(path.parents[1])
+    aggregate.aggregate(store, store.load(path.name.removeprefix(STAMP)))
+
+
+def plot(folder: str) -> None:
+    from trophos.report.figures import study_figures
+    from trophos.report.style import save_figures
+    from trophos.results.tables import load
+
+    save_figures(study_figures(load(Path(folder).parent)), Path(folder))
+
+
+def report(page: str, stamp: str, contents: str) -> None:
+    from trophos.base.files import write_text
+    from trophos.report.page import write_report
+
+    root, wanted = Path(page).parent, json.loads(contents)
+    for earlier in Path(stamp).parent.glob("report-*"):
+        earlier.unlink()
+    papers = []
+    if wanted["papers"]:
+        from trophos.papers.judge import reproduce
+
+        papers = reproduce(root, wanted["papers"])
+    write_report(Path(page), wanted["studies"], papers)
+    write_text(Path(stamp), contents)
+
+
+def retrieve(output: str) -> None:
+    import shutil
+
+    from trophos.base.files import atomic
+    from trophos.readers.download import data_file
+
+    source = data_file(Path(output).name)
+    with atomic(Path(output)) as partial:
+        shutil.copyfile(source, partial)

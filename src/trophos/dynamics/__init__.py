@@ -1,0 +1,1 @@
+"""Equilibria, stability and integration of Lotka-Volterra communities."""

@@ -1,0 +1,1 @@
+"""Make webs, and change them."""

@@ -1,0 +1,125 @@
+"""A food web with rates: dx_i/dt = x_i (r_i + sum_j A_ij x_j)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from trophos.base.errors import InputError
+from trophos.base.types import Bools, Floats, Ints
+from trophos.model.web import FoodWeb, require_dense, unchecked
+
+PER_ENTRY = {"rows": np.int64, "columns": np.int64, "strengths": np.float64}
+PER_POPULATION = {
+    "growth": np.float64,
+    "density": np.float64,
+    "decay": np.float64,
+    "nutrient": np.int64,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Community:
+    """A web, its growth rates r, and the nonzero entries `A[rows[k], columns[k]] = strengths[k]`.
+
+    The web's species come first among the populations; any further ones are external resources.
+    Where a model defines them, populations have a present `density`, a `decay` rate and the
+    number of the `nutrient` they draw on (-1 for none). Build your own with `from_matrix`.
+    """
+
+    web: FoodWeb
+    growth: Floats
+    rows: Ints
+    columns: Ints
+    strengths: Floats
+    density: Floats | None = None
+    decay: Floats | None = None
+    nutrient: Ints | None = None
+
+    def __post_init__(self) -> None:
+        size = len(self.growth)
+        if size < self.web.richness:
+            raise InputError(f"there are {self.web.richness} species but {size} growth rates")
+        for fields, length in ((PER_ENTRY, len(self.rows)), (PER_POPULATION, size)):
+            for field, dtype in fields.items():
+                if (value := getattr(self, field)) is not None:
+                    self.__dict__[field] = array = np.array(value, dtype=dtype)
+                    if array.shape != (length,) or not np.isfinite(array).all():
+                        raise InputError(f"{field} must be {length} finite numbers")
+        places = np.concatenate([self.rows, self.columns])
+        if len(places) and not 0 <= places.min() <= places.max() < size:
+            raise InputError(f"rows and columns must lie between 0 and {size - 1}")
+        if not np.diff(np.sort(self.rows * size + self.columns)).all():
+            raise InputError("an entry of the interaction matrix is listed twice")
+        if not (nonzero := self.strengths != 0).all():
+            self.__dict__.update({field: getattr(self, field)[nonzero] for field in PER_ENTRY})
+
+    @classmethod
+    def from_matrix(
+        cls,
+        growth: ArrayLike,
+        interactions: ArrayLike,
+        *,
+        web: FoodWeb | None = None,
+        density: Floats | None = None,
+        decay: Floats | None = None,
+        nutrient: Ints | None = None,
+    ) -> "Community":
+        """Build a community from r and A, where `A[i, j]` is the effect of species j on i.
+
+        Without `web`, i is taken to eat j wherever i gains from j and j loses to i.
+        """
+        rates, matrix = np.asarray(growth, dtype=float), np.asarray(interactions, dtype=float)
+        if matrix.shape != (rates.size, rates.size):
+            raise InputError(
+                f"growth has {rates.size} rates, so interactions must be {rates.size} by "
+                f"{rates.size}, but it is {' by '.join(map(str, matrix.shape))}"
+            )
+        if web is None:
+            resources, consumers = np.nonzero((matrix < 0) & (matrix.T > 0))
+            web = FoodWeb(rates.size, resources, consumers)
+        rows, columns = np.nonzero(matrix)
+        return cls(web, rates, rows, columns, matrix[rows, columns], density, decay, nutrient)
+
+    def __repr__(self) -> str:
+        return f"Community({self.web.richness} species, {self.web.link_count} links)"
+
+    @property
+    def interactions(self) -> Floats:
+        """The full matrix A."""
+        size = len(self.growth)
+        require_dense(size, "this step")
+        matrix = np.zeros((size, size))
+        matrix[self.rows, self.columns] = self.strengths
+        return matrix
+
+    def at(self, density: Floats | None) -> "Community":
+        """Give the same community at other densities."""
+        return unchecked(Community, **vars(self) | {"density": density})
+
+    def subset(self, kept: Bools) -> "Community":
+        """Keep the marked populations and the interactions among them."""
+        place = np.cumsum(kept) - 1
+        entries = kept[self.rows] & kept[self.columns]
+        fields: dict[str, Any] = {
+            name: value[kept]
+            for name in PER_POPULATION
+            if (value := getattr(self, name)) is not None
+        }
+        return unchecked(
+            Community,
+            web=self.web.subset(kept[: self.web.richness]),
+            rows=place[self.rows[entries]],
+            columns=place[self.columns[entries]],
+            strengths=self.strengths[entries],
+            **fields,
+        )
+
+
+Subject = FoodWeb | Community
+
+
+def web_of(subject: Subject) -> FoodWeb:
+    """Give a community's web, or the web itself."""
+    return subject.web if isinstance(subject, Community) else subject

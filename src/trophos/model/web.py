@@ -1,0 +1,189 @@
+"""Who eats whom."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from trophos.base import limits
+from trophos.base.errors import InputError
+from trophos.base.types import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+
+T = TypeVar("T")
+
+# A concomitant link is a parasite eaten along with its host. One-way, it only harms the parasite.
+FEEDING, TWO_WAY, ONE_WAY = 0, 1, 2
+LINK_KINDS = ("feeding", "concomitant_two_way", "concomitant_one_way")
+
+PER_LINK = {"resources": np.int64, "consumers": np.int64, "weights": np.float64, "kinds": np.int64}
+PER_SPECIES = {"ids": np.int64, "parasite": np.bool_, "stated_levels": np.float64}
+
+
+def unchecked(cls: type[T], **fields: Any) -> T:
+    """Build a frozen dataclass from fields known to be sound, at a tenth of the usual cost."""
+    instance = object.__new__(cls)
+    instance.__dict__.update(fields)
+    return instance
+
+
+def require_dense(size: int, purpose: str) -> None:
+    """Refuse work that needs a full matrix of more species than memory and patience allow."""
+    if size > limits.DENSE_SPECIES:
+        raise InputError(
+            f"{purpose} needs a full matrix, which is limited to {limits.DENSE_SPECIES:,} "
+            f"species, but there are {size:,}; use a smaller web"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoodWeb:
+    """Species, numbered from 0, and links: `consumers[k]` eats `resources[k]`.
+
+    Optional, for each species: `names`; `ids`, which survive the removal of others; `parasite`
+    flags; and `stated_levels`, where a model defines levels its own way.
+    Optional, for each link: `weights` and `kinds` (0 feeding, 1 and 2 two- and one-way concomitant).
+    """
+
+    richness: int
+    resources: Ints
+    consumers: Ints
+    names: tuple[str, ...] | None = None
+    ids: Ints | None = None
+    parasite: Bools | None = None
+    stated_levels: Floats | None = None
+    weights: Floats | None = None
+    kinds: Ints | None = None
+
+    def __post_init__(self) -> None:
+        size, links = int(self.richness), len(self.resources)
+        if not 0 <= size <= limits.SPECIES or links > limits.LINKS:
+            raise InputError(
+                f"a web may have up to {limits.SPECIES:,} species and {limits.LINKS:,} links, "
+                f"but this one has {size:,} and {links:,}"
+            )
+        self.__dict__["richness"] = size
+        for fields, length in ((PER_LINK, links), (PER_SPECIES, size)):
+            for field, dtype in fields.items():
+                if (value := getattr(self, field)) is not None:
+                    self.__dict__[field] = array = np.array(value, dtype=dtype)
+                    if array.shape != (length,):
+                        raise InputError(f"{field} needs {length} values, but has {array.size}")
+        if self.names is not None:
+            self.__dict__["names"] = tuple(str(name) for name in self.names)
+            if len(self.names) != size:
+                raise InputError(f"there are {size} species but {len(self.names)} names")
+        ends = np.concatenate([self.resources, self.consumers])
+        if links and not 0 <= ends.min() <= ends.max() < size:
+            raise InputError(f"links must join species numbered 0 to {size - 1}")
+        if not np.diff(np.sort(self.resources * size + self.consumers)).all():
+            raise InputError("a link is listed twice; list each once")
+
+    @classmethod
+    def from_links(
+        cls, links: Iterable[tuple[object, object]], *, species: Sequence[object] = ()
+    ) -> "FoodWeb":
+        """Build a web from (resource, consumer) names. `species` sets order and adds loners."""
+        index = {name: place for place, name in enumerate(dict.fromkeys(species))}
+        pairs = [[index.setdefault(end, len(index)) for end in link] for link in links]
+        ends = np.array(pairs, dtype=np.int64).reshape(len(pairs), 2)
+        return cls(len(index), ends[:, 0], ends[:, 1], names=tuple(map(str, index)))
+
+    def __repr__(self) -> str:
+        return f"FoodWeb({self.richness} species, {self.link_count} links)"
+
+    @property
+    def link_count(self) -> int:
+        """The number of links, cannibal ones included."""
+        return len(self.resources)
+
+    @property
+    def connectance(self) -> float | None:
+        """Links over species squared."""
+        return len(self.resources) / self.richness**2 if self.richness else None
+
+    @property
+    def species_ids(self) -> Ints:
+        """The ids by which result tables refer to the species."""
+        return np.arange(self.richness) if self.ids is None else self.ids
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The species' names, or their ids as text where they have none."""
+        return self.names or tuple(map(str, self.species_ids.tolist()))
+
+    @property
+    def basal(self) -> Bools:
+        """Which species eat no other species."""
+        eaters = self.consumers[self.resources != self.consumers]
+        return np.asarray(np.bincount(eaters, minlength=self.richness) == 0)
+
+    def subset(self, kept: Bools) -> "FoodWeb":
+        """Keep the marked species and the links among them."""
+        place = np.cumsum(kept) - 1
+        links = kept[self.resources] & kept[self.consumers]
+        fields: dict[str, Any] = {"richness": int(kept.sum())}
+        for names, mask in ((PER_LINK, links), (PER_SPECIES, kept)):
+            fields |= {n: v[mask] for n in names if (v := getattr(self, n)) is not None}
+        fields |= {end: place[fields[end]] for end in ("resources", "consumers")}
+        if self.names is not None:
+            fields["names"] = tuple(self.names[i] for i in np.flatnonzero(kept))
+        return unchecked(FoodWeb, **fields | {"ids": self.species_ids[kept]})
+
+    def with_links(self, resources: Ints, consumers: Ints, kinds: Ints | None = None) -> "FoodWeb":
+        """Add links that the web lacks. They have no weight."""
+        count = len(resources)
+        fields = vars(self) | {
+            "resources": np.concatenate([self.resources, resources]),
+            "consumers": np.concatenate([self.consumers, consumers]),
+        }
+        if self.weights is not None:
+            fields["weights"] = np.concatenate([self.weights, np.full(count, np.nan)])
+        if self.kinds is not None or kinds is not None:
+            added = np.full(count, FEEDING) if kinds is None else kinds
+            fields["kinds"] = np.concatenate([self.link_kinds, added])
+        return FoodWeb(**fields)
+
+    @property
+    def link_kinds(self) -> Ints:
+        """Each link's kind; all are feeding links unless the web says otherwise."""
+        return np.zeros(len(self.resources), np.int64) if self.kinds is None else self.kinds
+
+    def to_numpy(self) -> Bools:
+        """Give the matrix with resources in rows and consumers in columns."""
+        require_dense(self.richness, "this")
+        matrix = np.zeros((self.richness, self.richness), dtype=bool)
+        matrix[self.resources, self.consumers] = True
+        return matrix
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Give the links by name, with `weight` and `link_type` where the web has them."""
+        import pandas
+
+        labels = np.array(self.labels, dtype=object)
+        table: dict[str, Any] = {
+            "resource": labels[self.resources],
+            "consumer": labels[self.consumers],
+        }
+        if self.weights is not None:
+            table["weight"] = self.weights
+        if self.kinds is not None:
+            table["link_type"] = np.array(LINK_KINDS)[self.kinds]
+        return pandas.DataFrame(table)
+
+    def to_networkx(self) -> "networkx.DiGraph":
+        """Give a directed graph with an edge from each resource to its consumer."""
+        import networkx
+
+        graph = networkx.DiGraph()
+        graph.add_nodes_from(self.labels)
+        if self.parasite is not None:
+            flags = dict(zip(self.labels, self.parasite.tolist(), strict=True))
+            networkx.set_node_attributes(graph, flags, "parasite")
+        for link in self.to_pandas().to_dict("records"):
+            graph.add_edge(link.pop("resource"), link.pop("consumer"), **link)
+        return graph

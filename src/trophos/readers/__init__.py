@@ -1,0 +1,1 @@
+"""Food webs from users' files and from the catalog of published webs."""

@@ -1,0 +1,122 @@
+"""One look for every figure, and the helpers that keep it so."""
+
+import json
+import math
+import shutil
+import textwrap
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from trophos.base.files import write_text
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = COLOURS = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999",
+)  # fmt: skip
+MARKERS = "osD^vPX*"
+CAPTIONS = "captions.json"
+STYLE: Any = {
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "image.cmap": "viridis",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    caption: str
+    figure: Figure
+
+
+def panels(
+    count: int = 1, columns: int = 3, width: float = 3.1, height: float = 2.6
+) -> tuple[Figure, list[Axes]]:
+    """Start a figure with a grid of panels."""
+    columns = 2 if (count, columns) == (4, 3) else min(count, columns)
+    rows = math.ceil(count / columns)
+    size = (max(columns * width, 5.0), max(rows * height, 3.3))
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def plain(text: object, most: int = 40) -> str:
+    """Make a user's text safe to draw: short, and never read as mathematics."""
+    words = f"{text:.6g}" if isinstance(text, float) else str(text)
+    words = "".join(letter if letter.isprintable() else " " for letter in words)
+    words = words if len(words) <= most else f"{words[: most // 2]}…{words[1 - most // 2 :]}"
+    return words.replace("$", r"\$")
+
+
+def axis_label(name: str) -> str:
+    """Word a column's name."""
+    return textwrap.fill(plain(name.replace("_", " ").replace("=", ": "), 60), 28)
+
+
+def whole_ticks(axis: Any) -> None:
+    axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, nbins="auto"))
+
+
+def share_legend(figure: Figure, axes: Axes, title: str | None = None) -> None:
+    """Put one panel's legend beside the whole figure."""
+    handles, labels = axes.get_legend_handles_labels()
+    if len(handles) > 1:
+        figure.set_figwidth(figure.get_figwidth() + 0.6 + 0.06 * max(map(len, labels)))
+        figure.legend(handles, labels, loc="outside right upper", title=title, alignment="left")
+
+
+def mean_with_interval(axes: Axes, x: Any, rows: Any, series: int = 0, **options: Any) -> None:
+    """Draw the `mean` of summary rows with bars from `ci_low` to `ci_high`."""
+    mean, low, high = (rows[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
+    marker = MARKERS[series % len(MARKERS)] if len(mean) <= 40 else ""
+    look = {"color": COLOURS[series % len(COLOURS)], "marker": marker, "elinewidth": 0.9}
+    errors = np.nan_to_num(np.abs([mean - low, high - mean]))
+    axes.errorbar(x, mean, errors, **look | options)
+
+
+def styled() -> Any:
+    return matplotlib.rc_context(STYLE)
+
+
+def save_figure(figure: Figure, *paths: Path) -> None:
+    """Write a figure in each path's format, laying it out once."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for path in paths:
+            undated = {"CreationDate": None} if path.suffix == ".pdf" else None
+            figure.savefig(path, metadata=undated)
+            figure.set_layout_engine(None)
+
+
+def save_figures(drawings: Iterable[Drawing], folder: Path) -> None:
+    """Write each figure as PNG and PDF, with the captions. The folder appears only when whole."""
+    partial = folder.with_name(f".{folder.name}")
+    shutil.rmtree(partial, ignore_errors=True)
+    partial.mkdir(parents=True)
+    captions = {}
+    with styled():
+        for drawing in drawings:
+            save_figure(drawing.figure, *(partial / f"{drawing.name}.{e}" for e in ("png", "pdf")))
+            captions[drawing.name] = drawing.caption
+    write_text(partial / CAPTIONS, json.dumps(captions))
+    shutil.rmtree(folder, ignore_errors=True)
+    partial.rename(folder)

@@ -1,0 +1,1 @@
+"""Shards and Parquet tables on disk."""

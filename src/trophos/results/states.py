@@ -1,0 +1,96 @@
+"""Webs and communities as rows of an Arrow table, so that one stage can hand them to the next."""
+
+import json
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from trophos.base.types import Floats, Table
+from trophos.model.community import PER_ENTRY, PER_POPULATION, Community, Subject, web_of
+from trophos.model.web import LINK_KINDS, PER_LINK, PER_SPECIES, FoodWeb, unchecked
+
+WEB_ARRAYS = PER_LINK | PER_SPECIES
+RATE_ARRAYS = PER_ENTRY | PER_POPULATION
+
+
+def pack(subjects: Sequence[Subject | None], levels: Sequence[Floats | None]) -> pa.Table:
+    """Store each subject with its trophic levels. A failed replicate has neither."""
+    webs = [None if subject is None else web_of(subject) for subject in subjects]
+    columns = {
+        "richness": pa.array([web and web.richness for web in webs], pa.int64()),
+        "levels": _lists(levels),
+    }
+    if any(web and web.names for web in webs):
+        columns["names"] = pa.array([json.dumps(web and web.names) for web in webs])
+    for owners, fields in ((webs, WEB_ARRAYS), (subjects, RATE_ARRAYS)):
+        for field in fields:
+            arrays = [getattr(owner, field, None) for owner in owners]
+            if any(array is not None for array in arrays):
+                columns[field] = _lists(arrays)
+    return pa.table(columns)
+
+
+def unpack(table: pa.Table) -> list[Subject | None]:
+    """Rebuild the subjects that `pack` stored."""
+    web_fields = {n: _arrays(table[n]) for n in WEB_ARRAYS if n in table.column_names}
+    rate_fields = {n: _arrays(table[n]) for n in RATE_ARRAYS if n in table.column_names}
+    if "names" in table.column_names:
+        listed = map(json.loads, table["names"].to_pylist())
+        web_fields["names"] = [None if names is None else tuple(names) for names in listed]
+    subjects: list[Subject | None] = []
+    for row, richness in enumerate(table["richness"].to_pylist()):
+        subject: Subject | None = None
+        if richness is not None:
+            fields = {name: values[row] for name, values in web_fields.items()}
+            subject = unchecked(FoodWeb, richness=richness, **fields)
+            if rate_fields and rate_fields["growth"][row] is not None:
+                fields = {name: values[row] for name, values in rate_fields.items()}
+                subject = unchecked(Community, web=subject, **fields)
+        subjects.append(subject)
+    return subjects
+
+
+def stored_levels(table: pa.Table) -> list[Any]:
+    """Give the levels that `pack` stored."""
+    return _arrays(table["levels"])
+
+
+def species_table(subject: Subject, levels: Floats) -> Table:
+    """List a web's species."""
+    web = web_of(subject)
+    table: Table = {"species_id": web.species_ids, "name": list(web.labels), "level": levels}
+    for name, owner in (("density", subject), ("decay", subject), ("parasite", web)):
+        if (values := getattr(owner, name, None)) is not None:
+            table[name] = values[: web.richness]
+    return table
+
+
+def links_table(web: FoodWeb) -> Table:
+    """List a web's links."""
+    ids = web.species_ids
+    table: Table = {"resource": ids[web.resources], "consumer": ids[web.consumers]}
+    if web.weights is not None:
+        table["weight"] = web.weights
+    return table | {"link_type": [LINK_KINDS[kind] for kind in web.link_kinds.tolist()]}
+
+
+def _lists(arrays: Sequence[Any]) -> pa.Array:
+    present = [array for array in arrays if array is not None]
+    offsets = np.cumsum([0, *(0 if array is None else len(array) for array in arrays)])
+    values = np.concatenate(present) if present else np.empty(0)
+    if values.dtype == np.int64 and len(values) and np.abs(values).max() < 2**15:
+        values = values.astype(np.int16)
+    missing = pa.array([array is None for array in arrays])
+    return pa.LargeListArray.from_arrays(offsets, values, mask=missing)
+
+
+def _arrays(column: pa.ChunkedArray) -> list[Any]:
+    lists = column.combine_chunks()
+    values = lists.values.to_numpy(zero_copy_only=False)
+    values = values.astype(np.int64 if values.dtype == np.int16 else values.dtype)
+    bounds = pairwise(lists.offsets.to_pylist())
+    present = lists.is_valid().to_pylist()
+    return [values[a:b] if there else None for (a, b), there in zip(bounds, present, strict=True)]

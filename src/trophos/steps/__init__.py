@@ -1,0 +1,22 @@
+"""The steps that a study can name."""
+
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+
+from trophos.steps.definition import Step
+
+_MODULES = ("sources", "trees", "rules", "equilibria")
+
+
+def steps_in(module: ModuleType) -> dict[str, Step]:
+    """Collect the steps that a module defines."""
+    marked = (getattr(value, "trophos_step", None) for value in vars(module).values())
+    return {found.name: found for found in marked if isinstance(found, Step)}
+
+
+@cache
+def built_in_steps() -> dict[str, Step]:
+    """Give every step that comes with Trophos, by name."""
+    modules = (import_module(f"{__name__}.{name}") for name in _MODULES)
+    return {name: found for module in modules for name, found in steps_in(module).items()}

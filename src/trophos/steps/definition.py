@@ -1,0 +1,130 @@
+"""What a step is. Validation, the schema and the reference all derive from one typed function."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from trophos.base.errors import InputError, unknown
+from trophos.base.types import Table
+from trophos.model.community import Community, Subject
+from trophos.model.web import FoodWeb
+from trophos.results.columns import Columns
+
+Stage = Literal["generate", "simulate", "check"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
+Keep = frozenset[str]  # the optional tables that are wanted
+REQUIRED = inspect.Parameter.empty
+
+S = TypeVar("S")
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[S]):
+    """What a step returns when it has more to give than a web, a community or columns alone."""
+
+    subject: S
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    annotation: Any
+    default: Any
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step's function, and what its signature and docstring say about it.
+
+    The hooks take the parameters as attributes of one object `p`. `verify(p, web)` refuses
+    parameters that do not fit together; `web` is the incoming web where it is known beforehand.
+    `size(p)` gives the web that the step makes or a guess at its richness, and `seconds(p, size)`
+    a guess at one replicate's cost. Guesses only decide how work is cut into jobs.
+    """
+
+    name: str
+    stage: Stage
+    function: Callable[..., Any]
+    description: str
+    parameters: dict[str, Parameter]
+    inputs: tuple[str, ...]  # each of "web", "community", "subject", "rng" and "keep"
+    gives: str  # "web", "community", or "same" for whatever came in
+    columns: Columns = ()
+    tables: Mapping[str, Columns] = field(default_factory=dict)
+    verify: Callable[[Any, FoodWeb | None], object] | None = None
+    size: Callable[[Any], float | FoodWeb] | None = None
+    seconds: Callable[[Any, float], float] = lambda p, size: 0.01
+    downloads: Callable[[Any], str] | None = None
+
+    @property
+    def needs(self) -> str | None:
+        """What the step works on; None if it starts from nothing."""
+        return next((kind for kind in self.inputs if kind not in ("rng", "keep")), None)
+
+    @property
+    def built_in(self) -> bool:
+        return self.function.__module__.startswith("trophos.")
+
+
+_INPUTS = {
+    FoodWeb: "web",
+    Community: "community",
+    Subject: "subject",
+    np.random.Generator: "rng",
+    Keep: "keep",
+}
+
+
+def step(stage: Stage, *, name: str | None = None, **details: Any) -> Callable[[F], F]:
+    """Make a typed function a step that studies can name.
+
+    Its positional arguments are filled by their type: the incoming `FoodWeb` or `Community`, and
+    a `numpy.random.Generator`. Its keyword-only arguments are the step's parameters. It returns
+    a `FoodWeb`, a `Community`, a dict of columns, or an `Outcome`.
+    """
+    if stage not in STAGES:
+        raise InputError(f'{unknown("stage", stage, STAGES)}, as in @step("check")')
+
+    def mark(function: F) -> F:
+        label = name or function.__name__
+        hints = get_type_hints(function, include_extras=True)
+        description, _, arguments = (inspect.getdoc(function) or "").partition("\nArgs:\n")
+        meanings = dict(re.findall(r"^    (\w+): (.*(?:\n {5,}.*)*)", arguments, re.MULTILINE))
+        inputs, parameters = [], {}
+        for argument in inspect.signature(function).parameters.values():
+            hint = hints.get(argument.name)
+            if argument.kind is argument.KEYWORD_ONLY and hint is not None:
+                meaning = " ".join(meanings.get(argument.name, "").split())
+                parameters[argument.name] = Parameter(hint, argument.default, meaning)
+            elif hint in _INPUTS:
+                inputs.append(_INPUTS[hint])
+            else:
+                raise InputError(
+                    f"step {label!r}: the argument {argument.name!r} needs a type. Before the `*` "
+                    "it must be FoodWeb, Community or numpy.random.Generator; parameters go after it"
+                )
+        gives = _gives(label, stage, hints.get("return"))
+        function.trophos_step = Step(  # type: ignore[attr-defined]
+            label, stage, function, description.strip(), parameters, tuple(inputs), gives, **details
+        )
+        return function
+
+    return mark
+
+
+def _gives(name: str, stage: Stage, returned: Any) -> str:
+    if get_origin(returned) is Outcome:
+        returned = get_args(returned)[0]
+    gives = {FoodWeb: "web", Community: "community"}.get(returned, "same")
+    if stage == "check" and gives != "same":
+        raise InputError(f"step {name!r}: a check measures, so it must return a dict of columns")
+    if stage != "check" and returned is None:
+        raise InputError(f"step {name!r}: say what it returns, as in `-> FoodWeb` or `-> Community`")
+    return gives

@@ -1,0 +1,1 @@
+"""What follows from who eats whom alone."""

@@ -1,0 +1,120 @@
+"""Trophic levels. Cannibal links are ignored; a species unfed from below has no level (NaN)."""
+
+import numpy as np
+import scipy
+
+from trophos.base.compiled import kernel
+from trophos.base.types import Floats, Ints, Table
+from trophos.model.graph import distances, grouped
+from trophos.model.web import FoodWeb
+
+LEVEL_ROUNDING = 1e-9  # levels closer than this are the same level
+LARGEST_DENSE_SOLVE = 1500
+
+
+def trophic_levels(web: FoodWeb) -> Floats:
+    """Give 1 to basal species, and 1 plus the mean level of its prey to every other.
+
+    A species with no path from a basal one gets NaN, and is left out of its consumers' means.
+    """
+    levels, pending = _levels_below_loops(web.richness, web.resources, web.consumers)
+    return _solve_loops(web, levels) if pending else levels
+
+
+def reported_levels(web: FoodWeb) -> Floats:
+    """Give the levels that go into tables: the model's own if it has any, else prey-averaged."""
+    return trophic_levels(web) if web.stated_levels is None else web.stated_levels
+
+
+def shortest_levels(web: FoodWeb) -> Floats:
+    """Give 1 plus the fewest links from a basal species."""
+    starts, consumers = grouped(web.richness, web.resources, web.consumers)
+    steps = distances(starts, consumers, web.basal, np.ones(web.richness, dtype=bool))
+    return np.where(steps < 0, np.nan, steps + 1.0)
+
+
+def rounded(levels: Floats) -> Floats:
+    """Round to whole levels, halves upward."""
+    return np.floor(levels + 0.5 + LEVEL_ROUNDING)
+
+
+def richness_by_level(levels: Floats) -> Table:
+    """Count the species at each whole level from 1 to the highest, then any without a level."""
+    level, richness = _count_levels(levels)
+    return {"level": level, "richness": richness}
+
+
+@kernel
+def _count_levels(levels: Floats) -> tuple[Floats, Ints]:
+    counts = np.zeros(len(levels) + 2, np.int64)
+    top = unfed = 0
+    for level in levels:
+        if np.isnan(level):
+            unfed += 1
+            continue
+        whole = int(level + 0.5 + LEVEL_ROUNDING)
+        if whole >= len(counts) - 1:  # loops can lift a level above the number of species
+            counts = np.concatenate((counts, np.zeros(whole + 2, np.int64)))
+        counts[whole] += 1
+        top = max(top, whole)
+    rows = top + (unfed > 0)
+    number = np.arange(1.0, rows + 1.0)
+    if unfed:
+        number[top], counts[top + 1] = np.nan, unfed
+    return number, counts[1 : rows + 1].copy()
+
+
+@kernel
+def _levels_below_loops(size: int, resources: Ints, consumers: Ints) -> tuple[Floats, int]:
+    """Settle each species once all its prey are settled; count those that loops hold up."""
+    starts, eaters = grouped(size, resources, consumers)
+    prey = np.zeros(size, np.int64)
+    for k in range(len(resources)):
+        prey[consumers[k]] += resources[k] != consumers[k]
+    waiting = prey.copy()
+    total = np.zeros(size)
+    levels = np.full(size, np.nan)
+    queue = np.empty(size, np.int64)
+    head = tail = 0
+    for i in range(size):
+        if prey[i] == 0:
+            levels[i] = 1.0
+            queue[tail] = i
+            tail += 1
+    while head < tail:
+        species = queue[head]
+        head += 1
+        for k in range(starts[species], starts[species + 1]):
+            eater = eaters[k]
+            if eater != species:
+                total[eater] += levels[species]
+                waiting[eater] -= 1
+                if waiting[eater] == 0:
+                    levels[eater] = 1.0 + total[eater] / prey[eater]
+                    queue[tail] = eater
+                    tail += 1
+    return levels, size - tail
+
+
+def _solve_loops(web: FoodWeb, levels: Floats) -> Floats:
+    """Solve the linear system for the fed species in and above loops."""
+    fed = ~np.isnan(shortest_levels(web))
+    unsolved = fed & np.isnan(levels)
+    size, place = int(unsolved.sum()), np.cumsum(unsolved) - 1
+    links = unsolved[web.consumers] & fed[web.resources] & (web.resources != web.consumers)
+    prey, row = web.resources[links], place[web.consumers[links]]
+    share = 1 / np.bincount(row, minlength=size)[row]
+    known = 1 + np.bincount(row, share * np.nan_to_num(levels[prey]), minlength=size)
+    inner = unsolved[prey]
+    entries = (row[inner], place[prey[inner]])
+    if size <= LARGEST_DENSE_SOLVE:
+        matrix = np.eye(size)
+        matrix[entries] = -share[inner]
+        levels[unsolved] = np.linalg.solve(matrix, known)
+        return levels
+    # Factorising a large, well-mixed web fills it in, but such webs converge quickly by iteration.
+    diets = scipy.sparse.csr_array((share[inner], entries), shape=(size, size))
+    sparse = scipy.sparse.eye_array(size, format="csr") - diets
+    solution, failed = scipy.sparse.linalg.gmres(sparse, known, rtol=1e-12, restart=50, maxiter=10)
+    levels[unsolved] = scipy.sparse.linalg.spsolve(sparse, known) if failed else solution
+    return levels

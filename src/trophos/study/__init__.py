@@ -1,0 +1,1 @@
+"""From a study file to a plan, and from a plan to tables."""

@@ -1,0 +1,109 @@
+"""A validated study: plain data, ready to be cut into jobs and stored as JSON."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from trophos.base.files import digest, file_digest
+from trophos.base.version import __version__
+
+PACKAGE = Path(__file__).parents[1]
+DRAWING = ("report", "papers")
+
+
+@dataclass(frozen=True)
+class Call:
+    """One step with all its parameters."""
+
+    stage: str
+    step: str
+    parameters: dict[str, Any]
+    chosen: dict[str, Any]  # those not at their default, files left out: they seed the stream
+    files: dict[str, str] = field(default_factory=dict)  # parameter: hash of the file it names
+    code: dict[str, str] = field(default_factory=dict)  # a plug-in's files and their hashes
+    tables: list[str] = field(default_factory=list)  # the tables it must write
+    download: str | None = None
+    seconds: float = 0.0  # a guess at one replicate's cost
+    size: float = 0.0  # a guess at the web's richness
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The parameters as the step's function takes them."""
+        return self.parameters | {name: Path(self.parameters[name]) for name in self.files}
+
+    @property
+    def identity(self) -> list[Any]:
+        """All that decides what the call computes."""
+        return [self.step, self.chosen, self.files, sorted(self.code.values())]
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of the swept values."""
+
+    values: dict[str, Any]
+    calls: list[Call]
+
+    @property
+    def stages(self) -> list[str]:
+        return list(dict.fromkeys(call.stage for call in self.calls))
+
+    def through(self, stage: str) -> list[Call]:
+        """Give the calls up to the end of a stage."""
+        last = max(place for place, call in enumerate(self.calls) if call.stage == stage)
+        return self.calls[: last + 1]
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    seed: int
+    replicates: int
+    points: list[Point]
+    keep: list[str]
+    plugins: list[str]
+    written: dict[str, Any]  # the study as the file gives it
+    file: str
+    shard_size: int | None = None
+
+    @property
+    def identity(self) -> str:
+        """A hash of all that decides the study's tables."""
+        points = [[p.values, [call.identity for call in p.calls]] for p in self.points]
+        written = {key: value for key, value in self.written.items() if key != "shard_size"}
+        order = list(self.points[0].values)
+        return digest([code_hash(), self.seed, self.replicates, self.keep, points, order, written])
+
+    def chain(self, point: Point, stage: str) -> str:
+        """Hash all that decides what a stage writes for any one replicate of a point."""
+        calls = point.through(stage)
+        tables = [call.tables for call in calls if call.stage == stage]
+        return digest([code_hash(), self.seed, [call.identity for call in calls], tables])
+
+
+@dataclass(frozen=True)
+class Config:
+    """A whole study file."""
+
+    studies: dict[str, Study]
+    papers: list[str]
+    shard_seconds: float
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Give the versions of the packages that can affect a number."""
+    return {"trophos": __version__} | {n: version(n) for n in ("numpy", "scipy", "numba", "pyarrow")}
+
+
+@cache
+def code_hash(drawing: bool = False) -> str:
+    """Hash the code that computes tables, or else the code that draws them."""
+    files = {}
+    for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.html")]):
+        name = path.relative_to(PACKAGE)
+        if name.parts[0] not in ("cli", "_workflow") and (name.parts[0] in DRAWING) == drawing:
+            files[name.as_posix()] = file_digest(path)
+    return digest([files, versions()])

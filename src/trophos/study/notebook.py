@@ -1,0 +1,54 @@
+"""Run steps from Python, with the validation and the numbers of a study file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from trophos.base.errors import InputError, unknown
+from trophos.base.types import Count
+from trophos.model.community import Community, Subject
+from trophos.model.web import FoodWeb
+from trophos.steps.definition import STAGES
+from trophos.study.chain import Resolver, requests
+from trophos.study.plugins import load_library
+from trophos.study.replicate import Replicate, run_replicate
+from trophos.study.source import located
+from trophos.study.values import validated
+
+
+def run(
+    subject: Subject | None = None,
+    *,
+    generate: Any = (),
+    simulate: Any = (),
+    check: Any = (),
+    keep: str | Sequence[str] = (),
+    seed: int = 0,
+    replicate: int = 0,
+    plugins: Sequence[str | Path] = (),
+) -> Replicate:
+    """Run one replicate, from nothing or from a web or community of your own.
+
+    Each stage is written as in a study file: `simulate={"tree_assembly": {"efficiency": 0.5}}`,
+    `check=["assembly_rules", "feasibility"]`. `keep` names the steps' optional tables.
+    """
+    if not isinstance(subject, FoodWeb | Community | None):
+        raise InputError("trophos.run starts from a FoodWeb or a Community; see trophos.read_web")
+    library = load_library([Path(plugin).absolute() for plugin in plugins])
+    chain = [
+        request
+        for stage, written in zip(STAGES, (generate, simulate, check), strict=True)
+        for request in requests(stage, located(written, "trophos.run"), library)
+    ]
+    kept = [keep] if isinstance(keep, str) else list(keep)
+    offered = {table for request in chain for table in request.step.tables}
+    for table in kept:
+        if table not in offered:
+            raise InputError(f"trophos.run: keep: {unknown('table', table, offered)}")
+    seed, replicate = (
+        validated(name, Count, located(value, "trophos.run"))
+        for name, value in (("seed", seed), ("replicate", replicate))
+    )
+    start = subject and ("community" if isinstance(subject, Community) else "web")
+    calls = Resolver(library, Path.cwd()).calls(chain, kept, start)
+    return run_replicate(calls, library.steps, seed, replicate, subject)

@@ -1,0 +1,154 @@
+"""A plan: one study, cut into shards. It is written once under its own hash, and is all a job reads."""
+
+import json
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from trophos.base.errors import InputError
+from trophos.base.files import digest, write_text
+from trophos.study.model import Call, Point, Study
+
+WORK = ".work"
+STAMP = ".tables-"
+
+
+class Segment(NamedTuple):
+    """A range of one chain's replicates, and the shard that holds it."""
+
+    plan: str  # empty for the plan at hand; else the earlier plan that made the shard
+    shard: str
+    start: int
+    stop: int
+
+
+class Piece(NamedTuple):
+    """A range of replicates for a shard to compute."""
+
+    point: int
+    chain: str
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    identity: str  # of the study's tables
+    code: str  # the hash of the code that must compute them
+    shards: dict[str, list[Piece]]  # those still to compute, named "<stage>-<content hash>"
+    chains: list[dict[str, str]]  # for each point, the hash of each stage's chain
+    segments: dict[str, list[Segment]]  # for each chain, where all its replicates are
+    replaces: str = ""  # the plan behind the tables now on disk
+
+    @cached_property
+    def name(self) -> str:
+        return digest(self.text)[:16]
+
+    @cached_property
+    def text(self) -> str:
+        return json.dumps(self, default=_as_dict, separators=(",", ":"))
+
+    def covering(self, chain: str, start: int, stop: int) -> list[Segment]:
+        """Give the segments that hold a range of a chain's replicates."""
+        return [
+            Segment(s.plan or self.name, s.shard, max(s.start, start), min(s.stop, stop))
+            for s in self.segments[chain]
+            if s.start < stop and s.stop > start
+        ]
+
+    def upstream(self, piece: Piece) -> str | None:
+        """Give the chain of the stage before a piece's own."""
+        chains = list(self.chains[piece.point].values())
+        place = chains.index(piece.chain)
+        return chains[place - 1] if place else None
+
+    def sources(self, shard: str) -> list[str]:
+        """Name the shards of this plan that one of its shards waits for."""
+        found = {
+            segment.shard: None
+            for piece in self.shards[shard]
+            if (chain := self.upstream(piece))
+            for segment in self.covering(chain, piece.start, piece.stop)
+            if segment.plan == self.name
+        }
+        return list(found)
+
+    def calls(self, shard: str) -> list[tuple[Call, int]]:
+        """List the calls that a shard makes, each with its number of replicates."""
+        stage = shard.partition("-")[0]
+        return [
+            (call, piece.stop - piece.start)
+            for piece in self.shards[shard]
+            for call in self.study.points[piece.point].calls
+            if call.stage == stage
+        ]
+
+
+@dataclass(frozen=True)
+class Store:
+    """Where things live under results/."""
+
+    root: Path
+
+    @property
+    def work(self) -> Path:
+        return self.root / WORK
+
+    @property
+    def downloads(self) -> Path:
+        return self.work / "data"
+
+    def plan_file(self, plan: str) -> Path:
+        return self.work / plan / "plan.json"
+
+    def shard_file(self, plan: str, shard: str) -> Path:
+        return self.work / plan / f"{shard}.zip"
+
+    def stamp(self, study: str, plan: str) -> Path:
+        """Name the file that says a study's tables are whole and come from a plan."""
+        return self.root / study / f"{STAMP}{plan}"
+
+    def stamps(self, study: str) -> list[Path]:
+        return sorted((self.root / study).glob(f"{STAMP}*"))
+
+    def plan_names(self) -> list[str]:
+        return sorted(path.parent.name for path in self.work.glob("*/plan.json"))
+
+    def save(self, plan: Plan) -> None:
+        if self.find(plan.name) is None:
+            write_text(self.plan_file(plan.name), plan.text)
+
+    def find(self, name: str) -> Plan | None:
+        """Read a plan; None if it is missing, damaged or of another release's making."""
+        try:
+            text = self.plan_file(name).read_text(encoding="utf-8")
+            return _from_text(text, name) if digest(text)[:16] == name else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def load(self, name: str) -> Plan:
+        if (plan := self.find(name)) is None:
+            raise InputError(f"{self.plan_file(name)} is missing or damaged; run the workflow again")
+        return plan
+
+
+def _as_dict(value: Any) -> dict[str, Any]:
+    if not is_dataclass(value):
+        raise InputError(f"a step's parameter has the value {value!r}, which YAML cannot hold")
+    return {field.name: getattr(value, field.name) for field in fields(value)}
+
+
+def _from_text(text: str, name: str) -> Plan:
+    data = json.loads(text)
+    points = [
+        Point(point["values"], [Call(**call) for call in point["calls"]])
+        for point in data["study"]["points"]
+    ]
+    data["study"] = Study(**data["study"] | {"points": points})
+    data["shards"] = {key: [Piece(*p) for p in value] for key, value in data["shards"].items()}
+    data["segments"] = {k: [Segment(*s) for s in value] for k, value in data["segments"].items()}
+    plan = Plan(**data)
+    vars(plan).update(name=name, text=text)
+    return plan

@@ -1,0 +1,73 @@
+"""Load users' own steps."""
+
+import sys
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from trophos.base.errors import InputError
+from trophos.base.files import file_digest
+from trophos.steps import built_in_steps, steps_in
+from trophos.steps.definition import Step
+
+
+@dataclass(frozen=True)
+class Library:
+    """Every step that a study file can name."""
+
+    steps: dict[str, Step]
+    sources: dict[str, dict[str, str]]  # for each plug-in step, its code's files and their hashes
+
+
+def load_library(plugins: Sequence[Path] = ()) -> Library:
+    """Give the built-in steps and those of the plug-in files."""
+    library = Library(dict(built_in_steps()), {})
+    for path in plugins:
+        add_plugin(library, path)
+    return library
+
+
+def add_plugin(library: Library, path: Path) -> None:
+    """Run a plug-in file and add its steps. Modules it imports from its own folder count as its code."""
+    if not path.is_file():
+        raise InputError(f"there is no plug-in file {path}; paths start at the study file's folder")
+    module = ModuleType(f"trophos_plugin_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    before, bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.append(str(path.parent))
+    sys.dont_write_bytecode = True  # bytecode is checked by the second, and would hide a quick edit
+    try:
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", 1)
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"{path}:{line}: {kind}{error}") from None
+    finally:
+        sys.path.remove(str(path.parent))
+        sys.dont_write_bytecode = bytecode
+        helpers = _take_local_modules(set(sys.modules) - before, path.parent)
+    found = steps_in(module)
+    if not found:
+        raise InputError(f'{path} defines no step; put @trophos.step("check") above a function')
+    for name, step in found.items():
+        if name in library.steps:
+            raise InputError(f"{path}: there is already a step called {name!r}; rename yours")
+        library.steps[name] = step
+        library.sources[name] = {str(file): file_digest(file) for file in (path, *helpers)}
+
+
+def _take_local_modules(names: set[str], folder: Path) -> list[Path]:
+    """List the files of modules imported from `folder`, and forget them so the next plug-in's show."""
+    files = []
+    for name in sorted(names):
+        file = Path(getattr(sys.modules[name], "__file__", None) or "/")
+        top = folder / name.partition(".")[0]
+        if file == top.with_suffix(".py") or file.is_relative_to(top):
+            files.append(file)
+            del sys.modules[name]
+    return files

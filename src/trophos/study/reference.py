@@ -1,0 +1,117 @@
+"""The JSON schema and the step reference, derived from the steps' own definitions."""
+
+import json
+from typing import Any
+
+from trophos.papers import REQUIRED_STUDIES
+from trophos.results.columns import REPLICATE, RUNS, WEB_TABLES, Columns
+from trophos.results.comparison import COMPARISON
+from trophos.results.summary import SUMMARY
+from trophos.steps import built_in_steps
+from trophos.steps.definition import REQUIRED, STAGES, Step
+from trophos.study.config import SETTINGS, Replicates
+from trophos.study.values import adapter, described
+
+_NEEDS = {
+    None: "starts from nothing",
+    "web": "needs a web",
+    "subject": "needs a web, with or without rates",
+    "community": "needs a web with rates",
+}
+_GIVES = {"web": " and gives a web", "community": " and gives a web with rates", "same": ""}
+_KINDS = {int: "integer", float: "number", bool: "true/false", str: "text"}
+
+
+def step_page(step: Step) -> str:
+    """Describe a step in Markdown."""
+    lines = [f"### {step.name}", "", step.description, ""]
+    lines += [f"A `{step.stage}` step. It {_NEEDS[step.needs]}{_GIVES[step.gives]}.", ""]
+    if step.parameters:
+        lines += ["| parameter | default | meaning | allowed |", "| --- | --- | --- | --- |"]
+        for name, p in step.parameters.items():
+            default = "required" if p.default is REQUIRED else json.dumps(p.default, default=str)
+            lines.append(f"| `{name}` | {default} | {p.meaning} | {described(p.annotation)} |")
+        lines.append("")
+    if step.columns:
+        lines += [f"Columns: {', '.join(f'`{column.name}`' for column in step.columns)}.", ""]
+    if tables := [f"`{table}`" for table in step.tables if table != "levels"]:
+        lines += [f"Tables to `keep`: {', '.join(tables)}.", ""]
+    return "\n".join(lines)
+
+
+def steps_page() -> str:
+    """Describe every built-in step in Markdown."""
+    parts = ["# Steps\n\nMade by `make docs` from the steps' definitions. `trophos steps NAME` shows "
+             "the same.\nColumns are defined in [conventions](conventions.md).\n"]  # fmt: skip
+    for stage in STAGES:
+        parts.append(f"## {stage}\n")
+        parts += [step_page(step) for step in built_in_steps().values() if step.stage == stage]
+    return "\n".join(parts)
+
+
+def columns_page() -> str:
+    """Define every column in Markdown."""
+    parts = [_column_table("`runs`: one row for each replicate", (REPLICATE, *RUNS))]
+    steps = built_in_steps().values()
+    parts += [_column_table(f"`runs`, from `{s.name}`", s.columns) for s in steps if s.columns]
+    parts.append(_column_table("`summary`: one row for each sweep point and metric", SUMMARY))
+    parts.append(_column_table("`comparison`: when `model` sweeps over `observed`", COMPARISON))
+    parts += [_column_table(f"`{name}`", columns) for name, columns in WEB_TABLES.items()]
+    sources: dict[tuple[str, Columns], list[str]] = {}
+    for step in steps:
+        for table in step.tables.items():
+            sources.setdefault(table, []).append(f"`{step.name}`")
+    parts += [_column_table(f"`{t}`, from {', '.join(s)}", c) for (t, c), s in sources.items()]
+    return "\n".join(parts)
+
+
+def _column_table(title: str, columns: Columns) -> str:
+    rows = [f"| `{c.name}` | {_KINDS[c.kind]} | {c.meaning} |\n" for c in columns]
+    return f"### {title}\n\n| column | type | meaning |\n| --- | --- | --- |\n{''.join(rows)}"
+
+
+def json_schema() -> dict[str, Any]:
+    """Give a schema for editors. It knows the built-in steps, not those of plug-ins."""
+    text_list = {"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]}
+    span = _object(
+        {"from": {"type": "number"}, "to": {"type": "number"}, "steps": {"type": "integer"}}
+        | {"scale": {"enum": ["linear", "log"]}}
+    ) | {"required": ["from", "to", "steps"]}
+    values = {"anyOf": [{"type": "array", "minItems": 1}, span]}
+    study: dict[str, Any] = {k: adapter(Replicates).json_schema() for k in ("replicates", "shard_size")}
+    study |= {"keep": text_list, "sweep": {"type": "object", "additionalProperties": values}}
+    definitions = {}
+    for stage in STAGES:
+        steps = [step for step in built_in_steps().values() if step.stage == stage]
+        named = _object({step.name: _step_schema(step) for step in steps}) | {"maxProperties": 1}
+        definitions[stage] = {"anyOf": [{"enum": [step.name for step in steps]}, named]}
+        one = {"$ref": f"#/$defs/{stage}"}
+        study[stage] = {"anyOf": [one, {"type": "array", "items": one}]}
+    top = {
+        name: adapter(kind).json_schema() | {"default": default, "description": meaning}
+        for name, (kind, default, meaning) in SETTINGS.items()
+    }
+    top |= {"plugins": text_list, "papers": {"items": {"enum": list(REQUIRED_STUDIES)}}}
+    top["studies"] = {"type": "object", "minProperties": 1, "additionalProperties": _object(study)}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Trophos study file",
+        **_object(top),
+        "required": ["studies"],
+        "$defs": definitions,
+    }
+
+
+def _step_schema(step: Step) -> dict[str, Any]:
+    parameters = {
+        name: adapter(p.annotation).json_schema()
+        | {"description": p.meaning}
+        | ({} if p.default is REQUIRED else {"default": json.loads(json.dumps(p.default))})
+        for name, p in step.parameters.items()
+    }
+    summary = step.description.partition("\n")[0]
+    return _object(parameters) | {"type": ["object", "null"], "description": summary}
+
+
+def _object(properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "properties": properties, "additionalProperties": False}

@@ -1,0 +1,150 @@
+"""Run steps on one replicate, each with its own random stream."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.files import digest
+from trophos.base.types import Table
+from trophos.model.community import Community, Subject, web_of
+from trophos.model.web import FoodWeb
+from trophos.results.columns import REPLICATE, RUNS
+from trophos.steps.definition import Outcome, Step
+from trophos.study.model import Call
+
+_TAKEN = {column.name for column in (REPLICATE, *RUNS)}
+
+
+class BoundCall:
+    """A call made ready to run on many replicates.
+
+    Its stream is Philox, keyed by the seed and the steps so far, with the replicate's number in the
+    counter. So streams never overlap, and none depends on which replicates ran before.
+    """
+
+    def __init__(self, step: Step, calls: Sequence[Call], seed: int) -> None:
+        self.step, self.arguments = step, calls[-1].arguments
+        self.built_in = step.built_in
+        self.keep = frozenset(calls[-1].tables)
+        self.key = int(digest([seed, [[call.step, call.chosen] for call in calls]]), 16)
+        self.bits = np.random.Philox(key=self.key)
+        self.start: Any = self.bits.state
+        self.rng = np.random.Generator(self.bits)
+
+    def __call__(self, subject: Any, replicate: int) -> Any:
+        arguments = self.arguments
+        if not self.built_in:  # what a plug-in changes in place must not reach other replicates
+            subject, arguments = deepcopy((subject, arguments))
+        inputs: list[Any] = []
+        for kind in self.step.inputs:
+            if kind == "rng":
+                inputs.append(self._stream(replicate))
+            elif kind == "keep":
+                inputs.append(self.keep)
+            else:
+                inputs.append(web_of(subject) if kind == "web" else subject)
+        return self.step.function(*inputs, **arguments)
+
+    def _stream(self, replicate: int) -> np.random.Generator:
+        if not self.built_in:  # a generator of its own, which it may keep or spawn from
+            return np.random.default_rng([self.key, replicate])
+        self.start["state"]["counter"][3] = replicate
+        self.bits.state = self.start
+        return self.rng
+
+
+def bind(
+    calls: Sequence[Call], steps: Mapping[str, Step], seed: int, stage: str | None = None
+) -> list[BoundCall]:
+    """Make a chain's calls ready: all of them, or those of one stage."""
+    return [
+        BoundCall(steps[call.step], calls[: place + 1], seed)
+        for place, call in enumerate(calls)
+        if stage in (None, call.stage)
+    ]
+
+
+def advance(
+    calls: Sequence[BoundCall], subject: Subject | None, replicate: int, row: dict[str, Any]
+) -> tuple[Subject | None, dict[str, Table]]:
+    """Run calls on a replicate, adding their columns to `row`. Give the new subject and tables."""
+    tables: dict[str, Table] = {}
+    for call in calls:
+        try:
+            result = call(subject, replicate)
+        except ReplicateFailed as failure:
+            row.update(status="failed", reason=f"{call.step.name}: {failure}")
+            if call.step.stage == "check":
+                return subject, {}
+            row.update(richness=None, link_count=None, realized_connectance=None)
+            return None, {}
+        if type(result) is not Outcome:
+            result = Outcome(None, result) if isinstance(result, Mapping) else Outcome(result)
+        if not call.built_in:
+            _check_plugin(call.step, result, row)
+        row.update(result.columns)
+        if call.keep:
+            tables.update({name: t for name, t in result.tables.items() if name in call.keep})
+        if result.subject is not None:
+            subject = result.subject
+            web = web_of(result.subject)
+            row["richness"], row["link_count"] = web.richness, web.link_count
+            row["realized_connectance"] = web.connectance
+    return subject, tables
+
+
+def _check_plugin(step: Step, result: Outcome[Any], row: Mapping[str, Any]) -> None:
+    expected: Any = {"web": FoodWeb, "community": Community}.get(step.gives, Subject | None)
+    if step.stage == "check":
+        expected = type(None)
+    if not isinstance(result.subject, expected):
+        wanted = "a dict of columns" if step.gives == "same" else f"a {expected.__name__}"
+        raise InputError(
+            f"the step {step.name} returned a {type(result.subject).__name__}, but it must return "
+            f"{wanted}"
+        )
+    for name in result.columns:
+        overwrites = step.stage == "check" and row.get(name) is not None
+        if not isinstance(name, str) or name in _TAKEN or overwrites:
+            raise InputError(f"the step {step.name} returns the column {name!r}; rename it")
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What one replicate gave: its row of `runs`, its final web and rates, and its kept tables."""
+
+    columns: dict[str, Any]
+    web: FoodWeb | None
+    community: Community | None
+    tables: dict[str, Any]
+
+
+def run_replicate(
+    calls: Sequence[Call],
+    steps: Mapping[str, Step],
+    seed: int,
+    replicate: int,
+    subject: Subject | None = None,
+) -> Replicate:
+    """Run a whole chain on one replicate, with the numbers that the workflow gives it."""
+    import pandas
+
+    declared = [*RUNS, *(column for call in calls for column in steps[call.step].columns)]
+    row: dict[str, Any] = dict.fromkeys(column.name for column in declared) | {"status": "ok"}
+    if subject is not None:
+        web = web_of(subject)
+        row.update(
+            richness=web.richness, link_count=web.link_count, realized_connectance=web.connectance
+        )
+    subject, tables = advance(bind(calls, steps, seed), subject, replicate, row)
+    plain = {name: v.item() if isinstance(v, np.generic) else v for name, v in row.items()}
+    return Replicate(
+        {name: value if value == value else None for name, value in plain.items()},
+        None if subject is None else web_of(subject),
+        subject if isinstance(subject, Community) else None,
+        {name: pandas.DataFrame(table) for name, table in tables.items()},
+    )

@@ -1,0 +1,88 @@
+"""Check one value against a parameter's type, and say in words what a type allows."""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
+
+from trophos.base.errors import unknown
+from trophos.study.source import Located
+
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_WORDS = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+    Path: "a file's path",
+    NoneType: "null",
+}
+
+
+@cache
+def adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation)
+
+
+def validated(name: str, annotation: Any, given: Located) -> Any:
+    """Return the value in its parameter's type, or refuse it. Text is never taken for a number."""
+    value = given.plain()
+    for candidate in (value, _whole(value)):  # 1e3 is a fair way to write 1000
+        try:
+            text = json.dumps(candidate, allow_nan=False)
+            return adapter(annotation).validate_json(text, strict=True)
+        except PydanticUserError:
+            raise given.refuse(f"{name} has a type that YAML cannot give; change the step") from None
+        except (ValidationError, ValueError, TypeError):
+            continue
+    if isinstance(value, str) and (choices := _choices(annotation)):
+        raise given.refuse(f"{name}: {unknown('value', value, choices)}")
+    hint = ""
+    if isinstance(value, list) and "list" not in described(annotation):
+        hint = "; to try several values, put the list under `sweep`"
+    raise given.refuse(f"{name} is {given.shown()}, but it must be {described(annotation)}{hint}")
+
+
+def described(annotation: Any) -> str:
+    """Say what values a type allows."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        bounds = [
+            f"{words} {getattr(note, bound):,}"
+            for note in arguments[1:]
+            for bound, words in _BOUNDS.items()
+            if hasattr(note, bound)
+        ]
+        filled = " that is not empty" * any(hasattr(note, "min_length") for note in arguments[1:])
+        return " ".join([described(arguments[0]) + filled, " and ".join(bounds)]).strip()
+    if origin in (Union, UnionType):
+        return ", or ".join(described(option) for option in arguments)
+    if origin is Literal:
+        return "one of " + ", ".join(map(str, arguments))
+    if origin in (list, tuple):
+        return f"a list (each {described(arguments[0])})"
+    return _WORDS.get(annotation) or getattr(annotation, "__name__", str(annotation))
+
+
+def is_whole_number(annotation: Any) -> bool:
+    """Say whether a parameter takes whole numbers."""
+    return described(annotation).startswith(_WORDS[int])
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [str(choice) for choice in get_args(annotation)]
+    if get_origin(annotation) in (Union, UnionType):
+        return [choice for option in get_args(annotation) for choice in _choices(option)]
+    return []
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_whole(item) for item in value]
+    whole = isinstance(value, float) and math.isfinite(value) and value.is_integer()
+    return int(value) if whole else value
