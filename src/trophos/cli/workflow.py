@@ -207,3 +207,6 @@ def _plan(run: Run, config: Config, workflow: Any) -> None:
         done = run.store.stamp(name, plan.name).exists() and not fresh
         jobs = f"{counted(len(plan.shards) + 2, 'job')} to run"
         run.say(f"{name}: {work}, {'up to date' if done else jobs}")
+        for note in [] if done else study.notes:
+            if not any(call.download for call in study.points[0].calls):
+                run.say(f"  {note}")

@@ -122,6 +122,11 @@ class FoodWeb:
         eaters = self.consumers[self.resources != self.consumers]
         return np.asarray(np.bincount(eaters, minlength=self.richness) == 0)
 
+    @property
+    def degrees(self) -> Ints:
+        """Each species' number of prey plus its number of predators."""
+        return np.bincount(np.append(self.resources, self.consumers), minlength=self.richness)
+
     def subset(self, kept: Bools) -> "FoodWeb":
         """Keep the marked species and the links among them."""
         place = np.cumsum(kept) - 1

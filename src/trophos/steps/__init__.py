@@ -6,7 +6,7 @@ from types import ModuleType
 
 from trophos.steps.definition import Step
 
-_MODULES = ("sources", "trees", "rules", "equilibria")
+_MODULES = ("sources", "generators", "layers", "changes", "trees", "rules", "equilibria", "structure")
 
 
 def steps_in(module: ModuleType) -> dict[str, Step]:

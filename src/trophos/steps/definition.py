@@ -62,6 +62,8 @@ class Step:
     size: Callable[[Any], float | FoodWeb] | None = None
     seconds: Callable[[Any, float], float] = lambda p, size: 0.01
     downloads: Callable[[Any], str] | None = None
+    notes: Callable[[Any], list[str]] | None = None  # what the user should be told beforehand
+    unseeded: tuple[str, ...] = ()  # parameters that only say how a file is laid out
 
     @property
     def needs(self) -> str | None:
@@ -82,7 +84,9 @@ _INPUTS = {
 }
 
 
-def step(stage: Stage, *, name: str | None = None, **details: Any) -> Callable[[F], F]:
+def step(
+    stage: Stage, *, name: str | None = None, meanings: Mapping[str, str] | None = None, **details: Any
+) -> Callable[[F], F]:
     """Make a typed function a step that studies can name.
 
     Its positional arguments are filled by their type: the incoming `FoodWeb` or `Community`, and
@@ -96,12 +100,13 @@ def step(stage: Stage, *, name: str | None = None, **details: Any) -> Callable[[
         label = name or function.__name__
         hints = get_type_hints(function, include_extras=True)
         description, _, arguments = (inspect.getdoc(function) or "").partition("\nArgs:\n")
-        meanings = dict(re.findall(r"^    (\w+): (.*(?:\n {5,}.*)*)", arguments, re.MULTILINE))
+        own = re.findall(r"^    (\w+): (.*(?:\n {5,}.*)*)", arguments, re.MULTILINE)
+        worded = {**(meanings or {}), **dict(own)}
         inputs, parameters = [], {}
         for argument in inspect.signature(function).parameters.values():
             hint = hints.get(argument.name)
             if argument.kind is argument.KEYWORD_ONLY and hint is not None:
-                meaning = " ".join(meanings.get(argument.name, "").split())
+                meaning = " ".join(worded.get(argument.name, "").split())
                 parameters[argument.name] = Parameter(hint, argument.default, meaning)
             elif hint in _INPUTS:
                 inputs.append(_INPUTS[hint])

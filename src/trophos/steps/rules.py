@@ -1,10 +1,22 @@
-"""Steps that apply the assembly rules (Haerter et al. 2016)."""
+"""Checks that apply the assembly rules (Haerter et al. 2016)."""
 
-from trophos.base.types import Nutrients
+from typing import Any, Literal
+
+import numpy as np
+
+from trophos.base.types import Nutrients, Richness, Table
 from trophos.model.community import Subject
-from trophos.results.columns import Column
+from trophos.model.web import FoodWeb
+from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
-from trophos.structure.niches import pairing
+from trophos.structure.levels import reported_levels, richness_by_level
+from trophos.structure.niches import Pairing, pairing
+from trophos.structure.removals import Feeding, Order, removal_sequence, single_removals
+from trophos.structure.suggestions import suggested_links
+from trophos.theory import levels as theory
+
+NAME = Column("name", str, "the species' name, or its id as text")
+NUTRIENTS = {"nutrients": "whether each basal species has its `own` nutrient, or one is `shared`"}
 
 
 @step(
@@ -13,6 +25,15 @@ from trophos.structure.niches import pairing
         Column("lack_of_niches", int, "species that no pairing can cover, d", main=True),
         Column("surplus_count", int, "species that some largest pairing leaves out"),
     ),
+    tables={
+        "pairing": (
+            SPECIES_ID,
+            NAME,
+            Column("paired_as", str, "`pair`, `self`, `nutrient`, `loop` or `none`, in one largest pairing"),
+            Column("partner_id", int, "its partner in a pair, or the next species of its loop"),
+            Column("surplus", bool, "whether some largest pairing leaves it out"),
+        )
+    },
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
 )
 def assembly_rules(
@@ -26,4 +47,145 @@ def assembly_rules(
     """
     found = pairing(subject, nutrients=nutrients)
     surplus = int(found.surplus.sum()) if found.lack_of_niches else 0
-    return Outcome(None, {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus})
+    columns = {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus}
+    return Outcome(None, columns, {"pairing": pairing_table(found)} if keep else {})
+
+
+def pairing_table(found: Pairing) -> Table:
+    size, ids = found.web.richness, found.web.species_ids
+    kinds, partners = ["none"] * size, np.full(size, np.nan)
+    for group in found.groups:
+        for node, onward in zip(group, (*group[1:], group[0]), strict=True):
+            if node < size:
+                kind = ("self", "pair" if onward < size else "nutrient", "loop")
+                kinds[node] = kind[min(len(group), 3) - 1]
+                partners[node] = ids[onward] if node != onward < size else np.nan
+    table = {"species_id": ids, "name": list(found.web.labels), "paired_as": kinds}
+    return table | {"partner_id": partners, "surplus": found.surplus}
+
+
+@step(
+    "check",
+    columns=(
+        Column("level_rules_hold", bool, "the counts at rounded levels obey Eqs 5 and 6", main=True),
+        Column("level_balance", int, "species at odd levels less those at even ones, Δ", main=True),
+        Column("limitation", str, "`resource` if Δ > 0, else `consumer`", categories=("consumer", "resource")),
+        Column("broken_rule", str, "the first inequality that fails"),
+        Column("addable_levels", str, "levels at which one more species gives counts that pass"),
+        Column("removable_levels", str, "levels at which one fewer does"),
+    ),
+    seconds=lambda p, size: 2e-4 + 1e-6 * size,
+)
+def level_rules(web: FoodWeb, *, nutrients: Nutrients | Richness = "own") -> dict[str, Any]:
+    """Apply the rules for richness by level, with levels rounded (Haerter et al. 2016, Eqs 5, 6).
+
+    They are exact only for sharp levels; `assembly_rules` holds for any web.
+
+    Args:
+        nutrients: one for each basal species (`own`), one for all (`shared`), or their number
+    """
+    table = richness_by_level(reported_levels(web))
+    counts = table["richness"][~np.isnan(table["level"])].tolist()
+    if not counts:
+        return {}
+    named: dict[Literal["own", "shared"] | int, int] = {"own": max(counts[0], 1), "shared": 1}
+    rules = theory.level_rules(counts, nutrients=int(named.get(nutrients, nutrients)))
+    return {
+        "level_rules_hold": rules.hold,
+        "level_balance": rules.balance,
+        "limitation": rules.limitation,
+        "broken_rule": rules.broken,
+        "addable_levels": ", ".join(map(str, rules.addable)),
+        "removable_levels": ", ".join(map(str, rules.removable)),
+    }
+
+
+@step(
+    "check",
+    columns=(
+        Column("suggested_link_count", int, "links suggested to close the lack of niches", main=True),
+        Column("suggestion_is_smallest", bool, "they close it, and no fewer could"),
+    ),
+    tables={
+        "suggestions": (
+            Column("resource", int, "id of the species that might be eaten"),
+            Column("consumer", int, "id of the species that might eat it"),
+            Column("resource_name", str, "the first one's name"),
+            Column("consumer_name", str, "the second one's name"),
+        )
+    },
+    meanings=NUTRIENTS,
+    seconds=lambda p, size: 3e-6 * size**2,
+)
+def suggest_links(web: FoodWeb, *, nutrients: Nutrients = "own") -> Outcome[None]:
+    """Suggest a few plausible links that would give every species a niche.
+
+    They are places to look for missing field data, not findings.
+    """
+    found = suggested_links(web, nutrients)
+    table: Table = {}
+    for side, role in enumerate(("resource", "consumer")):
+        table[role] = web.species_ids[[link[side] for link in found.links]]
+        table[f"{role}_name"] = [web.labels[link[side]] for link in found.links]
+    columns = {"suggested_link_count": len(found.links), "suggestion_is_smallest": found.smallest}
+    return Outcome(None, columns, {"suggestions": table})
+
+
+@step(
+    "check",
+    columns=(
+        Column("mean_starved", float, "species that starve after one removal, on average", main=True),
+        Column("mean_forced_out", float, "further species that the rules then force out", main=True),
+        Column("max_secondary", int, "the most that one removal costs in both ways"),
+        Column("r50", float, "share that must be removed until half are gone, by starvation too", main=True),
+    ),
+    tables={
+        "removals": (
+            SPECIES_ID,
+            NAME,
+            Column("level", float, "its trophic level"),
+            Column("starved", int, "species that starve if it alone goes"),
+            Column("starved_species", str, "their names, separated by semicolons"),
+            Column("lack_of_niches", int, "of the web that is then left"),
+            Column("forced_out", int, "the rise in the lack of niches, or 0"),
+        ),
+        "robustness": (
+            Column("removed", int, "species removed so far, one by one in `order`"),
+            Column("richness", int, "species left once starvation has run its course"),
+        ),
+    },
+    meanings=NUTRIENTS,
+    seconds=lambda p, size: 3e-4 + 5e-7 * size**2,
+)
+def removals(
+    web: FoodWeb,
+    rng: np.random.Generator,
+    keep: Keep,
+    *,
+    nutrients: Nutrients = "own",
+    order: Order = "random",
+) -> Outcome[None]:
+    """Find who starves when each species goes, and how many more the rules force out.
+
+    Args:
+        order: of removals for the robustness curve and R50 (Dunne et al. 2002)
+    """
+    if not web.richness:
+        return Outcome(None)
+    found, left = single_removals(web, nutrients), removal_sequence(web, rng, order, web.richness)[1]
+    columns = {
+        "mean_starved": found.starved.mean(),
+        "mean_forced_out": found.forced_out.mean(),
+        "max_secondary": (found.starved + found.forced_out).max(),
+        "r50": np.argmax(2 * left <= web.richness) / web.richness,
+    }
+    tables: dict[str, Table] = {"robustness": {"removed": np.arange(len(left)), "richness": left}}
+    if "removals" in keep:
+        feeding, labels = Feeding.of(web), web.labels
+        names = [
+            "; ".join(labels[i] for i in feeding.starving(gone)) if count else ""
+            for gone, count in enumerate(found.starved)
+        ]
+        about = {"species_id": web.species_ids, "name": list(labels), "level": reported_levels(web)}
+        tables["removals"] = about | vars(found) | {"starved_species": names}
+    return Outcome(None, columns, tables)

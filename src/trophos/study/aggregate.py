@@ -177,6 +177,7 @@ def _provenance(plan: Plan, schemas: Mapping[str, pa.Schema], runs: Columns) -> 
         "resolved": resolved,
         "points": len(study.points),
         "files": {_relative(file, base): found for file, found in files.items()},
+        "notes": study.notes,
         "versions": versions(),
         "code": plan.code,
         "identity": plan.identity,

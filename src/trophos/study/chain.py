@@ -93,7 +93,8 @@ class Resolver:
             tables = [t for t in step.tables if (t in keep or t == "levels") and t not in later]
             seconds = step.seconds(p, size) + 2e-5 * size * len(tables)
             download = step.downloads(p) if step.downloads else None
-            calls.append(replace(call, tables=tables, download=download, seconds=seconds, size=size))
+            call = replace(call, tables=tables, download=download, seconds=seconds, size=size)
+            calls.append(replace(call, notes=step.notes(p)) if step.notes else call)
         return calls
 
     def value(self, step: Step, name: str, given: Located) -> Any:

@@ -20,13 +20,14 @@ class Call:
     stage: str
     step: str
     parameters: dict[str, Any]
-    chosen: dict[str, Any]  # those not at their default, files left out: they seed the stream
+    chosen: dict[str, Any]  # those not at their default, files left out
     files: dict[str, str] = field(default_factory=dict)  # parameter: hash of the file it names
     code: dict[str, str] = field(default_factory=dict)  # a plug-in's files and their hashes
     tables: list[str] = field(default_factory=list)  # the tables it must write
     download: str | None = None
     seconds: float = 0.0  # a guess at one replicate's cost
     size: float = 0.0  # a guess at the web's richness
+    notes: list[str] = field(default_factory=list)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -75,6 +76,11 @@ class Study:
         written = {key: value for key, value in self.written.items() if key != "shard_size"}
         order = list(self.points[0].values)
         return digest([code_hash(), self.seed, self.replicates, self.keep, points, order, written])
+
+    @property
+    def notes(self) -> list[str]:
+        """How the study's files were read, and whom its data should be credited to."""
+        return list({n: None for point in self.points for call in point.calls for n in call.notes})
 
     def chain(self, point: Point, stage: str) -> str:
         """Hash all that decides what a stage writes for any one replicate of a point."""

@@ -26,11 +26,11 @@ class BoundCall:
     counter. So streams never overlap, and none depends on which replicates ran before.
     """
 
-    def __init__(self, step: Step, calls: Sequence[Call], seed: int) -> None:
-        self.step, self.arguments = step, calls[-1].arguments
+    def __init__(self, step: Step, call: Call, seed: int, chain: list[Any]) -> None:
+        self.step, self.arguments = step, call.arguments
         self.built_in = step.built_in
-        self.keep = frozenset(calls[-1].tables)
-        self.key = int(digest([seed, [[call.step, call.chosen] for call in calls]]), 16)
+        self.keep = frozenset(call.tables)
+        self.key = int(digest([seed, chain]), 16)
         self.bits = np.random.Philox(key=self.key)
         self.start: Any = self.bits.state
         self.rng = np.random.Generator(self.bits)
@@ -61,8 +61,12 @@ def bind(
     calls: Sequence[Call], steps: Mapping[str, Step], seed: int, stage: str | None = None
 ) -> list[BoundCall]:
     """Make a chain's calls ready: all of them, or those of one stage."""
+    chain = [
+        [call.step, {k: v for k, v in call.chosen.items() if k not in steps[call.step].unseeded}]
+        for call in calls
+    ]
     return [
-        BoundCall(steps[call.step], calls[: place + 1], seed)
+        BoundCall(steps[call.step], call, seed, chain[: place + 1])
         for place, call in enumerate(calls)
         if stage in (None, call.stage)
     ]

@@ -1,0 +1,85 @@
+"""What the text of one cell means: a name, a number, or a mark for a link."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_CODE = re.compile(r"(\d+)(?:[a-z]{1,2}|\*+)", re.ASCII)  # such as 2b, a footnoted link
+_PROSE = re.compile(r"[#*†‡%]|(notes?|nb|n\.b\.|sources?|references?|exported|generated)\b", re.I)
+_TOTAL = re.compile(r"\(?(grand |row |column |1 ?- ?)?(totals?|sum)\)?:?", re.I)
+
+YES = frozenset({"x", "×", "+", "*", "yes", "true", "✓", "✔"})
+NO = frozenset({"", "-", "–", "—", ".", "no", "false"})
+MISSING = frozenset({"na", "n/a", "#n/a", "nan", "null", "none"})
+
+
+def tidy(cell: str) -> str:
+    """Drop stray and invisible spaces, and spell accents one way."""
+    return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+
+
+def text_of(value: object) -> str:
+    """Write a typed value as a text file would hold it."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return tidy(str(value))
+
+
+def species_key(cell: str) -> str:
+    """Give the name that identifies a species: 18.0 is 18, but 007 is not 7."""
+    whole = re.fullmatch(r"(\d+)[.,]0+", cell)
+    return whole[1] if whole else cell
+
+
+def squeezed(name: str) -> str:
+    """Reduce a name to its letters and digits, in lower case."""
+    return "".join(letter for letter in name.casefold() if letter.isalnum())
+
+
+def number(cell: str, decimal_comma: bool = False) -> float | None:
+    """Read a number however it is grouped; None if it is not one. 1,234 needs `decimal_comma`."""
+    text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", cell.replace("−", "-"))
+    scale = 0.01 if text.endswith("%") else 1.0
+    text = text.removesuffix("%").rstrip()
+    comma_groups = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
+    point_groups = re.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", text)
+    if comma_groups and not (decimal_comma and text.count(",") == 1 and "." not in text):
+        text = text.replace(",", "")
+    elif point_groups and ("," in text or text.count(".") > 1):
+        text = text.replace(".", "")
+    text = text.replace(",", ".")
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = float(text.lower().replace("d", "e")) * scale
+    return value if math.isfinite(value) else None
+
+
+@lru_cache(maxsize=2**16)
+def link_value(cell: str, decimal_comma: bool = False) -> float | None:
+    """Read a matrix cell: 0 for no link, NaN for a link without a weight, None for other text."""
+    lowered = cell.casefold()
+    if lowered in NO or lowered in MISSING:
+        return 0.0
+    if lowered in YES:
+        return 1.0
+    if (value := number(cell, decimal_comma)) is not None:
+        return value
+    if code := _CODE.fullmatch(lowered):
+        return math.nan if code[1].strip("0") else 0.0
+    return None
+
+
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL.fullmatch(cell))
+
+
+def is_prose(cells: list[str]) -> bool:
+    """Say whether a row reads like a title or a footnote, and not like names."""
+    filled = [cell for cell in cells if cell]
+    words = max(cell.count(" ") + 1 for cell in filled)
+    return bool(_PROSE.match(filled[0])) or ": " in filled[0] or words > 6 or is_total(filled[0])

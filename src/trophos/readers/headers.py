@@ -1,0 +1,75 @@
+"""What the names of an edge list's columns mean."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from trophos.readers.cells import squeezed
+
+# Pairs of words for the resource and the consumer, the most specific first.
+_ROLES = (
+    ("resource|res", "consumer|cons|con"),
+    ("prey", "predator|pred"),
+    ("host", "parasitoid|parasite"),
+    ("food|eaten|victim", "eater|feeder"),
+    ("plant", "herbivore"),
+)
+# These name two ends without saying which one eats.
+_ENDS = (("source|from|src", "target|to|dst|destination"),)
+# What may stand beside such a word, as in `prey_id`. Identifiers come before names.
+_IDS = ("nodeid", "node", "", "id", "code", "number", "no", "nr", "index")
+_NAMES = (
+    *("taxonomy", "species", "speciesname", "scientificname", "latinname", "taxonname", "taxon"),
+    *("taxa", "name", "names", "sp", "spp", "label", "item", "commonname", "common", "group"),
+)
+_QUALIFIERS = (*_IDS, "speciesid", "taxonid", *_NAMES)
+
+WEIGHT = (
+    *("weight", "linkweight", "edgeweight", "strength", "interactionstrength", "linkstrength"),
+    *("flow", "flux", "dietfraction", "dietproportion", "fraction", "proportion", "value"),
+    *("frequency", "freq", "count", "link", "present", "presence", "eats", "interaction"),
+)
+LINK_TYPE = ("linktype", "interactiontype", "edgetype", "type", "kind", "interaction", "link")
+WEB_NAME = ("foodwebname", "foodweb", "foodwebid", "web", "webname", "webid", "network")
+
+
+class LinkColumns(NamedTuple):
+    """The two ends of a link: resource then consumer if `settled`, else as the file has them."""
+
+    ends: tuple[int, int]
+    settled: bool
+    labels: tuple[int, int] | None = None  # names, where the ends are ids
+
+
+def link_columns(header: Sequence[str]) -> LinkColumns | None:
+    """Find the columns of the two ends, if this row is a header that names them."""
+    plain = [squeezed(cell) for cell in header[:200]]
+    mixed = ("|".join(pair[0] for pair in _ROLES), "|".join(pair[1] for pair in _ROLES))
+    for words in (*_ROLES, mixed, *_ENDS):
+        first, second = (_qualified(plain, word) for word in words)
+        if first and second:
+            both = [qualifier for qualifier in _QUALIFIERS if qualifier in first and qualifier in second]
+            keys = (both[0], both[0]) if both else (next(iter(first)), next(iter(second)))
+            if not both and len(first) + len(second) > 2:
+                continue
+            names = [(first[q], second[q]) for q in both[1:] if q in _NAMES]
+            labels = names[0] if names and keys[0] not in _NAMES and keys[0] else None
+            return LinkColumns((first[keys[0]], second[keys[1]]), words not in _ENDS, labels)
+    return None
+
+
+def column_named(header: Sequence[str], names: Sequence[str]) -> int | None:
+    """Find the column that has the earliest of some names, whatever its case or punctuation."""
+    plain = [squeezed(cell) for cell in header]
+    return next((plain.index(name) for name in names if name in plain), None)
+
+
+def _qualified(plain: Sequence[str], word: str) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for column, cell in enumerate(plain):
+        for option in word.split("|"):
+            match = re.fullmatch(f"{option}(.*)|(.*?){option}", cell)
+            rest = match and (match[1] or match[2] or "")
+            if rest == "s" or rest in _QUALIFIERS:
+                found.setdefault("" if rest == "s" else str(rest), column)
+    return found

@@ -1,0 +1,97 @@
+"""Settle who eats whom. A web read upside down gives wrong answers that look right."""
+
+import re
+
+import numpy as np
+
+from trophos.base.errors import InputError, listing
+from trophos.base.types import Bools, Role
+from trophos.model.web import FoodWeb
+from trophos.readers.draft import Draft
+
+_NEVER_EATS = re.compile(
+    r"\b(detritus|detrital|\w*algae?|phytoplankton|phytobenthos|microphytobenthos|periphyton|"
+    r"macrophytes?|plants?|diatoms?|seaweeds?|seagrass(es)?|kelp|grass(es)?|leaves|litter|biofilm|"
+    r"(primary )?producers?|organic (matter|material|carbon)|[cf]?pom|poc|doc|carrion|sediments?|"
+    r"nutrients?|vegetation|moss(es)?|seeds|fruits?|nectar|cyanobacteria)\b"
+)
+_BUT_THIS_DOES = re.compile(
+    r"feed|eat(er|ing)|graz|vor(e|ous)|parasit|pathogen|predat|miner|suck|hopper|bugs?\b|beetle|"
+    r"mites?\b|l(ou|i)[sc]e\b|fish|bass|crab|shrimp|gull|snake|carp|spider|moth|fl(y|ies)\b|bats?\b|"
+    r"worm|snail|nematod|bacteria\b(?<!cyanobacteria)|fung|pitcher|fauna|invert|insect|bird|perch"
+)
+OTHER: dict[Role, Role] = {"resource": "consumer", "consumer": "resource"}
+
+
+def oriented(draft: Draft, first: Role | None) -> FoodWeb:
+    """Build the web the way the user or the file says, or refuse and show both readings."""
+    if draft.certain and first not in (None, draft.first):
+        raise InputError(
+            f"{draft.source}: the file itself says that {draft.first_end} is the {draft.first}, "
+            f"but `first` is {first}; leave `--first` out, or correct the file"
+        )
+    role = first or draft.first
+    if role is None:
+        raise _unsettled(draft, draft.doubt)
+    web = draft.web(role)
+    if doubt := _contradiction(web, by_weights=not draft.certain and first is None):
+        if not draft.certain and first is None:
+            raise _unsettled(draft, f"with {draft.first_end} as the {role}, {doubt}")
+        draft.warnings.append(f"Read this way, {doubt}. Check that it is not upside down.")
+    why = "as the file says" if draft.certain else "as you said" if first else "by convention"
+    basal = _named(web, web.basal & _eaten(web))
+    draft.notes.insert(
+        0,
+        f"Read as {draft.form}; {draft.first_end} is the {role}, {why}. "
+        f"Basal species: {listing(basal, 4) or 'none'}.",
+    )
+    return web
+
+
+def _eaten(web: FoodWeb) -> Bools:
+    prey = web.resources[web.resources != web.consumers]
+    return np.asarray(np.bincount(prey, minlength=web.richness) > 0)
+
+
+def _named(web: FoodWeb, marked: Bools) -> list[str]:
+    """Name the marked species, those that plainly never eat first."""
+    names = [web.labels[i] for i in np.flatnonzero(marked)]
+    return sorted(names, key=lambda name: not _never_eats(name))
+
+
+def _never_eats(name: str) -> bool:
+    words = re.sub(r"[\W_]+", " ", name.casefold())
+    return bool(_NEVER_EATS.search(words)) and not _BUT_THIS_DOES.search(words)
+
+
+def _contradiction(web: FoodWeb, by_weights: bool) -> str:
+    """Word the plain evidence against a reading, if there is any."""
+    eaten = _eaten(web)
+    top = [name for name in _named(web, ~web.basal & ~eaten) if _never_eats(name)]
+    bottom = [name for name in _named(web, web.basal & eaten) if _never_eats(name)]
+    if top and len(top) >= len(bottom):
+        return f"{listing(top, 3)} would be {'a top predator' if len(top) == 1 else 'top predators'}"
+    if by_weights and web.weights is not None:
+        weights = np.nan_to_num(web.weights)
+        as_prey, as_diet = (np.bincount(end, weights) for end in (web.resources, web.consumers))
+        if _are_shares(as_prey[as_prey > 0]) and not _are_shares(as_diet[as_diet > 0]):
+            return "the weights add up to a whole diet for each resource, not for each consumer"
+    return ""
+
+
+def _are_shares(sums: np.ndarray) -> bool:
+    return len(sums) >= 3 and any(np.allclose(sums, whole, rtol=0.02) for whole in (1, 100))
+
+
+def _unsettled(draft: Draft, doubt: str) -> InputError:
+    lines = [f"{draft.source}: {doubt}. Say which role {draft.first_end} has:"]
+    for role in OTHER:
+        web = draft.web(role)
+        eaten = _eaten(web)
+        basal, top = _named(web, web.basal & eaten), _named(web, ~web.basal & ~eaten)
+        lines.append(
+            f"  --first {role}: {len(basal):,} basal ({listing(basal, 3) or 'none'}) "
+            f"and {len(top):,} top ({listing(top, 3) or 'none'})"
+        )
+    lines.append("In a study file or in Python, the option is called `first`.")
+    return InputError("\n".join(lines))

@@ -1,0 +1,138 @@
+"""Steps that change a web."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le
+
+from trophos.base import limits
+from trophos.base.errors import InputError, unknown
+from trophos.base.types import Bools, Count, Share
+from trophos.generators.additions import Hosts, with_concomitant, with_omnivory, with_parasites
+from trophos.model.community import Community, Subject, web_of
+from trophos.model.web import FoodWeb
+from trophos.results.columns import Column
+from trophos.steps.definition import Outcome, step
+from trophos.structure.merging import merged
+from trophos.structure.removals import Feeding, Order, removal_sequence
+
+
+@step("generate", seconds=lambda p, size: 1e-4 + 5e-6 * size)
+def merge_trophic_species(web: FoodWeb) -> FoodWeb:
+    """Merge taxa that have the same prey and the same predators."""
+    return merged(web)
+
+
+def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
+    if web and web.richness + p.count > limits.SPECIES:
+        raise InputError(f"count takes the web past the limit of {limits.SPECIES:,} species")
+    if p.count * p.links_per_parasite > limits.LINKS / 2:
+        raise InputError(f"links_per_parasite gives more than {limits.LINKS // 2:,} links; lower it")
+
+
+@step("generate", verify=_verify_parasites, seconds=lambda p, size: 5e-4 + 3e-5 * p.count)
+def add_parasites(
+    web: FoodWeb,
+    rng: np.random.Generator,
+    *,
+    count: Annotated[int, Ge(0), Le(limits.DENSE_SPECIES)],
+    links_per_parasite: Annotated[float, Ge(1)] = 1.0,
+    hosts: Hosts = "any",
+    hyperparasitism: Share = 0.0,
+) -> FoodWeb:
+    """Add parasites, each a consumer of its hosts (Haerter et al. 2016, Fig. 6).
+
+    Args:
+        count: the number of parasites
+        links_per_parasite: the mean number of hosts; each has at least one
+        hosts: `any` free-living species, those at the `same_level` as the first host, or
+            those at `upper` levels (3 and above)
+        hyperparasitism: the chance that a host after the first is another added parasite
+    """
+    return with_parasites(web, rng, count, round(count * links_per_parasite), hosts, hyperparasitism)
+
+
+@step("generate", seconds=lambda p, size: 3e-4 + 2e-8 * size**2)
+def add_omnivory(
+    web: FoodWeb,
+    rng: np.random.Generator,
+    *,
+    count: Count = 1,
+    at_level: Annotated[int, Ge(2)] | None = None,
+) -> FoodWeb:
+    """Add links from consumers to prey at their own level, or two or more levels down.
+
+    Args:
+        count: the number of links
+        at_level: only consumers at this rounded level gain links; by default any do
+    """
+    return with_omnivory(web, rng, count, at_level)
+
+
+def _verify_concomitant(p: Any, web: FoodWeb | None) -> None:
+    if web and web.parasite is None:
+        with_concomitant(web, np.random.default_rng(0), p.share, p.symmetric)
+
+
+@step("generate", verify=_verify_concomitant, seconds=lambda p, size: 5e-4 + 5e-8 * size**2)
+def add_concomitant(
+    web: FoodWeb, rng: np.random.Generator, *, share: Share = 1.0, symmetric: Share = 0.2
+) -> FoodWeb:
+    """Let the free-living predators of each host eat its parasites along with it.
+
+    Args:
+        share: the share of all such links to add, chosen at random
+        symmetric: the share of those added that also feed the predator
+    """
+    return with_concomitant(web, rng, share, symmetric)
+
+
+def _named(web: FoodWeb, names: Any) -> Bools:
+    place = {label: number for number, label in enumerate(web.labels)}
+    marked = np.zeros(web.richness, bool)
+    for name in map(str, names):
+        if name not in place:
+            raise InputError(f"names has an {unknown('species', name, place)}")
+        marked[place[name]] = True
+    return marked
+
+
+def _verify_removal(p: Any, web: FoodWeb | None) -> None:
+    if p.names and p.count is not None:
+        raise InputError("count cannot go with names; give one, or list the step twice")
+    if web:
+        _named(web, p.names)
+
+
+@step(
+    "generate",
+    columns=(Column("starved_count", int, "species that starved after the removal"),),
+    verify=_verify_removal,
+    seconds=lambda p, size: 2e-4 + 1e-6 * size * (p.count or 1),
+)
+def remove_species(
+    subject: Subject,
+    rng: np.random.Generator,
+    *,
+    names: tuple[str | int, ...] = (),
+    count: Count | None = None,
+    order: Order = "random",
+) -> Outcome[Subject]:
+    """Remove species, and every consumer that then starves.
+
+    Args:
+        names: the species to remove, by name, or by id in a web without names
+        count: without `names`, remove this many, one by one; by default one
+        order: which go first; links are counted afresh after each removal
+    """
+    web = web_of(subject)
+    if names:
+        gone = _named(web, names)
+        kept, removed = Feeding.of(web).survivors(~gone), int(gone.sum())
+    else:
+        kept, left = removal_sequence(web, rng, order, 1 if count is None else count)
+        removed = len(left) - 1
+    columns = {"starved_count": web.richness - removed - int(kept.sum())}
+    if isinstance(subject, Community):
+        kept = np.append(kept, np.ones(len(subject.growth) - web.richness, bool))
+    return Outcome(subject.subset(kept), columns)

@@ -1,0 +1,234 @@
+"""Steps that draw webs from the field's standard models."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Ge, Gt, Le
+
+from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.types import NonNegative, Positive, Richness, Share
+from trophos.generators import ranked
+from trophos.generators.acceptance import Model, Requirement, Target, accepted_web, refuse_impossible
+from trophos.generators.niche import niche as niche_model
+from trophos.model.web import FoodWeb
+from trophos.results.columns import Column
+from trophos.steps.definition import Outcome, step
+
+Connectance = Annotated[float, Gt(0), Le(1)]
+Draws = Annotated[int, Ge(1), Le(10**9)]
+Require = tuple[Requirement, ...]
+Rng = np.random.Generator
+Drawn = Outcome[FoodWeb]
+
+MAX_DRAWS, INTERVALS, CONTIGUITY, TEMPERATURE = 100_000, 2, 0.8, 0.35
+DRAWS = (Column("draws", int, "webs drawn, the accepted one included"),)
+ACCEPTANCE = {
+    "species": "the number of species, S",
+    "connectance": "the mean of L / S²",
+    "tolerance": "accept only webs whose connectance is within this share of it (0.03 for 3%)",
+    "require": "accept only webs that are `connected`; `fed` (every consumer has a path from a "
+    "basal species); have `no_loops`, cannibalism included; have `no_duplicates` (species with "
+    "the same prey and predators); are `renewable` (0 < y < 10, see `overlap_competition`)",
+    "max_draws": "after this many draws the replicate is a `failed` row",
+}
+
+
+def _verify(model: str, target: Target, require: Sequence[str], basal: int | None = None) -> None:
+    size, connectance = target.species, target.links / target.species**2
+    low, high = 0.0, {"random": 1.0, "cascade": (size - 1) / (2 * size)}.get(model, 0.5)
+    if model == "preferential_preying":
+        basal = _basal(size, basal)
+        if basal >= size:
+            raise InputError(f"basal is {basal}, but it must be less than species, {size}")
+        low, high = (size - basal) / size**2, (size - basal) * (size + basal - 1) / 2 / size**2
+    below_half = model not in ("random", "cascade", "preferential_preying")
+    if not low - 1e-12 <= connectance <= high + 1e-12 or (below_half and connectance >= 0.5):
+        need = "less than 0.5" if below_half else f"{low:.4g} to {high:.4g} with {size} species"
+        raise InputError(f"connectance is {connectance:.6g}, but the {model} model needs {need}")
+    refuse_impossible(target, require)
+
+
+def _basal(species: int, basal: int | None) -> int:
+    return basal or max(1, round(species / 5))
+
+
+def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
+    def verify(p: Any, web: object) -> None:
+        target = Target.of(p.species, p.connectance * p.species**2, p.tolerance)
+        _verify(function.__name__, target, p.require, getattr(p, "basal", None))
+
+    return step(
+        "generate",
+        columns=DRAWS,
+        meanings=ACCEPTANCE,
+        verify=verify,
+        size=lambda p: p.species,
+        seconds=lambda p, size: (2e-4 + 5e-8 * size**2) * (1 + 5 * len(p.require)),
+    )(function)
+
+
+def _draw(
+    rng: Rng, model: Model, species: int, connectance: float, tolerance: float | None, *rest: Any
+) -> Drawn:
+    target = Target.of(species, connectance * species**2, tolerance)
+    web, draws = accepted_web(rng, model, target, *rest)
+    return Outcome(web, {"draws": draws})
+
+
+def _plain(name: str, model: Model, description: str) -> Callable[..., Drawn]:
+    """Define a step for a model that has no parameters of its own."""
+
+    def draw(
+        rng: Rng,
+        *,
+        species: Richness,
+        connectance: Connectance,
+        tolerance: NonNegative | None = None,
+        require: Require = (),
+        max_draws: Draws = MAX_DRAWS,
+    ) -> Drawn:
+        return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+
+    draw.__name__, draw.__doc__ = name, description
+    return _generator(draw)
+
+
+niche = _plain(
+    "niche",
+    niche_model,
+    "Each species eats one interval of a niche axis (Williams and Martinez 2000).",
+)
+cascade = _plain(
+    "cascade",
+    ranked.cascade,
+    "Each species eats those of lower rank, all with one probability (Cohen and Newman 1985).",
+)
+random = _plain("random", ranked.random, "Any species eats any, all with one probability.")
+generalized_cascade = _plain(
+    "generalized_cascade",
+    ranked.generalized_cascade,
+    "Each species eats up to its own rank, with a probability of its own (Stouffer et al. 2005).",
+)
+nested_hierarchy = _plain(
+    "nested_hierarchy",
+    ranked.nested_hierarchy,
+    "Consumers that share a prey draw on one another's diets (Cattin et al. 2004).",
+)
+
+
+@_generator
+def generalized_niche(
+    rng: Rng,
+    *,
+    species: Richness,
+    connectance: Connectance,
+    contiguity: Share = CONTIGUITY,
+    tolerance: NonNegative | None = None,
+    require: Require = (),
+    max_draws: Draws = MAX_DRAWS,
+) -> Drawn:
+    """Part of each diet is an interval, and the rest is drawn from lower ranks (Stouffer et al. 2006).
+
+    Args:
+        contiguity: the share that is an interval; 1 is the niche model
+    """
+    model = partial(niche_model, contiguity=contiguity)
+    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+
+
+@_generator
+def multi_interval_niche(
+    rng: Rng,
+    *,
+    species: Richness,
+    connectance: Connectance,
+    intervals: Annotated[int, Ge(1), Le(100)] = INTERVALS,
+    tolerance: NonNegative | None = None,
+    require: Require = (),
+    max_draws: Draws = MAX_DRAWS,
+) -> Drawn:
+    """A niche model whose diets span several intervals, as Palamara et al. (2011) propose.
+
+    A diet keeps its width and its upper end, and is cut into equal parts with random gaps.
+
+    Args:
+        intervals: parts in each diet; 1 is the niche model
+    """
+    model = partial(niche_model, intervals=intervals)
+    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+
+
+@_generator
+def preferential_preying(
+    rng: Rng,
+    *,
+    species: Richness,
+    connectance: Connectance,
+    temperature: Positive = TEMPERATURE,
+    basal: Richness | None = None,
+    tolerance: NonNegative | None = None,
+    require: Require = (),
+    max_draws: Draws = MAX_DRAWS,
+) -> Drawn:
+    """Each consumer prefers prey near its first prey's level (Johnson et al. 2014).
+
+    Args:
+        temperature: the reach of that preference, in levels; near 0 webs are most coherent
+        basal: the number of basal species; by default a fifth of all
+    """
+    model = partial(ranked.preferential_preying, basal=_basal(species, basal), temperature=temperature)
+    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+
+
+_MODELS: dict[str, Model] = {
+    "niche": niche_model,
+    "cascade": ranked.cascade,
+    "random": ranked.random,
+    "generalized_cascade": ranked.generalized_cascade,
+    "nested_hierarchy": ranked.nested_hierarchy,
+    "generalized_niche": partial(niche_model, contiguity=CONTIGUITY),
+    "multi_interval_niche": partial(niche_model, intervals=INTERVALS),
+}
+
+
+@step(
+    "generate",
+    columns=DRAWS,
+    meanings=ACCEPTANCE,
+    seconds=lambda p, size: (5e-3 + 2e-7 * size**2) * (1 + 5 * len(p.require)),
+)
+def null_model(
+    web: FoodWeb,
+    rng: Rng,
+    *,
+    model: Literal[
+        "observed", "niche", "cascade", "random", "generalized_cascade", "nested_hierarchy",
+        "generalized_niche", "multi_interval_niche", "preferential_preying",
+    ],
+    tolerance: NonNegative | None = 0.0,
+    require: Require = (),
+    max_draws: Draws = 10 * MAX_DRAWS,
+) -> Drawn:  # fmt: skip
+    """Replace the web by a model's, with as many species and links.
+
+    Sweep `model` over `observed` and some models to get the `comparison` table and figure.
+
+    Args:
+        model: a generator, with its default parameters, or `observed` to keep the web.
+            `preferential_preying` also keeps the number of basal species
+        tolerance: accept link counts within this share of the web's; null accepts any
+    """
+    if model == "observed":
+        return Outcome(web)
+    if not web.link_count:
+        raise ReplicateFailed("the web has no links to imitate")
+    target, basal = Target.of(web.richness, web.link_count, tolerance), max(1, int(web.basal.sum()))
+    try:
+        _verify(model, target, require, basal)
+    except InputError as error:
+        raise ReplicateFailed(str(error)) from None
+    preying = partial(ranked.preferential_preying, basal=basal, temperature=TEMPERATURE)
+    drawn, draws = accepted_web(rng, _MODELS.get(model, preying), target, require, max_draws)
+    return Outcome(drawn, {"draws": draws})

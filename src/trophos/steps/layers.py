@@ -1,0 +1,93 @@
+"""Steps that build webs with sharp trophic levels."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le, MinLen
+
+from trophos.base import limits
+from trophos.base.errors import InputError
+from trophos.base.types import Count, Richness
+from trophos.generators.acceptance import Target, accepted_web, refuse_impossible
+from trophos.generators.layered import layered_links, link_range, paired_resources
+from trophos.model.web import FoodWeb
+from trophos.steps.definition import Outcome, step
+from trophos.steps.generators import ACCEPTANCE, DRAWS, MAX_DRAWS, Draws, Require
+from trophos.theory.levels import level_rules
+
+
+def _verify_size(counts: list[int]) -> None:
+    if sum(counts) > limits.SPECIES:
+        raise InputError(f"levels add up to {sum(counts):,}, past the limit of {limits.SPECIES:,}")
+
+
+def _verify_layered(p: Any, web: object) -> None:
+    smallest, largest = p.levels, p.max_levels or p.levels
+    if len(largest) != len(smallest) or any(a > b for a, b in zip(smallest, largest, strict=True)):
+        raise InputError("max_levels needs one count for each of levels, and none below it")
+    _verify_size(largest)
+    fewest, most = link_range(largest)[0], link_range(smallest)[1]
+    if p.links is not None and not fewest <= p.links <= most:
+        raise InputError(f"links is {p.links:,}, but these levels need {fewest:,} to {most:,}")
+    links = link_range(largest)[1] if p.links is None else p.links
+    if links > limits.LINKS / 2:
+        raise InputError(f"links would be {links:,}, past the limit of {limits.LINKS // 2:,}")
+    if p.max_levels is None:
+        refuse_impossible(Target.of(sum(largest), links, 0), p.require)
+
+
+@step(
+    "generate",
+    columns=DRAWS,
+    meanings=ACCEPTANCE,
+    verify=_verify_layered,
+    size=lambda p: sum(p.max_levels or p.levels),
+    seconds=lambda p, size: 3e-4 + 3e-6 * size,
+)
+def layered(
+    rng: np.random.Generator,
+    *,
+    levels: Annotated[list[Richness], MinLen(1)],
+    links: Count | None = None,
+    max_levels: list[Richness] | None = None,
+    require: Require = (),
+    max_draws: Draws = MAX_DRAWS,
+) -> Outcome[FoodWeb]:
+    """Each consumer eats only from the level below it (Haerter et al. 2016, Fig. 6).
+
+    Args:
+        levels: the number of species at each level, from the basal one up
+        links: the number of links; by default all that are possible
+        max_levels: draw each level's count uniformly between `levels` and this
+    """
+    counts = rng.integers(levels, max_levels, endpoint=True).tolist() if max_levels else levels
+    total = link_range(counts)[1] if links is None else links
+    target = Target.of(sum(counts), total, 0)
+    web, draws = accepted_web(
+        rng, lambda *_: (layered_links(rng, counts, total), 1), target, require, max_draws
+    )
+    return Outcome(web, {"draws": draws})
+
+
+def _verify_paired(p: Any, web: object) -> None:
+    _verify_size(p.levels)
+    if broken := level_rules(p.levels, nutrients=p.nutrients).broken:
+        raise InputError(f"levels break the assembly rules, so no such tree exists ({broken})")
+
+
+@step("generate", verify=_verify_paired, size=lambda p: sum(p.levels), seconds=lambda p, size: 3e-4)
+def paired_tree(
+    rng: np.random.Generator,
+    *,
+    levels: Annotated[list[Richness], MinLen(1)],
+    nutrients: Annotated[int, Ge(1), Le(1000)] = 1,
+) -> FoodWeb:
+    """Build a random tree that has a non-overlapping pairing, from counts that pass the level rules.
+
+    Args:
+        levels: the number of species at each level, from the basal one up
+        nutrients: separate nutrients. A web does not record them: check a tree built for one
+            with `nutrients: shared`, and others with `own`
+    """
+    resource = paired_resources(rng, levels, nutrients)
+    return FoodWeb(len(resource), resource[resource >= 0], np.flatnonzero(resource >= 0))

@@ -1,0 +1,130 @@
+"""Food chains, counted without listing them, and the loops that make this hard."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from trophos.base.compiled import kernel
+from trophos.base.types import Bools, Floats, Ints
+from trophos.model.graph import distances, grouped
+from trophos.model.web import FoodWeb
+
+
+class Chains(NamedTuple):
+    number: float
+    mean_length: float | None
+    length_sd: float | None
+
+
+def loop_labels(web: FoodWeb) -> Ints:
+    """Label the strongly connected components. No species has a lower label than its consumers."""
+    return _components(*grouped(web.richness, web.resources, web.consumers))
+
+
+def in_loops(web: FoodWeb) -> Bools:
+    """Mark the species that lie on a loop of two or more species."""
+    label = loop_labels(web)
+    return np.asarray(np.bincount(label, minlength=1)[label] > 1)
+
+
+def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
+    """Count the paths that start at a basal species, repeat none, and cannot go on.
+
+    Between loops the counts add up in linear time. Inside a loop each path must be walked, and
+    None is returned if that takes more than `max_steps`, or the count overflows.
+    """
+    size, apart = web.richness, web.resources != web.consumers
+    resources, consumers, basal = web.resources[apart], web.consumers[apart], web.basal
+    label = loop_labels(web)
+    inside = label[resources] == label[consumers]
+    fed = distances(*grouped(size, resources, consumers), basal, np.ones(size, bool)) >= 0
+    entered = basal | (np.bincount(consumers[~inside & fed[resources]], minlength=size) > 0)
+    loops = grouped(size, resources[inside], consumers[inside])
+    exits = grouped(size, resources[~inside], consumers[~inside])
+    sums, finished = _chain_sums(*loops, *exits, np.argsort(label), entered, max_steps)
+    with np.errstate(over="ignore"):
+        count, total, squares = sums[basal & (np.diff(exits[0]) > 0)].sum(axis=0).tolist()
+    if not finished or not np.isfinite(squares):
+        return None
+    if count == 0:
+        return Chains(0.0, None, None)
+    mean = total / count
+    variance = max(squares / count - mean**2, 0.0) * count / (count - 1) if count > 1 else None
+    return Chains(count, mean, None if variance is None else variance**0.5)
+
+
+@kernel
+def _chain_sums(
+    starts: Ints, within: Ints, exit_starts: Ints, exits: Ints, order: Ints, entered: Bools, most: int
+) -> tuple[Floats, bool]:
+    """Give, for the chains upward from each entered species: number, sum of lengths and of squares."""
+    size = len(order)
+    sums, leaving = np.zeros((size, 3)), np.full((size, 3), -1.0)
+    path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)
+    on_path, went_on = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+    for root in order:
+        depth = 0 if entered[root] else -1
+        path[0], cursor[0], went_on[0] = root, starts[root], False
+        while depth >= 0:
+            node = path[depth]
+            on_path[node] = True
+            if cursor[depth] < starts[node + 1]:
+                onward = within[cursor[depth]]
+                cursor[depth] += 1
+                most -= 1
+                if most < 0:
+                    return sums, False
+                if not on_path[onward]:
+                    went_on[depth] = True
+                    depth += 1
+                    path[depth], cursor[depth], went_on[depth] = onward, starts[onward], False
+                continue
+            if leaving[node, 0] < 0:
+                for moment in range(3):
+                    leaving[node, moment] = 0.0
+                    for k in range(exit_starts[node], exit_starts[node + 1]):
+                        leaving[node, moment] += sums[exits[k], moment]
+            count, total, squares, length = leaving[node, 0], leaving[node, 1], leaving[node, 2], depth + 1
+            if count == 0 and not went_on[depth]:
+                count, length = 1.0, depth
+            sums[root, 0] += count
+            sums[root, 1] += total + length * count
+            sums[root, 2] += squares + 2 * length * total + length**2 * count
+            on_path[node] = False
+            depth -= 1
+    return sums, True
+
+
+@kernel
+def _components(starts: Ints, targets: Ints) -> Ints:
+    """Tarjan's method, which finishes components in the order that `_chain_sums` needs."""
+    size = len(starts) - 1
+    label, number = np.full(size, -1, np.int64), np.full(size, -1, np.int64)
+    low, cursor = np.empty(size, np.int64), starts[:size].copy()
+    path, waiting = np.empty(size, np.int64), np.empty(size, np.int64)
+    seen = held = found = 0
+    for root in range(size):
+        path[0], depth = root, 0 if number[root] < 0 else -1
+        while depth >= 0:
+            node = path[depth]
+            if number[node] < 0:
+                number[node] = low[node] = seen
+                waiting[held] = node
+                seen, held = seen + 1, held + 1
+            if cursor[node] < starts[node + 1]:
+                target = targets[cursor[node]]
+                if number[target] < 0:
+                    depth += 1
+                    path[depth] = target
+                    continue
+                if label[target] < 0:
+                    low[node] = min(low[node], low[target])
+                cursor[node] += 1
+                continue
+            if low[node] == number[node]:
+                while label[node] < 0:
+                    held -= 1
+                    label[waiting[held]] = found
+                found += 1
+            depth -= 1
+    return label

@@ -1,0 +1,48 @@
+"""Trophic species: taxa with the same prey and the same predators."""
+
+import numpy as np
+
+from trophos.model.graph import grouped
+from trophos.base.types import Ints
+from trophos.model.web import ONE_WAY, FoodWeb, unchecked
+
+
+def trophic_groups(web: FoodWeb) -> Ints:
+    """Number the trophic species in order of appearance, and give each taxon its number."""
+    size = web.richness
+    order = np.lexsort((web.resources, web.consumers))
+    resources, consumers = web.resources[order], web.consumers[order]
+    sides = [grouped(size, consumers, resources), grouped(size, resources, consumers)]
+    lists = [[ends[a:b].tobytes() for a, b in zip(at[:-1], at[1:], strict=True)] for at, ends in sides]
+    numbers: dict[tuple[bytes, ...], int] = {}
+    groups = [numbers.setdefault(key, len(numbers)) for key in zip(*lists, strict=True)]
+    return np.array(groups, dtype=np.int64)
+
+
+def merged(web: FoodWeb) -> FoodWeb:
+    """Merge taxa into trophic species, in one pass. Weights add up; names are joined."""
+    group = trophic_groups(web)
+    first = np.unique(group, return_index=True)[1]
+    size = len(first)
+    if size == web.richness:
+        return web
+    codes, place = np.unique(group[web.resources] * size + group[web.consumers], return_inverse=True)
+    fields = {"resources": codes // size, "consumers": codes % size, "ids": web.species_ids[first]}
+    if web.weights is not None:
+        fields["weights"] = np.bincount(place, web.weights, len(codes))
+    if web.kinds is not None:
+        fields["kinds"] = np.full(len(codes), ONE_WAY)
+        np.minimum.at(fields["kinds"], place, web.kinds)
+    if web.parasite is not None:
+        fields["parasite"] = np.bincount(group, ~web.parasite, size) == 0
+    members: list[list[str]] = [[] for _ in range(size)]
+    for number, name in zip(group, web.names or (), strict=False):
+        members[number].append(name)
+    names = tuple(" + ".join(names) for names in members) if web.names else None
+    return unchecked(FoodWeb, richness=size, names=names, **fields)
+
+
+def linked_trophic_species(web: FoodWeb) -> FoodWeb:
+    """Merge taxa and drop those without links, as Palamara et al. (2011) do."""
+    web = merged(web)
+    return web.subset(web.degrees > 0)

@@ -1,0 +1,128 @@
+"""What follows when species are removed: starvation, and exclusion by the assembly rules.
+
+A consumer starves when it loses its last prey, or its last path from a basal species. It never
+becomes basal. Cannibalism and one-way concomitant links feed nobody.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from trophos.base.compiled import kernel
+from trophos.base.types import Bools, Ints, Nutrients
+from trophos.model.graph import distances, grouped
+from trophos.model.web import ONE_WAY, FoodWeb
+from trophos.structure.matching import complete_matching
+from trophos.structure.niches import pairing
+
+Order = Literal["random", "most_connected", "least_connected"]
+
+
+@dataclass(frozen=True)
+class Feeding:
+    """Who feeds whom, arranged for repeated removals."""
+
+    starts: Ints
+    eaters: Ints
+    diets: Ints  # how many prey each species has
+    depth: Ints  # links from the nearest basal species; -1 for none
+
+    @classmethod
+    def of(cls, web: FoodWeb) -> "Feeding":
+        feeds = (web.resources != web.consumers) & (web.link_kinds != ONE_WAY)
+        starts, eaters = grouped(web.richness, web.resources[feeds], web.consumers[feeds])
+        diets = np.bincount(eaters, minlength=web.richness)
+        return cls(starts, eaters, diets, distances(starts, eaters, diets == 0, diets >= 0))
+
+    def survivors(self, present: Bools) -> Bools:
+        """Mark who is left of those present once starvation has run its course."""
+        return _survivors(self.starts, self.eaters, self.diets, self.depth, present)
+
+    def starving(self, gone: int) -> Ints:
+        """List who starves if one species goes."""
+        others = np.arange(len(self.diets)) != gone
+        return np.flatnonzero(others & ~self.survivors(others))
+
+
+@dataclass(frozen=True)
+class Removals:
+    """For each species, what its removal alone does."""
+
+    starved: Ints
+    lack_of_niches: Ints  # of the web that is left
+    forced_out: Ints  # the rise in the lack of niches, if any
+
+
+def single_removals(web: FoodWeb, nutrients: Nutrients) -> Removals:
+    """Remove each species in turn. Each matching starts from the whole web's."""
+    found, feeding = pairing(web, nutrients=nutrients), Feeding.of(web)
+    lists = feeding.starts, feeding.eaters, feeding.diets, feeding.depth
+    starved, lack = _remove_each(*lists, *found.pattern, found.partner)
+    return Removals(starved, lack, np.maximum(lack - found.lack_of_niches, 0))
+
+
+def removal_sequence(
+    web: FoodWeb, rng: np.random.Generator, order: Order, count: int
+) -> tuple[Bools, Ints]:
+    """Remove up to `count` species one by one, letting others starve in between.
+
+    Degrees are counted afresh each time, and ties fall at random. Give who is left at the end,
+    and how many were left after each removal, starting with none.
+    """
+    feeding, present = Feeding.of(web), np.ones(web.richness, bool)
+    sign = {"random": 0, "most_connected": 1, "least_connected": -1}[order]
+    lots, left = rng.random(web.richness), [web.richness]
+    while len(left) <= count and left[-1]:
+        alive = present[web.resources] & present[web.consumers]
+        ends = np.concatenate([web.resources[alive], web.consumers[alive]])
+        score = sign * np.bincount(ends, minlength=web.richness) + lots
+        present[np.where(present, score, -np.inf).argmax()] = False
+        present = feeding.survivors(present)
+        left.append(int(present.sum()))
+    return present, np.array(left)
+
+
+@kernel
+def _survivors(starts: Ints, eaters: Ints, diets: Ints, depth: Ints, present: Bools) -> Bools:
+    reached = distances(starts, eaters, diets == 0, present) >= 0
+    alive = reached | (present & (depth < 0))
+    # Loops that were never fed from below go only when they run out of prey.
+    prey = np.zeros(len(alive), np.int64)
+    unfed = np.flatnonzero(alive & (depth < 0))
+    for species in unfed:
+        for k in range(starts[species], starts[species + 1]):
+            prey[eaters[k]] += 1
+    doomed = [species for species in unfed if prey[species] == 0]
+    while doomed:
+        species = doomed.pop()
+        alive[species] = False
+        for k in range(starts[species], starts[species + 1]):
+            prey[eaters[k]] -= 1
+            if prey[eaters[k]] == 0 and alive[eaters[k]] and depth[eaters[k]] < 0:
+                doomed.append(eaters[k])
+    return alive
+
+
+@kernel
+def _remove_each(
+    starts: Ints, eaters: Ints, diets: Ints, depth: Ints, rows: Ints, columns: Ints, partner: Ints
+) -> tuple[Ints, Ints]:
+    size = len(diets)
+    supports = np.zeros(size, np.int64)  # prey that lie nearer the base
+    for prey in range(size):
+        for k in range(starts[prey], starts[prey + 1]):
+            supports[eaters[k]] += 0 <= depth[prey] < depth[eaters[k]]
+    starved, lack = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    for gone in range(size):
+        present = np.ones(len(partner), np.bool_)
+        present[gone] = False
+        needed = depth[gone] < 0
+        for k in range(starts[gone], starts[gone + 1]):
+            needed |= supports[eaters[k]] == 1 and depth[gone] < depth[eaters[k]]
+        if needed:
+            present[:size] = _survivors(starts, eaters, diets, depth, present[:size].copy())
+            starved[gone] = size - 1 - present[:size].sum()
+        kept = np.where(present & present[partner], partner, -1)
+        lack[gone] = complete_matching(rows, columns, present, kept)
+    return starved, lack

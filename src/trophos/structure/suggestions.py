@@ -1,0 +1,90 @@
+"""Links whose addition would close a web's lack of niches: places to look for missing data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trophos.base.types import Floats, Ints, Nutrients
+from trophos.model.graph import grouped
+from trophos.model.web import FoodWeb
+from trophos.structure.levels import trophic_levels
+from trophos.structure.matching import exposed_rows
+from trophos.structure.niches import Pairing, lack_of_niches, pairing
+
+MOST_CANDIDATES = 150  # species considered for each link
+PLAUSIBLE_TRIES = 25
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    links: list[tuple[int, int]]  # resource, consumer
+    remaining: int  # the lack of niches with them added
+    smallest: bool  # proven: a link fills two entries, so it closes a gap of two at most
+
+
+def suggested_links(web: FoodWeb, nutrients: Nutrients) -> Suggestions:
+    """Add, one at a time, the most plausible link among those that close the most of the gap."""
+    levels = np.nan_to_num(trophic_levels(web), nan=2.0)
+    found = pairing(web, nutrients=nutrients)
+    gap = found.lack_of_niches
+    links: list[tuple[int, int]] = []
+    while found.lack_of_niches and (link := _best_link(found, levels, nutrients)):
+        links.append(link)
+        found = pairing(_with(found.web, link), nutrients=nutrients)
+    closed = found.lack_of_niches == 0
+    return Suggestions(links, found.lack_of_niches, closed and len(links) == (gap + 1) // 2)
+
+
+def _with(web: FoodWeb, link: tuple[int, int]) -> FoodWeb:
+    return web.with_links(np.array(link[:1]), np.array(link[1:]))
+
+
+def _best_link(found: Pairing, levels: Floats, nutrients: Nutrients) -> tuple[int, int] | None:
+    web, size = found.web, found.web.richness
+    nodes = len(found.partner)
+    rows = np.repeat(np.arange(nodes), np.diff(found.pattern.starts))
+    holder = np.full(nodes, -1)
+    holder[found.partner[found.partner >= 0]] = np.flatnonzero(found.partner >= 0)
+    spare = exposed_rows(*grouped(nodes, found.pattern.columns, rows), holder)[:size]
+    uncovered, unused = found.partner[:size] < 0, holder[:size] < 0
+    sure = np.concatenate([np.flatnonzero(uncovered)[:20], np.flatnonzero(unused)[:20]])
+    species = np.union1d(sure, np.flatnonzero(found.surplus | spare)[:MOST_CANDIDATES])
+    score = _plausibility(web, levels, species)
+    helps = np.outer(found.surplus[species], spare[species])
+    score[~(helps | helps.T)] = -np.inf
+    ranked = np.argsort(-score, axis=None, kind="stable")[: np.isfinite(score).sum()]
+    ends = species[np.column_stack(np.unravel_index(ranked, score.shape))]
+    # Two species that are left out together can always be paired with each other.
+    certain = ends[np.isin(ends, sure).all(axis=1)]
+    best, least = None, found.lack_of_niches
+    for resource, consumer in [*ends[:PLAUSIBLE_TRIES].tolist(), *certain.tolist()]:
+        lack = lack_of_niches(_with(web, (resource, consumer)), nutrients=nutrients)
+        if lack < least:
+            best, least = (resource, consumer), lack
+        if least == max(found.lack_of_niches - 2, 0):
+            break
+    return best
+
+
+def _plausibility(web: FoodWeb, levels: Floats, species: Ints) -> Floats:
+    """Score each (resource, consumer): about one level apart, and eaten by the consumer's like."""
+    size, place = web.richness, np.full(web.richness, -1)
+    place[species] = np.arange(len(species))
+    diets = np.bincount(web.consumers, minlength=size)
+    listed = place[web.resources] >= 0
+    prey, eaters = place[web.resources[listed]], web.consumers[listed]
+    likeness = np.zeros((len(species), len(species)))
+    for column, consumer in enumerate(species):
+        eats = np.zeros(size)
+        eats[web.resources[web.consumers == consumer]] = 1
+        shared = np.bincount(web.consumers, eats[web.resources], size)
+        jaccard = shared / np.maximum(diets + diets[consumer] - shared, 1)
+        np.maximum.at(likeness[:, column], prey, jaccard[eaters])
+    gap = levels[species] - levels[species][:, None]
+    score = 2 * likeness - np.abs(gap - 1) - (gap < 0) - 3 * np.eye(len(species))
+    score -= 10 * web.basal[species]
+    if web.parasite is not None:
+        score -= web.parasite[species][:, None]
+    known = listed & (place[web.consumers] >= 0)
+    score[place[web.resources[known]], place[web.consumers[known]]] = -np.inf
+    return np.asarray(score)
