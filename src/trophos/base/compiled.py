@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from functools import cached_property, update_wrapper
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -26,9 +27,9 @@ _INTERPRET = ContextVar("interpret", default=False)
 class Kernel:
     """A function that is compiled when first called. It takes positional arguments only."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Any, inline: bool = False) -> None:
         update_wrapper(self, function)
-        self.function = function
+        self.function, self.inline = function, inline
         self.ready = False
 
     def __call__(self, *arguments: Any) -> Any:
@@ -57,6 +58,10 @@ class Kernel:
             value = self.function.__globals__.get(name)
             if isinstance(value, Kernel) and value is not self:
                 parts.append(value.code_hash)
+            elif hasattr(value, "_defn"):  # one of the operations on lanes
+                parts.append(file_digest(Path(value._defn.__code__.co_filename)))
+            elif isinstance(value, ModuleType) and value.__name__.startswith("trophos."):
+                parts.append(file_digest(Path(str(value.__file__))))
             elif isinstance(value, int | float | np.ndarray):
                 parts.append(np.asarray(value).tolist())
         return digest(parts)
@@ -75,7 +80,8 @@ class Kernel:
         previous, settings.CACHE_DIR = settings.CACHE_DIR, str(self.folder)
         try:
             writable = os.access(self.folder, os.W_OK)
-            return numba.njit(cache=writable, error_model="numpy")(self.function)
+            options = {"error_model": "numpy", "forceinline": self.inline, "no_cfunc_wrapper": True}
+            return numba.njit(cache=writable, **options)(self.function)
         finally:
             settings.CACHE_DIR = previous
 
@@ -88,6 +94,11 @@ class Kernel:
 def kernel(function: F) -> F:
     """Mark a hot loop for compilation."""
     return cast(F, Kernel(function))
+
+
+def inlined(function: F) -> F:
+    """Mark a kernel so small that a call to it from another would cost more than its work."""
+    return cast(F, Kernel(function, inline=True))
 
 
 @contextmanager

@@ -6,7 +6,11 @@ from types import ModuleType
 
 from trophos.steps.definition import Step
 
-_MODULES = ("sources", "generators", "layers", "changes", "trees", "rules", "equilibria", "structure")
+_MODULES = (
+    *("sources", "generators", "layers", "changes"),
+    *("trees", "rates", "dynamics", "arrivals", "theory"),
+    *("rules", "equilibria", "structure"),
+)
 
 
 def steps_in(module: ModuleType) -> dict[str, Step]:

@@ -1,8 +1,16 @@
 """Checks of a community's equilibrium."""
 
-from typing import Any
+import math
+from typing import Annotated, Any
 
-from trophos.dynamics.equilibrium import all_positive, biomass_and_diversity, equilibrium
+import numpy as np
+from annotated_types import Ge, Le
+
+from trophos.base.types import Share
+from trophos.dynamics import volume
+from trophos.dynamics.equilibrium import all_positive, biomass_and_diversity, equilibrium, feasible_equilibrium
+from trophos.dynamics.lyapunov import certificate
+from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
@@ -45,3 +53,74 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
         columns["total_biomass"], columns["diversity"] = biomass_and_diversity(species)
     tables = {"equilibrium": {"species_id": web.species_ids, "density": species}} if keep else {}
     return Outcome(None, columns, tables)
+
+
+@step(
+    "check",
+    columns=(
+        Column(
+            "stability",
+            str,
+            "`stable`, `neutral` or `unstable`, at the feasible equilibrium; null without one",
+            main=True,
+            categories=("stable", "neutral", "unstable"),
+        ),
+        Column("leading_eigenvalue", float, "largest real part among the Jacobian's eigenvalues", main=True),
+        Column("leading_frequency", float, "the size of that eigenvalue's imaginary part"),
+        Column("return_time", float, "−1 / `leading_eigenvalue`, if stable"),
+        Column("reactivity", float, "fastest initial growth of a small perturbation"),
+        Column("lyapunov_certificate", bool, "weights c were found under which V never rises, feasible or not", main=True),
+        Column("lyapunov_value", float, "V at the feasible equilibrium, with c = 1 for the first species"),
+    ),
+    tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
+    seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
+)
+def stability(community: Community, *, neutral_within: Share = 1e-12) -> Outcome[None]:
+    """Judge the feasible equilibrium by its eigenvalues, and look for a Lyapunov certificate.
+
+    Args:
+        neutral_within: a leading real part within this share of the Jacobian's norm is `neutral`
+    """
+    web = community.web
+    if web.richness == 0:
+        return Outcome(None)
+    proof, density = certificate(community), feasible_equilibrium(community)
+    columns: dict[str, Any] = {"lyapunov_certificate": proof is not None}
+    if density is not None:
+        columns |= local_stability(community, density, tolerance=neutral_within, certified=proof is not None)
+        columns["lyapunov_value"] = proof and float(proof.value(density, density))
+    if proof is None:
+        return Outcome(None, columns)
+    weights = {"species_id": web.species_ids, "weight": proof.weights[: web.richness]}
+    return Outcome(None, columns, {"certificate": weights})
+
+
+@step(
+    "check",
+    columns=(
+        Column("feasibility_volume", float, "share of growth-rate directions that are feasible", main=True),
+        Column("feasibility_volume_error", float, "its standard error"),
+        Column("log10_feasibility_volume", float, "its logarithm, which does not underflow; null for 0"),
+        Column("volume_per_species", float, "its n-th root for n populations; 0.5 if they do not interact", main=True),
+    ),
+    seconds=lambda p, size: 5e-3 + p.samples * size * 1.5e-7 + 1e-7 * size**3,
+)
+def feasibility_volume(
+    community: Community, rng: np.random.Generator, *, samples: Annotated[int, Ge(32), Le(10**7)] = 16_384
+) -> dict[str, Any]:
+    """Estimate the share of all directions of the growth-rate vector that let every species coexist.
+
+    Args:
+        samples: more give a smaller error
+    """
+    if community.web.richness == 0:
+        return {}
+    found = volume.feasibility_volume(community.interactions, rng, samples)
+    if found is None:
+        return {"feasibility_volume": 0.0, "feasibility_volume_error": 0.0, "volume_per_species": 0.0}
+    return {
+        "feasibility_volume": math.exp(found.logarithm),
+        "feasibility_volume_error": math.exp(found.logarithm) * found.relative_error,
+        "log10_feasibility_volume": found.logarithm / math.log(10),
+        "volume_per_species": math.exp(found.logarithm / len(community.growth)),
+    }

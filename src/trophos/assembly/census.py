@@ -1,0 +1,103 @@
+"""What is measured on an island in its stationary state. Memory does not grow with the run."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import scipy
+
+from trophos.assembly.immigration import Island, Model, island_levels, overlaps
+from trophos.base.types import Floats, Table
+from trophos.structure.overlap import BINS, overlap_bins, overlap_table
+
+BATCHES = 20
+SURVEYS = 400  # the dearer measures are taken about this often
+PRODUCTIVITY_EDGES = np.linspace(0, 2, 81)
+
+
+class Census:
+    """Sums over the `count` events after the burn-in, each seen just before the next arrival."""
+
+    def __init__(self, model: Model, count: int) -> None:
+        self.model, self.count, self.seen = model, count, 0
+        self.batches, self.batch_sizes = np.zeros(BATCHES), np.zeros(BATCHES)
+        self.sums = Counter[str]()
+        self.levels = Counter[int]()
+        self.overlaps = np.zeros(BINS + 1, np.int64)
+        self.productivities = np.zeros(len(PRODUCTIVITY_EDGES) - 1, np.int64)
+
+    def add(self, island: Island) -> None:
+        batch = self.seen * BATCHES // self.count
+        self.batches[batch] += len(island.ids) - self.model.resources
+        self.batch_sizes[batch] += 1
+        if self.seen % (1 + self.count // SURVEYS) == 0:
+            self._survey(island)
+        self.seen += 1
+
+    def _survey(self, island: Island) -> None:
+        m, (attack, density, _) = self.model, island
+        level, shared = island_levels(attack, m.resources), overlaps(attack)
+        self.levels.update(level[level > 0].tolist())
+        upper = shared[np.ix_(level > 1, level > 1)]
+        pairs = upper[np.triu_indices(len(upper), 1)]
+        self.overlaps += overlap_bins(pairs)
+        sums: dict[str, Any] = {"surveys": 1, "length": level.max(), "overlap": pairs.sum()}
+        productivity = m.efficiency * attack @ density - m.decay - density @ attack
+        for number in range(1, level.max() + 1):
+            here = level == number
+            size, mean = here.sum(), productivity[here].mean()
+            if size < 2 or mean <= 0:
+                continue
+            relative = productivity[here] / mean
+            rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
+            allowed = coexistence_bound(size, rho, m.threshold / density[here].mean(), mean * m.interval)
+            self.sums.update({"bounded": int((1 - relative <= allowed).sum()), "judged": int(size)})
+            if number == 1:
+                sums |= {"variance": relative.var(ddof=1), "variances": 1}
+                self.productivities += np.histogram(relative.clip(0, 2), PRODUCTIVITY_EDGES)[0]
+        self.sums.update(sums)
+
+    def columns(self) -> dict[str, Any]:
+        def ratio(top: float, bottom: float) -> float | None:
+            return top / bottom if bottom else None
+
+        sums, pairs = self.sums, int(self.overlaps.sum())
+        columns = {
+            "mean_richness": self.batches.sum() / self.seen,
+            "level_one_richness": self.levels[1] / sums["surveys"],
+            "mean_web_length": sums["length"] / sums["surveys"],
+            "productivity_variance": ratio(sums["variance"], sums["variances"]),
+            "stationary_overlap": ratio(sums["overlap"], pairs),
+            "stationary_zero_overlap": ratio(self.overlaps[0], pairs),
+            "within_bound_fraction": ratio(sums["bounded"], sums["judged"]),
+        }
+        return columns | (stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {})
+
+    def tables(self) -> dict[str, Table]:
+        levels = np.arange(1, max(self.levels, default=0) + 1)
+        means = [self.levels[level] / self.sums["surveys"] for level in levels]
+        centres = (PRODUCTIVITY_EDGES[1:] + PRODUCTIVITY_EDGES[:-1]) / 2
+        return {
+            "profile": {"level": levels, "mean_richness": means},
+            "overlaps": overlap_table(self.overlaps),
+            "productivity": {"productivity": centres, "sightings": self.productivities},
+        }
+
+
+def coexistence_bound(richness: int, overlap: float, rarity: float, arrivals: float) -> float:
+    """Give how far below its level's mean a productivity may lie, as a share of it (Eq. 4).
+
+    `rarity` is the threshold over the mean density; `arrivals` the mean productivity times T_mig.
+    """
+    return (1 - rarity) * (1 - overlap) / (1 - overlap + richness * overlap) + 1 / arrivals
+
+
+def stationarity(means: Floats) -> dict[str, Any]:
+    """Compare the two halves of a run's batch means by Student's t, at the 1% level."""
+    early, late = np.split(means, 2)
+    drift = late.mean() - early.mean()
+    error = np.sqrt((early.var(ddof=1) + late.var(ddof=1)) / len(early))
+    return {
+        "richness_drift": drift,
+        "stationary": bool(abs(drift) <= scipy.special.stdtrit(len(means) - 2, 0.995) * error),
+    }

@@ -1,0 +1,239 @@
+"""Assembly by immigration and speciation (Bastolla et al. 2005, Section 2).
+
+Populations stand in cascade order, the external resources first. Each eats only earlier ones.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from trophos.base.compiled import kernel
+from trophos.base.errors import ReplicateFailed
+from trophos.base.types import Floats, Ints
+from trophos.dynamics.integration import MAX_STEPS, NO_TIMES
+from trophos.model.community import Community
+from trophos.model.web import FoodWeb
+
+MOST_SPECIES = 2000
+
+
+@dataclass(frozen=True)
+class Model:
+    interval: float
+    supply: float
+    resources: int
+    efficiency: float
+    competition: float
+    p_copy: float
+    p_delete: float
+    p_new: float
+    threshold: float
+    founder: float  # a multiple of the threshold
+    decay: float
+    max_strength: float
+    mutation: float
+    mutation_floor: float  # the low end of ξ
+    noise: float
+    noise_time: float
+    tolerance: float
+
+
+class Island(NamedTuple):
+    attack: Floats  # attack[i, j] is the strength with which i eats j
+    density: Floats
+    ids: Ints  # the number of the event that brought each species; negative for resources
+
+
+class Event(NamedTuple):
+    """One arrival, and the interval that follows it."""
+
+    island: Island  # at the end of the interval
+    mother: int  # the id of the newcomer's mother; -1 on an empty island
+    lost: Ints  # ids
+    lost_after: Floats  # the time since this arrival
+
+
+def events(rng: np.random.Generator, model: Model, count: int) -> Iterator[Event]:
+    """Yield each event, starting from the bare resources."""
+    bare = model.resources
+    island = Island(np.zeros((bare, bare)), np.full(bare, model.supply), np.arange(-bare, 0))
+    for number in range(count):
+        if len(island.ids) - bare >= MOST_SPECIES:
+            raise ReplicateFailed(f"the community passed {MOST_SPECIES:,} species")
+        event = next_event(rng, model, island, number)
+        island = event.island
+        yield event
+
+
+def next_event(rng: np.random.Generator, model: Model, island: Island, number: int) -> Event:
+    """Bring in one species, and let the interval pass. Competition follows who is present."""
+    from trophos.dynamics import stepping
+
+    m, size = model, len(island.ids) + 1
+    draws = rng.random((size, 3))
+    chances = m.p_copy, m.p_delete, m.p_new, m.max_strength, m.mutation, m.mutation_floor
+    attack, density, ids, mother = _arrival(*island, m.resources, draws, *chances, m.founder * m.threshold, number)
+    growth, rows, columns, strengths = equations(attack, model)
+    thresholds = np.full(size, m.threshold)
+    thresholds[: m.resources] = 0
+    spells = int(np.ceil(m.interval / m.noise_time - 1e-9)) if m.noise else 1
+    spell, died = m.interval / spells, None
+    for passed in range(spells):
+        rates = growth * (1 + m.noise * rng.standard_normal(size)) if m.noise else growth
+        ending, _, during = stepping.advance(
+            rates, rows, columns, strengths, density, thresholds, spell, m.tolerance, MAX_STEPS, NO_TIMES, _NO_SAMPLES
+        )
+        if ending != stepping.FINISHED:
+            raise ReplicateFailed(f"event {number} could not be integrated to its end")
+        died = during if died is None else np.fmin(died, during + passed * spell)
+    assert died is not None
+    attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died, m.resources)
+    return Event(Island(attack, density, kept), mother, lost, lost_after)
+
+
+_NO_SAMPLES = np.empty((0, 0))
+
+
+def equations(attack: Floats, model: Model) -> tuple[Floats, Ints, Ints, Floats]:
+    """Give the growth rates and the interaction entries of Eq. 1."""
+    m = model
+    return _equations(attack, m.resources, m.supply, m.decay, m.efficiency, m.competition)
+
+
+def as_community(island: Island, model: Model) -> Community:
+    """Give the island with its species first, and levels as shortest paths to a resource."""
+    bare, size = model.resources, len(island.ids)
+    growth, rows, columns, strengths = equations(island.attack, model)
+    consumers, resources = np.nonzero(island.attack[bare:, bare:])
+    levels = island_levels(island.attack, bare)[bare:]
+    web = FoodWeb(
+        size - bare,
+        resources,
+        consumers,
+        ids=island.ids[bare:],
+        stated_levels=np.where(levels > 0, levels, np.nan),
+        weights=island.attack[bare:, bare:][consumers, resources],
+    )
+    growth, density = np.roll(growth, -bare), np.roll(island.density, -bare)
+    decay = np.where(np.arange(size) < size - bare, model.decay, 0)
+    return Community(web, growth, (rows - bare) % size, (columns - bare) % size, strengths, density, decay)
+
+
+@kernel
+def island_levels(attack: Floats, resources: int) -> Ints:
+    """Count links to the nearest resource: 0 for resources, -1 where there is no path."""
+    level = np.full(len(attack), -1, np.int64)
+    for i in range(len(attack)):
+        if i < resources:
+            level[i] = 0
+        for j in range(i):
+            if attack[i, j] > 0 and level[j] >= 0 and not 0 <= level[i] <= level[j] + 1:
+                level[i] = level[j] + 1
+    return level
+
+
+@kernel
+def overlaps(attack: Floats) -> Floats:
+    """Give the predation overlap q of each pair (Eq. 2), and 0 on the diagonal."""
+    size = len(attack)
+    shared, diet, eaters = np.zeros((size, size)), np.zeros(size), np.empty(size, np.int64)
+    for i in range(size):
+        for j in range(i):
+            diet[i] += attack[i, j] > 0
+        diet[i] = 1 / np.sqrt(diet[i])
+    for prey in range(size):
+        count = 0
+        for i in range(prey + 1, size):
+            if attack[i, prey] > 0:
+                for other in eaters[:count]:
+                    shared[i, other] += diet[i] * diet[other]
+                    shared[other, i] = shared[i, other]
+                eaters[count] = i
+                count += 1
+    return shared
+
+
+@kernel
+def _equations(
+    attack: Floats, resources: int, supply: float, decay: float, efficiency: float, competition: float
+) -> tuple[Floats, Ints, Ints, Floats]:
+    size, shared = len(attack), overlaps(attack)
+    growth = np.full(size, -decay)
+    growth[:resources] = supply
+    rows, columns = np.empty(size * size, np.int64), np.empty(size * size, np.int64)
+    strengths, count = np.empty(size * size), 0
+    for i in range(size):
+        for j in range(size):
+            value = efficiency * attack[i, j] - attack[j, i] - competition * shared[i, j] - (i == j)
+            rows[count], columns[count], strengths[count] = i, j, value
+            count += value != 0
+    return growth, rows[:count], columns[:count], strengths[:count]
+
+
+@kernel
+def _arrival(
+    attack: Floats,
+    density: Floats,
+    ids: Ints,
+    resources: int,
+    draws: Floats,
+    p_copy: float,
+    p_delete: float,
+    p_new: float,
+    max_strength: float,
+    mutation: float,
+    mutation_floor: float,
+    founder: float,
+    number: int,
+) -> tuple[Floats, Floats, Ints, int]:
+    """Put a daughter just after a random mother.
+
+    Row j of `draws` decides the fate, the new partner and the strength of the mother's link with
+    population j; her own row does so for the new link, and the last row picks her.
+    """
+    size = len(ids)
+    links = np.zeros(size)  # the daughter's, with each population: prey up to `mother`, then predators
+    if size == resources:
+        mother = size - 1
+        links[int(draws[size, 1] * size)] = max_strength * draws[size, 2]
+    else:
+        mother = resources + int(draws[size, 0] * (size - resources))
+        prey, predators = mother + 1, size - mother - 1
+        for j in range(size):
+            fate, pick, strength = draws[j, 0], draws[j, 1], draws[j, 2]
+            old, upward = attack[mother, j] + attack[j, mother], j > mother
+            if j == mother:
+                upward = predators > 0 and draws[size, 1] < 0.5
+            if old > 0 and fate < p_copy:
+                change = mutation * max_strength * (mutation_floor + (1 - mutation_floor) * strength)
+                links[j] = max((old + change) / (1 + mutation), 0.0)
+            elif fate < p_new if j == mother else old > 0 and fate >= p_copy + p_delete:
+                partner = prey + int(pick * predators) if upward else int(pick * prey)
+                if links[partner] == 0:
+                    links[partner] = max_strength * strength
+    new = mother + 1
+    grown, densities, numbers = np.zeros((size + 1, size + 1)), np.empty(size + 1), np.empty(size + 1, np.int64)
+    for i in range(size):
+        row = i + (i >= new)
+        densities[row], numbers[row] = density[i], ids[i]
+        for j in range(i):
+            grown[row, j + (j >= new)] = attack[i, j]
+        grown[max(row, new), min(row, new)] = links[i]
+    densities[new], numbers[new] = founder, number
+    return grown, densities, numbers, max(ids[mother], -1)
+
+
+@kernel
+def _without_dead(
+    attack: Floats, density: Floats, ids: Ints, died: Floats, resources: int
+) -> tuple[Floats, Floats, Ints, Ints, Floats]:
+    for i in range(resources):  # a resource is never lost, however low it is grazed
+        density[i], died[i] = max(density[i], 1e-200), np.nan
+    kept, lost = np.flatnonzero(np.isnan(died)), np.flatnonzero(~np.isnan(died))
+    smaller = np.zeros((len(kept), len(kept)))
+    for i in range(len(kept)):
+        for j in range(i):
+            smaller[i, j] = attack[kept[i], kept[j]]
+    return smaller, density[kept], ids[kept], ids[lost], died[lost]

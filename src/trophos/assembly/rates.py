@@ -1,0 +1,131 @@
+"""Put consumer-resource rates on a web (Haerter et al. 2016, Eqs 1 and 2)."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from trophos.base.errors import ReplicateFailed, counted
+from trophos.base.types import Floats, Ints, Nutrients
+from trophos.dynamics.equilibrium import feasible_equilibrium
+from trophos.model.community import Community
+from trophos.model.web import ONE_WAY, FoodWeb, require_dense, unchecked
+from trophos.structure.levels import reported_levels, rounded
+from trophos.structure.niches import lack_of_niches
+from trophos.structure.removals import Feeding
+
+WEAKENINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6)  # tried in turn on links that point down in level
+AMPLE_MARGIN, LEAST_MARGIN = 1e-4, 1e-10
+
+
+def rated(
+    web: FoodWeb,
+    strength: Floats,
+    decay: Floats,
+    *,
+    efficiency: float,
+    nutrients: Nutrients,
+    self_limitation: float = 0.0,
+) -> Community:
+    """Build the equations from each link's strength and each species' decay rate.
+
+    Producers grow at rate 1 towards a capacity of 1, alone or together. Cannibalism acts as
+    self-limitation, and a one-way link only harms its resource.
+    """
+    size, everyone = web.richness, np.arange(web.richness)
+    feeds = (web.resources != web.consumers) & (web.link_kinds != ONE_WAY)
+    basal = np.bincount(web.consumers[feeds], minlength=size) == 0
+    limited = rivals = producers = np.flatnonzero(basal)
+    if nutrients == "shared":
+        require_dense(len(producers), "a nutrient that all producers share")
+        limited, rivals = np.repeat(producers, len(producers)), np.tile(producers, len(producers))
+    entries = _summed(
+        size,
+        (web.resources, web.consumers, -strength),
+        (web.consumers[feeds], web.resources[feeds], efficiency * strength[feeds]),
+        (limited, rivals, np.full(len(limited), -1.0)),
+        (everyone, everyone, np.full(size, -self_limitation)),
+    )
+    nutrient = np.where(basal & (nutrients == "shared"), 0, -1)
+    return unchecked(Community, web=web, growth=basal - decay, decay=decay, nutrient=nutrient, **entries)
+
+
+def _summed(size: int, *parts: tuple[Ints, Ints, Floats]) -> dict[str, np.ndarray]:
+    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+    codes, place = np.unique(rows * size + columns, return_inverse=True)
+    sums = np.bincount(place, values, len(codes)).astype(float)
+    codes = codes[sums != 0]
+    return {"rows": codes // max(size, 1), "columns": codes % max(size, 1), "strengths": sums[sums != 0]}
+
+
+def sustainable(
+    web: FoodWeb, rng: np.random.Generator, *, efficiency: float, nutrients: Nutrients
+) -> tuple[Community, float]:
+    """Construct rates under which every species coexists; give them and their smallest margin.
+
+    With strengths fixed, decay rates are linear in the densities, so a linear program finds the
+    densities that make the least density or decay as large as it can be.
+    """
+    if not web.richness:
+        raise ReplicateFailed("the web has no species")
+    if lack := lack_of_niches(web, nutrients=nutrients):
+        raise ReplicateFailed(f"no rates can sustain this web: its lack of niches is {lack}")
+    depth = Feeding.of(web).depth
+    if unfed := int((depth < 0).sum()):
+        raise ReplicateFailed(f"no rates can sustain {counted(unfed, 'species')} unfed from below")
+    downward = depth[web.consumers] < depth[web.resources]
+    best: tuple[Community, float] | None = None
+    for weakening in WEAKENINGS:
+        strength = rng.uniform(0.5, 1.5, web.link_count) * np.where(downward, weakening, 1)
+        free = rated(web, strength, np.zeros(web.richness), efficiency=efficiency, nutrients=nutrients)
+        decay, margin = _widest_margin(free)
+        if margin > max(LEAST_MARGIN, 2 * best[1] if best else 0):
+            community = replace(free, growth=free.growth - decay, decay=decay)
+            if (density := feasible_equilibrium(community)) is not None:
+                best = community.at(density), margin
+        if best and best[1] > AMPLE_MARGIN:
+            break
+    if best is None:
+        raise ReplicateFailed("rates exist in principle, but none were found that rounding spares")
+    return best
+
+
+def _widest_margin(free: Community) -> tuple[Floats, float]:
+    size, sparse = len(free.growth), scipy.sparse
+    matrix = sparse.csr_array((free.strengths, (free.rows, free.columns)), shape=(size, size))
+    bounds = sparse.hstack([-sparse.vstack([matrix, sparse.eye_array(size)]), np.ones((2 * size, 1))])
+    unit = 1e4  # lifts small margins above the solver's own tolerance
+    limit = unit * np.append(free.growth, np.zeros(size))
+    found = scipy.optimize.linprog(np.append(np.zeros(size), -1), bounds, limit, bounds=(0, unit))
+    if not found.success:
+        return np.zeros(size), 0.0
+    density = found.x[:size] / unit
+    decay = free.growth + matrix @ density
+    return decay, float(min(density.min(), decay.min()))
+
+
+def with_weak_links(
+    community: Community, rng: np.random.Generator, strength: float, adjacent: bool, efficiency: float | None
+) -> Community:
+    """Let each species eat those below it that it does not yet. Levels stay as they were."""
+    web, size = community.web, len(community.growth)
+    levels = reported_levels(web)
+    level, linked = rounded(levels), web.to_numpy()
+    gap = level - level[:, None]
+    wanted = gap == 1 if adjacent else (gap > 0) | np.triu((gap == 0) & (level > 1), 1)
+    resources, consumers = np.nonzero(wanted & ~linked & ~linked.T)
+    matrix = community.interactions
+    losses, gains = -matrix[web.resources, web.consumers], matrix[web.consumers, web.resources]
+    if efficiency is None:
+        ratios = gains[(losses > 0) & (gains > 0)] / losses[(losses > 0) & (gains > 0)]
+        efficiency = float(np.median(ratios)) if len(ratios) else 1.0
+    weak = strength * rng.random(len(resources))
+    entries = _summed(
+        size,
+        (community.rows, community.columns, community.strengths),
+        (resources, consumers, -weak),
+        (consumers, resources, efficiency * weak),
+    )
+    grown = replace(web.with_links(resources, consumers), weights=np.append(losses, weak), stated_levels=levels)
+    changed = unchecked(Community, **vars(community) | entries | {"web": grown})
+    return changed.at(feasible_equilibrium(changed))

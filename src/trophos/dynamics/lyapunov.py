@@ -1,0 +1,95 @@
+"""The Lyapunov certificate of Haerter et al. 2017 (Eqs 2 to 4), after Goh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trophos.base.compiled import kernel
+from trophos.base.types import Floats, Ints
+from trophos.model.community import Community
+from trophos.model.graph import grouped
+from trophos.model.web import require_dense
+
+CANCELLED = 1e-11  # what rounding leaves of two terms that cancel, relative to their size
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Weights c for which CA + AᵀC is negative semidefinite, so that V never rises."""
+
+    weights: Floats
+    strict: bool  # definite: every course then converges
+
+    def value(self, equilibrium: Floats, density: Floats) -> Floats:
+        """Give V = Σ c (x − Q ln x) for one set of densities, or for each row of several."""
+        with np.errstate(divide="ignore"):
+            logarithms = np.log(np.where(equilibrium > 0, density, 1.0))
+        return np.asarray((density - equilibrium * logarithms) @ self.weights)
+
+
+def certificate(community: Community) -> Certificate | None:
+    """Find the weights under which each link's gain and loss cancel, if they certify the community.
+
+    Equal weights are tried too, since strong self-limitation can certify without cancellation.
+    """
+    size, rows, columns = len(community.growth), community.rows, community.columns
+    codes = rows * size + columns
+    order = np.argsort(codes)
+    place = order[np.minimum(np.searchsorted(codes[order], columns * size + rows), len(codes) - 1)]
+    opposite = np.where(codes[place] == columns * size + rows, community.strengths[place], 0.0)
+    for weights in (_balancing_weights(size, rows, columns, community.strengths, opposite), np.ones(size)):
+        if not (np.isfinite(weights).all() and weights.all()):
+            continue
+        here, there = weights[rows] * community.strengths, weights[columns] * opposite
+        left = np.abs(here + there) > CANCELLED * (np.abs(here) + np.abs(there))
+        lowest = _lowest_eigenvalue(size, rows[left], columns[left], -(here + there)[left])
+        if lowest >= -1e-10:
+            return Certificate(weights, lowest > 1e-10)
+    return None
+
+
+def _lowest_eigenvalue(size: int, rows: Ints, columns: Ints, values: Floats) -> float:
+    """Of a symmetric matrix scaled to a unit diagonal; at most 0 if a diagonal entry is missing."""
+    diagonal = np.zeros(size)
+    diagonal[rows[rows == columns]] = values[rows == columns]
+    if (diagonal[rows] <= 0).any() or (diagonal[columns] <= 0).any():
+        return -1.0
+    apart = rows != columns
+    nodes, ends = np.unique(np.append(rows[apart], columns[apart]), return_inverse=True)
+    require_dense(len(nodes), "the Lyapunov certificate")
+    matrix, (first, second) = np.eye(len(nodes)), ends.reshape(2, -1)
+    scaled = values[apart] / np.sqrt(diagonal[rows[apart]]) / np.sqrt(diagonal[columns[apart]])
+    matrix[first, second] = matrix[second, first] = scaled
+    return float(np.linalg.eigvalsh(matrix).min(initial=1.0 if diagonal.all() else 0.0))
+
+
+@kernel
+def _balancing_weights(size: int, rows: Ints, columns: Ints, strengths: Floats, opposite: Floats) -> Floats:
+    """Spread c_j = c_i |A_ij / A_ji| along feeding links, and between their parts along the rest."""
+    starts, entries = grouped(size, rows, np.arange(len(rows)))
+    weights, queue = np.zeros(size), np.empty(size, np.int64)
+    reached = np.zeros(size, np.bool_)
+    fed = bridged = tail = root = 0
+    while tail < size:
+        if fed < tail:
+            node, feeding = queue[fed], True
+            fed += 1
+        elif bridged < tail:
+            node, feeding = queue[bridged], False
+        else:
+            while reached[root]:
+                root += 1
+            weights[root], reached[root], queue[tail] = 1.0, True, root
+            tail += 1
+            continue
+        before = tail
+        for k in entries[starts[node] : starts[node + 1]]:
+            other = columns[k]
+            if opposite[k] and not reached[other] and (strengths[k] * opposite[k] < 0) == feeding:
+                weights[other] = weights[node] * abs(strengths[k] / opposite[k])
+                reached[other], queue[tail] = True, other
+                tail += 1
+                if not feeding:
+                    break
+        bridged += not feeding and tail == before
+    return weights

@@ -1,0 +1,67 @@
+"""The share of directions of the growth-rate vector that give a feasible equilibrium."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from trophos.base.types import Floats
+from trophos.dynamics.equilibrium import solve_if_unique
+
+BATCHES = 16
+
+
+class Volume(NamedTuple):
+    logarithm: float
+    relative_error: float  # the standard error over the volume
+
+
+def feasibility_volume(matrix: Floats, rng: np.random.Generator, samples: int) -> Volume | None:
+    """Estimate the chance that −A⁻¹ r > 0 for a standard normal r; None if A is singular.
+
+    Densities are drawn one after another, each conditioned to be positive (Genz 1992), from
+    normals tilted as by Botev (2017), which keeps the relative error small for tiny volumes.
+    The error comes from independent scramblings of a Sobol sequence.
+    """
+    size = len(matrix)
+    if solve_if_unique(matrix, np.ones(size)) is None:
+        return None
+    factor = scipy.linalg.qr(np.linalg.inv(matrix).T, mode="r", pivoting=True)[0].T
+    factor = factor * np.sign(np.diag(factor))
+    below = np.tril(factor / np.diag(factor)[:, None], -1)
+    tilt, special = _tilt(below), scipy.special
+    power = int(np.ceil(np.log2(max(samples / BATCHES, 2))))
+    estimates = np.empty(BATCHES)
+    for batch in range(BATCHES):
+        sobol = scipy.stats.qmc.Sobol(size, rng=int(rng.integers(2**63)))
+        normal = np.log(np.maximum(sobol.random_base2(power).T, 1e-300))
+        weight = np.zeros(normal.shape[1])
+        for k in range(size):
+            chance = special.log_ndtr(below[k, :k] @ normal[:k] + tilt[k])
+            normal[k] = tilt[k] - special.ndtri_exp(normal[k] + chance)
+            weight += chance + tilt[k] * (tilt[k] / 2 - normal[k])
+        estimates[batch] = special.logsumexp(weight) - np.log(len(weight))
+    logarithm = float(special.logsumexp(estimates) - np.log(BATCHES))
+    return Volume(logarithm, float(np.exp(estimates - logarithm).std(ddof=1) / BATCHES**0.5))
+
+
+def _tilt(below: Floats) -> Floats:
+    """Find the saddle point of the log weight. Any tilt is unbiased; this one varies least."""
+    size = len(below)
+    identity = np.eye(size)
+
+    def gradient(point: Floats) -> tuple[Floats, Floats]:
+        place, tilt = point[:size], point[size:]
+        bound = -below @ place - tilt
+        hazard = np.sqrt(2 / np.pi) / scipy.special.erfcx(bound / np.sqrt(2))
+        slope = (hazard * (hazard - bound))[:, None]
+        mixed = -identity - slope * below
+        hessian = np.block([[-below.T @ (slope * below), mixed.T], [mixed, identity * (1 - slope)]])
+        return np.append(below.T @ hazard - tilt, tilt - place + hazard), hessian
+
+    with np.errstate(all="ignore"):
+        for method in ("hybr", "lm"):
+            found = scipy.optimize.root(gradient, np.zeros(2 * size), jac=True, method=method)
+            if found.success and np.abs(found.fun).max() < 1e-3:
+                return np.append(found.x[size:-1], 0.0)
+    return np.zeros(size)

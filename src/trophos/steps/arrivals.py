@@ -1,0 +1,262 @@
+"""Steps that assemble a community from a stream of newcomers."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Ge, Gt, Le, Lt
+
+from trophos.assembly import immigration, invasion
+from trophos.assembly.census import Census
+from trophos.assembly.records import Lives
+from trophos.base.errors import InputError
+from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
+from trophos.model.community import Community
+from trophos.results.columns import SPECIES_ID, Column
+from trophos.steps import rates
+from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps.dynamics import Tolerance
+from trophos.steps.structure import OVERLAPS
+
+Events = Annotated[int, Ge(1), Le(10**9)]
+BurnIn = Annotated[float, Ge(0), Lt(1)]
+EVENT = Column("event", int, "the arrival's number, from 0, which is also the newcomer's id")
+MEAN_RICHNESS = Column("mean_richness", float, "mean richness after the burn-in", main=True)
+LIVES = (
+    SPECIES_ID,
+    Column("mother_id", int, "the species it descends from, if any"),
+    Column("arrived", float, "when it came; `invasion_assembly` counts time in events"),
+    Column("lifetime", float, "how long it stayed; null if it is still there"),
+)
+MEANINGS = rates.MEANINGS | {
+    "events": "the number of newcomers",
+    "burn_in": "the share of events, at the start, that means leave out",
+}
+
+
+@step(
+    "simulate",
+    columns=(
+        MEAN_RICHNESS,
+        Column("success_fraction", float, "share of invaders that settled, after the burn-in", main=True),
+        Column("mean_cascade", float, "residents lost for each of those", main=True),
+        Column("max_cascade", int, "the most lost to one invader after the burn-in"),
+        Column("mean_lifetime", float, "mean residence, in events, of those lost after the burn-in"),
+        Column("integrated_count", int, "invasions that were integrated, not solved"),
+        Column("unsettled_count", int, "those among them not steady after `settle_time`"),
+    ),
+    tables={
+        "history": (
+            EVENT,
+            Column("richness", int, "species afterwards"),
+            Column("established", bool, "whether the invader stayed"),
+            Column("cascade", int, "residents that it drove extinct"),
+        ),
+        "lifetimes": LIVES,
+    },
+    meanings=MEANINGS,
+    verify=rates.verify_ranges,
+    size=lambda p: 20,
+    seconds=lambda p, size: p.events * (2e-4 + 4e-7 * p.settle_time * (p.second_prey > 0 or not p.jump)),
+)
+def invasion_assembly(
+    rng: np.random.Generator,
+    keep: Keep,
+    *,
+    events: Events = 1000,
+    efficiency: Efficiency = 0.5,
+    min_decay: Positive = 0.01,
+    max_decay: Positive = 0.2,
+    second_prey: Share = 0.0,
+    self_limitation: NonNegative = 0.0,
+    burn_in: BurnIn = 0.5,
+    jump: bool = True,
+    settle_time: Positive = 1e4,
+) -> Outcome[Community]:
+    """Let random invaders try a web on one nutrient, with extinctions (Haerter et al. 2017).
+
+    Each takes a random species or the nutrient as its food, and a uniform decay rate.
+
+    Args:
+        second_prey: the chance that a consumer picks a second prey
+        jump: solve for the next equilibrium wherever a Lyapunov certificate allows it
+        settle_time: otherwise, integrate for this long
+    """
+    rules = invasion.Rules(efficiency, min_decay, max_decay, second_prey, self_limitation, settle_time, jump)
+    first, lives = int(burn_in * events), Lives("lifetimes" in keep)
+    history: Table = {"event": [], "richness": [], "established": [], "cascade": []}
+    richness = successes = lost = largest = integrated = unsettled = 0
+    for number, event in enumerate(invasion.invasions(rng, rules, events)):
+        size, cascade = event.community.web.richness, len(event.lost)
+        if event.established:
+            lives.arrive(number, -1, number)
+        lives.leave(event.lost, number - event.lost, counts=number >= first)
+        integrated, unsettled = integrated + event.integrated, unsettled + (not event.settled)
+        if number >= first:
+            richness, successes = richness + size, successes + event.established
+            lost, largest = lost + cascade, max(largest, cascade)
+        if "history" in keep:
+            for values, value in zip(history.values(), (number, size, event.established, cascade), strict=True):
+                values.append(value)
+    columns = {
+        "mean_richness": richness / (events - first),
+        "success_fraction": successes / (events - first),
+        "mean_cascade": lost / successes if successes else None,
+        "max_cascade": largest,
+        "mean_lifetime": lives.mean,
+        "integrated_count": integrated,
+        "unsettled_count": unsettled,
+    }
+    return Outcome(event.community, columns, {"history": history, "lifetimes": lives.table()})
+
+
+def _verify_immigration(p: Any, web: object) -> None:
+    if p.p_copy + p.p_delete > 1 + 1e-12:
+        raise InputError(f"p_copy and p_delete add up to {p.p_copy + p.p_delete:g}; they may not pass 1")
+    for name in ("interval", "threshold") if p.area else ("base_rate", "area_rate"):
+        if getattr(p, name) is not None:
+            raise InputError(f"{name} is set by `area`; give only one" if p.area else f"{name} needs `area`")
+    if p.area and not p.base_rate and p.area_rate == 0:
+        raise InputError("area_rate and base_rate are both 0, so nothing would arrive; raise one")
+    if p.noise and _interval(p.interval, p.area, p.base_rate, p.area_rate) > 1e5 * p.noise_time:
+        raise InputError("noise_time cuts each interval into more than 100,000 spells; raise it")
+
+
+def _interval(interval: float | None, area: float | None, base: float | None, slope: float | None) -> float:
+    if area is None:
+        return interval or 1.0
+    return 1 / ((base or 0.0) + (1.0 if slope is None else slope) * math.sqrt(area))
+
+
+def _event_seconds(p: Any) -> float:
+    spells = _interval(p.interval, p.area, p.base_rate, p.area_rate) / p.noise_time if p.noise else 1
+    return float(1.5e-4 * p.resources**0.7 * max(spells, 1))
+
+
+@step(
+    "simulate",
+    columns=(
+        MEAN_RICHNESS,
+        Column("stationary", bool, "the two halves after the burn-in agree in richness (t-test on 20 batch means, 1%)", main=True),
+        Column("richness_drift", float, "the second half's mean richness less the first's"),
+        Column("level_one_richness", float, "mean number of species that eat an external resource, S₁", main=True),
+        Column("mean_web_length", float, "mean of the highest level"),
+        Column("mean_lifetime", float, "of the species lost after the burn-in"),
+        Column("productivity_variance", float, "mean variance (n − 1) of p / ⟨p⟩ at level one", main=True),
+        Column("stationary_overlap", float, "mean predation overlap among species above level one"),
+        Column("stationary_zero_overlap", float, "share of those pairs with no common prey", main=True),
+        Column("within_bound_fraction", float, "share of species that meet the coexistence bound (Eq. 4)"),
+    ),
+    tables={
+        "history": (
+            EVENT,
+            Column("time", float, "the end of the interval that follows it"),
+            Column("level", int, "links to the nearest resource; null for species without a path"),
+            Column("richness", int, "species at that level then"),
+        ),
+        "lifetimes": LIVES,
+        "profile": (
+            Column("level", int, "links to the nearest resource"),
+            Column("mean_richness", float, "mean number of species there after the burn-in"),
+        ),
+        "overlaps": OVERLAPS,
+        "productivity": (
+            Column("productivity", float, "p / ⟨p⟩ at level one: a bin's centre; the end bins take all beyond"),
+            Column("sightings", int, "species seen in that bin after the burn-in"),
+        ),
+    },
+    meanings=MEANINGS,
+    verify=_verify_immigration,
+    size=lambda p: 15 * p.resources,
+    seconds=lambda p, size: 0.04 + p.events * _event_seconds(p),
+)
+def immigration_assembly(
+    rng: np.random.Generator,
+    keep: Keep,
+    *,
+    events: Events = 2000,
+    interval: Positive | None = None,
+    supply: Positive = 1000.0,
+    resources: Annotated[int, Ge(1), Le(200)] = 1,
+    efficiency: Efficiency = 0.5,
+    competition: Share = 0.9,
+    p_copy: Share = 0.0,
+    p_delete: Share = 0.2,
+    p_new: Share = 0.2,
+    threshold: Positive | None = None,
+    area: Positive | None = None,
+    base_rate: NonNegative | None = None,
+    area_rate: NonNegative | None = None,
+    founder: Annotated[float, Gt(1)] = 2.0,
+    decay: NonNegative = 1.0,
+    max_strength: Positive = 2.0,
+    mutation: NonNegative = 0.05,
+    mutation_range: Literal["signed", "positive"] = "signed",
+    noise: NonNegative = 0.0,
+    noise_time: Positive = 0.1,
+    burn_in: BurnIn = 0.5,
+    tolerance: Tolerance = 1e-6,
+) -> Outcome[Community]:
+    """Let daughters of the residents arrive at regular intervals (Bastolla et al. 2005).
+
+    Args:
+        interval: time between arrivals (T_mig); by default 1
+        supply: each external resource's growth rate and capacity (R)
+        resources: the number of external resources
+        efficiency: share of eaten biomass that becomes consumer biomass (η)
+        competition: between species with the same diet (λ)
+        p_copy: the chance that a daughter inherits each link, slightly changed
+        p_delete: the chance that she lacks it; otherwise it goes to a random partner
+        p_new: the chance that she gains one more link
+        threshold: density below which a species is extinct (N_c); by default 1
+        area: sets `threshold` to 1 / A, and the rate of arrivals to I₀ + k √A
+        base_rate: I₀; by default 0
+        area_rate: k; by default 1
+        founder: a newcomer's density, as a multiple of the threshold
+        decay: each species' decay rate (α)
+        max_strength: new links have a uniform strength up to this (γ_max)
+        mutation: the size of the change in an inherited link (δ)
+        mutation_range: its random factor ξ is uniform on −1 to 1 (`signed`), or on 0 to 1
+        noise: standard deviation of the random relative change in each growth or decay rate
+        noise_time: how long each such change lasts, at most; an arrival also ends it
+        tolerance: the relative error allowed in one step of the integration
+    """
+    model = immigration.Model(
+        interval=_interval(interval, area, base_rate, area_rate),
+        supply=supply,
+        resources=resources,
+        efficiency=efficiency,
+        competition=competition,
+        p_copy=p_copy,
+        p_delete=p_delete,
+        p_new=p_new,
+        threshold=1 / area if area else threshold or 1.0,
+        founder=founder,
+        decay=decay,
+        max_strength=max_strength,
+        mutation=mutation,
+        mutation_floor=-1.0 if mutation_range == "signed" else 0.0,
+        noise=noise,
+        noise_time=noise_time,
+        tolerance=tolerance,
+    )
+    first = int(burn_in * events)
+    census, lives = Census(model, events - first), Lives("lifetimes" in keep)
+    history: Table = {"event": [], "time": [], "level": [], "richness": []}
+    for number, event in enumerate(immigration.events(rng, model, events)):
+        lives.arrive(number, event.mother, number * model.interval)
+        if len(event.lost):
+            lifetimes = (number - event.lost) * model.interval + event.lost_after
+            lives.leave(event.lost, lifetimes, counts=number >= first)
+        if number >= first:
+            census.add(event.island)
+        if "history" in keep:
+            levels = immigration.island_levels(event.island.attack, resources)[resources:]
+            for level, count in enumerate(np.bincount(np.maximum(levels, 0), minlength=2).tolist()):
+                if level or count:
+                    row = number, (number + 1) * model.interval, level or None, count
+                    for values, value in zip(history.values(), row, strict=True):
+                        values.append(value)
+    tables = census.tables() | {"history": history, "lifetimes": lives.table()}
+    columns = census.columns() | {"mean_lifetime": lives.mean}
+    return Outcome(immigration.as_community(event.island, model), columns, tables)

@@ -1,0 +1,130 @@
+"""Steps that evaluate the theory of Bastolla et al. 2005. They make no web."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from annotated_types import Ge, Gt, Le, Lt
+
+from trophos import theory
+from trophos.base.types import Efficiency, NonNegative, Positive
+from trophos.results.columns import Column
+from trophos.steps.definition import Outcome, step
+from trophos.theory.profile import Links
+
+LEVEL = Column("level", int, "trophic level")
+WEB_LENGTH = Column("web_length", int, "the highest level that holds a species", main=True)
+MEANINGS = {
+    "supply": "density of an external resource (R)",
+    "efficiency": "share of eaten biomass that becomes consumer biomass (η)",
+    "strength": "of each feeding link (γ)",
+    "decay": "each species' decay rate (α)",
+}
+
+
+@step(
+    "simulate",
+    columns=(
+        WEB_LENGTH,
+        Column("total_richness", float, "the sum over levels", main=True),
+        Column("peak_level", int, "the richest level", main=True),
+        Column("converged", bool, "whether the iteration converged; if not, the rest is null"),
+    ),
+    tables={
+        "levels": (
+            LEVEL,
+            Column("richness", float, "species at that level"),
+            Column("density", float, "their mean density"),
+        )
+    },
+    meanings=MEANINGS,
+    seconds=lambda p, size: 0.02 if p.model == "mean_field" else 3e-4,
+)
+def biodiversity_profile(
+    *,
+    model: Literal["closed_form", "mean_field"] = "closed_form",
+    links: Links = "random",
+    resources: Annotated[float, Ge(1)] = 4.0,
+    prey_count: Annotated[float, Ge(1)] = 3.0,
+    competition: Annotated[float, Gt(0), Le(1)] = 0.9,
+    variability: Annotated[float, Ge(0.001), Lt(1)] = 0.1,
+    variability_length: Positive = 3.0,
+    density_length: Positive = 1.0,
+    supply: Positive = 1000.0,
+    threshold: Positive = 1.0,
+    efficiency: Efficiency = 0.5,
+    strength: Positive = 1.0,
+    decay: NonNegative = 1.0,
+    max_iterations: Annotated[int, Ge(1), Le(10**6)] = 5000,
+) -> Outcome[None]:
+    """Fill each level with as many species as competition and fluctuations allow (Eqs 5 to 10).
+
+    Args:
+        model: densities fall exponentially (`closed_form`), or solve Eq. 6 (`mean_field`),
+            which uses `efficiency`, `strength` and `decay` in place of `density_length`
+        links: drawn at `random` (Eq. 9), or `clustered` (Eq. 10)
+        resources: the number of external resources (S₀)
+        prey_count: prey of each consumer (c)
+        competition: between species with the same diet (λ)
+        variability: least relative width of productivities at level 0 (Δ₀)
+        variability_length: levels over which that width grows e-fold (l_Δ)
+        density_length: levels over which density falls e-fold (l₀)
+        threshold: density below which a species is extinct (N_c)
+        max_iterations: of the mean-field model, for each length of the web
+    """
+    profile = theory.biodiversity_profile(**locals())
+    length = len(profile.richness)
+    columns = {
+        "web_length": length,
+        "total_richness": profile.richness.sum(),
+        "peak_level": profile.richness.argmax() + 1 if length else None,
+    }
+    table = {"level": np.arange(1, length + 1), "richness": profile.richness, "density": profile.density}
+    return Outcome(None, (columns if profile.converged else {}) | {"converged": profile.converged}, {"levels": table})
+
+
+@step(
+    "simulate",
+    columns=(WEB_LENGTH, Column("top_amplification", float, "the amplification at that level", main=True)),
+    tables={
+        "levels": (
+            LEVEL,
+            Column("productivity", float, "rescaled growth rate, p (Eq. 13)"),
+            Column("damping", float, "rescaled self-damping, B (Eq. 14)"),
+            Column("density", float, "equilibrium density, n (Eq. 12)"),
+            Column("relative_change", float, "of the productivity, Δ (Eq. 15)"),
+            Column("amplification", float, "that change over `perturbation`"),
+        )
+    },
+    meanings=MEANINGS,
+    seconds=lambda p, size: 1e-4,
+)
+def chain_perturbation(
+    *,
+    levels: Annotated[int, Ge(1), Le(1000)] = 4,
+    perturbation: float = 0.01,
+    supply: Positive = 1000.0,
+    resource_damping: Positive = 1.0,
+    efficiency: Efficiency = 0.5,
+    strength: Positive = 1.0,
+    decay: NonNegative = 1.0,
+) -> Outcome[None]:
+    """Follow a relative change in the resource's growth rate up a food chain (Eqs 11 to 15).
+
+    Args:
+        levels: consumers in the chain; it ends earlier where none can live
+        perturbation: the relative change at level 0 (Δ₀)
+        supply: the resource's rescaled growth rate (p₀)
+        resource_damping: its self-damping (B₀)
+    """
+    chain = theory.chain_perturbation(
+        levels=levels,
+        supply=supply,
+        resource_damping=resource_damping,
+        efficiency=efficiency,
+        strength=strength,
+        decay=decay,
+    )
+    length = len(chain.density)
+    table = {"level": np.arange(1, length + 1), "relative_change": perturbation * chain.amplification}
+    columns = {"web_length": length, "top_amplification": chain.amplification[-1] if length else None}
+    return Outcome(None, columns, {"levels": table | vars(chain)})
