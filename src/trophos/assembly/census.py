@@ -50,7 +50,9 @@ class Census:
                 continue
             relative = productivity[here] / mean
             rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
-            allowed = coexistence_bound(size, rho, m.threshold / density[here].mean(), mean * m.interval)
+            allowed = coexistence_bound(
+                size, rho, m.threshold / density[here].mean(), mean * m.interval
+            )
             self.sums.update({"bounded": int((1 - relative <= allowed).sum()), "judged": int(size)})
             if number == 1:
                 sums |= {"variance": relative.var(ddof=1), "variances": 1}
@@ -71,7 +73,9 @@ class Census:
             "stationary_zero_overlap": ratio(self.overlaps[0], pairs),
             "within_bound_fraction": ratio(sums["bounded"], sums["judged"]),
         }
-        return columns | (stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {})
+        return columns | (
+            stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {}
+        )
 
     def tables(self) -> dict[str, Table]:
         levels = np.arange(1, max(self.levels, default=0) + 1)

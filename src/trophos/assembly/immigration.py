@@ -74,7 +74,9 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
     m, size = model, len(island.ids) + 1
     draws = rng.random((size, 3))
     chances = m.p_copy, m.p_delete, m.p_new, m.max_strength, m.mutation, m.mutation_floor
-    attack, density, ids, mother = _arrival(*island, m.resources, draws, *chances, m.founder * m.threshold, number)
+    attack, density, ids, mother = _arrival(
+        *island, m.resources, draws, *chances, m.founder * m.threshold, number
+    )
     growth, rows, columns, strengths = equations(attack, model)
     thresholds = np.full(size, m.threshold)
     thresholds[: m.resources] = 0
@@ -83,7 +85,17 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
     for passed in range(spells):
         rates = growth * (1 + m.noise * rng.standard_normal(size)) if m.noise else growth
         ending, _, during = stepping.advance(
-            rates, rows, columns, strengths, density, thresholds, spell, m.tolerance, MAX_STEPS, NO_TIMES, _NO_SAMPLES
+            rates,
+            rows,
+            columns,
+            strengths,
+            density,
+            thresholds,
+            spell,
+            m.tolerance,
+            MAX_STEPS,
+            NO_TIMES,
+            _NO_SAMPLES,
         )
         if ending != stepping.FINISHED:
             raise ReplicateFailed(f"event {number} could not be integrated to its end")
@@ -118,7 +130,9 @@ def as_community(island: Island, model: Model) -> Community:
     )
     growth, density = np.roll(growth, -bare), np.roll(island.density, -bare)
     decay = np.where(np.arange(size) < size - bare, model.decay, 0)
-    return Community(web, growth, (rows - bare) % size, (columns - bare) % size, strengths, density, decay)
+    return Community(
+        web, growth, (rows - bare) % size, (columns - bare) % size, strengths, density, decay
+    )
 
 
 @kernel
@@ -157,7 +171,12 @@ def overlaps(attack: Floats) -> Floats:
 
 @kernel
 def _equations(
-    attack: Floats, resources: int, supply: float, decay: float, efficiency: float, competition: float
+    attack: Floats,
+    resources: int,
+    supply: float,
+    decay: float,
+    efficiency: float,
+    competition: float,
 ) -> tuple[Floats, Ints, Ints, Floats]:
     size, shared = len(attack), overlaps(attack)
     growth = np.full(size, -decay)
@@ -194,7 +213,9 @@ def _arrival(
     population j; her own row does so for the new link, and the last row picks her.
     """
     size = len(ids)
-    links = np.zeros(size)  # the daughter's, with each population: prey up to `mother`, then predators
+    links = np.zeros(
+        size
+    )  # the daughter's, with each population: prey up to `mother`, then predators
     if size == resources:
         mother = size - 1
         links[int(draws[size, 1] * size)] = max_strength * draws[size, 2]
@@ -207,14 +228,20 @@ def _arrival(
             if j == mother:
                 upward = predators > 0 and draws[size, 1] < 0.5
             if old > 0 and fate < p_copy:
-                change = mutation * max_strength * (mutation_floor + (1 - mutation_floor) * strength)
+                change = (
+                    mutation * max_strength * (mutation_floor + (1 - mutation_floor) * strength)
+                )
                 links[j] = max((old + change) / (1 + mutation), 0.0)
             elif fate < p_new if j == mother else old > 0 and fate >= p_copy + p_delete:
                 partner = prey + int(pick * predators) if upward else int(pick * prey)
                 if links[partner] == 0:
                     links[partner] = max_strength * strength
     new = mother + 1
-    grown, densities, numbers = np.zeros((size + 1, size + 1)), np.empty(size + 1), np.empty(size + 1, np.int64)
+    grown, densities, numbers = (
+        np.zeros((size + 1, size + 1)),
+        np.empty(size + 1),
+        np.empty(size + 1, np.int64),
+    )
     for i in range(size):
         row = i + (i >= new)
         densities[row], numbers[row] = density[i], ids[i]

@@ -68,7 +68,9 @@ def invasions(rng: np.random.Generator, rules: Rules, events: int) -> Iterator[I
         after, integrated, settled = _settle(invaded, np.append(density, FOUNDER), rules)
         alive = Feeding.of(grown).survivors(after > 0)  # or a fading consumer would pass for basal
         community = invaded.at(after).subset(alive)
-        yield Invasion(community, bool(alive[-1]), web.species_ids[~alive[:-1]], integrated, settled)
+        yield Invasion(
+            community, bool(alive[-1]), web.species_ids[~alive[:-1]], integrated, settled
+        )
 
 
 def _rated(web: FoodWeb, decay: Floats, rules: Rules) -> Community:

@@ -47,7 +47,9 @@ def rated(
         (everyone, everyone, np.full(size, -self_limitation)),
     )
     nutrient = np.where(basal & (nutrients == "shared"), 0, -1)
-    return unchecked(Community, web=web, growth=basal - decay, decay=decay, nutrient=nutrient, **entries)
+    return unchecked(
+        Community, web=web, growth=basal - decay, decay=decay, nutrient=nutrient, **entries
+    )
 
 
 def _summed(size: int, *parts: tuple[Ints, Ints, Floats]) -> dict[str, np.ndarray]:
@@ -55,7 +57,11 @@ def _summed(size: int, *parts: tuple[Ints, Ints, Floats]) -> dict[str, np.ndarra
     codes, place = np.unique(rows * size + columns, return_inverse=True)
     sums = np.bincount(place, values, len(codes)).astype(float)
     codes = codes[sums != 0]
-    return {"rows": codes // max(size, 1), "columns": codes % max(size, 1), "strengths": sums[sums != 0]}
+    return {
+        "rows": codes // max(size, 1),
+        "columns": codes % max(size, 1),
+        "strengths": sums[sums != 0],
+    }
 
 
 def sustainable(
@@ -77,7 +83,9 @@ def sustainable(
     best: tuple[Community, float] | None = None
     for weakening in WEAKENINGS:
         strength = rng.uniform(0.5, 1.5, web.link_count) * np.where(downward, weakening, 1)
-        free = rated(web, strength, np.zeros(web.richness), efficiency=efficiency, nutrients=nutrients)
+        free = rated(
+            web, strength, np.zeros(web.richness), efficiency=efficiency, nutrients=nutrients
+        )
         decay, margin = _widest_margin(free)
         if margin > max(LEAST_MARGIN, 2 * best[1] if best else 0):
             community = replace(free, growth=free.growth - decay, decay=decay)
@@ -93,7 +101,9 @@ def sustainable(
 def _widest_margin(free: Community) -> tuple[Floats, float]:
     size, sparse = len(free.growth), scipy.sparse
     matrix = sparse.csr_array((free.strengths, (free.rows, free.columns)), shape=(size, size))
-    bounds = sparse.hstack([-sparse.vstack([matrix, sparse.eye_array(size)]), np.ones((2 * size, 1))])
+    bounds = sparse.hstack(
+        [-sparse.vstack([matrix, sparse.eye_array(size)]), np.ones((2 * size, 1))]
+    )
     unit = 1e4  # lifts small margins above the solver's own tolerance
     limit = unit * np.append(free.growth, np.zeros(size))
     found = scipy.optimize.linprog(np.append(np.zeros(size), -1), bounds, limit, bounds=(0, unit))
@@ -105,7 +115,11 @@ def _widest_margin(free: Community) -> tuple[Floats, float]:
 
 
 def with_weak_links(
-    community: Community, rng: np.random.Generator, strength: float, adjacent: bool, efficiency: float | None
+    community: Community,
+    rng: np.random.Generator,
+    strength: float,
+    adjacent: bool,
+    efficiency: float | None,
 ) -> Community:
     """Let each species eat those below it that it does not yet. Levels stay as they were."""
     web, size = community.web, len(community.growth)
@@ -126,6 +140,8 @@ def with_weak_links(
         (resources, consumers, -weak),
         (consumers, resources, efficiency * weak),
     )
-    grown = replace(web.with_links(resources, consumers), weights=np.append(losses, weak), stated_levels=levels)
+    grown = replace(
+        web.with_links(resources, consumers), weights=np.append(losses, weak), stated_levels=levels
+    )
     changed = unchecked(Community, **vars(community) | entries | {"web": grown})
     return changed.at(feasible_equilibrium(changed))

@@ -15,6 +15,7 @@ from snakemake.settings.types import DeploymentMethod
 
 from trophos.base.errors import InputError, counted
 from trophos.base.files import digest
+from trophos.cli.lock import claim_folder
 from trophos.study.model import Config, code_hash
 from trophos.study.plan import Plan, Store
 
@@ -165,6 +166,8 @@ def prepare(workflow: Any, config: dict[str, Any]) -> Run:
         if is_module and getattr(workflow.modifier.path_modifier, "prefix", None):
             raise InputError("a module's `prefix` is not supported; set `results` in its config")
         validated = _config(workflow, settings, home, is_module)
+        if not is_module and not workflow.output_settings.dryrun:
+            claim_folder(Path.cwd(), store.root)
         _plan(run, validated, workflow)
     except InputError as error:
         raise WorkflowError(str(error)) from None

@@ -37,7 +37,10 @@ def certificate(community: Community) -> Certificate | None:
     order = np.argsort(codes)
     place = order[np.minimum(np.searchsorted(codes[order], columns * size + rows), len(codes) - 1)]
     opposite = np.where(codes[place] == columns * size + rows, community.strengths[place], 0.0)
-    for weights in (_balancing_weights(size, rows, columns, community.strengths, opposite), np.ones(size)):
+    for weights in (
+        _balancing_weights(size, rows, columns, community.strengths, opposite),
+        np.ones(size),
+    ):
         if not (np.isfinite(weights).all() and weights.all()):
             continue
         here, there = weights[rows] * community.strengths, weights[columns] * opposite
@@ -64,7 +67,9 @@ def _lowest_eigenvalue(size: int, rows: Ints, columns: Ints, values: Floats) -> 
 
 
 @kernel
-def _balancing_weights(size: int, rows: Ints, columns: Ints, strengths: Floats, opposite: Floats) -> Floats:
+def _balancing_weights(
+    size: int, rows: Ints, columns: Ints, strengths: Floats, opposite: Floats
+) -> Floats:
     """Spread c_j = c_i |A_ij / A_ji| along feeding links, and between their parts along the rest."""
     starts, entries = grouped(size, rows, np.arange(len(rows)))
     weights, queue = np.zeros(size), np.empty(size, np.int64)

@@ -9,7 +9,13 @@ from trophos.dynamics.taylor import System, multiply
 
 STAGES, DEGREE = 8, 4  # the degree of the polynomial that interpolates a step
 GAMMA = 0.21193756319429014
-_SIXTH = [-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946]
+_SIXTH = [
+    -7.502846399306121,
+    2.561846144803919,
+    -11.627539656261098,
+    -0.18268767659942256,
+    0.030198172008377946,
+]
 _A = (
     [],
     [3.0],
@@ -43,17 +49,29 @@ _H = np.array([
 ])  # fmt: skip
 A, C = (np.array([[*row, *[0.0] * (STAGES - len(row))] for row in table]) for table in (_A, _C))
 # The weights of the stages in each power of the share of the step that has passed.
-POWERS = np.array([np.zeros(STAGES), [*_SIXTH, 1, 1, 1] + _H[0], _H[1] - _H[0], _H[2] - _H[1], -_H[2]])
+POWERS = np.array(
+    [np.zeros(STAGES), [*_SIXTH, 1, 1, 1] + _H[0], _H[1] - _H[0], _H[2] - _H[1], -_H[2]]
+)
 
 
 @kernel
-def rosenbrock_step(system: System, x: Floats, step: float, series: Floats, matrix: Floats) -> float:
+def rosenbrock_step(
+    system: System, x: Floats, step: float, series: Floats, matrix: Floats
+) -> float:
     """Fill `series` with the polynomial of the change in log density, and give its largest error."""
     size, width = system.size, system.width
     for k in range(0, size * width, LANES):
-        store(matrix, k, times(load(system.dense, k), spread(-x[k // width])) if len(system.dense) else spread(0.0))
+        store(
+            matrix,
+            k,
+            times(load(system.dense, k), spread(-x[k // width]))
+            if len(system.dense)
+            else spread(0.0),
+        )
     for k in range(len(system.rows)):
-        matrix[np.int64(system.columns[k]) * width + system.rows[k]] = -system.strengths[k] * x[system.columns[k]]
+        matrix[np.int64(system.columns[k]) * width + system.rows[k]] = (
+            -system.strengths[k] * x[system.columns[k]]
+        )
     for i in range(size):
         if x[i] == 0:
             for j in range(size):
@@ -83,7 +101,9 @@ def rosenbrock_step(system: System, x: Floats, step: float, series: Floats, matr
 
 
 @inlined
-def _combine(weights: Floats, stages: Floats, count: int, width: int, result: Floats, at: int) -> None:
+def _combine(
+    weights: Floats, stages: Floats, count: int, width: int, result: Floats, at: int
+) -> None:
     for block in range(0, width, LANES):
         total = spread(0.0)
         for stage in range(count):
@@ -92,13 +112,21 @@ def _combine(weights: Floats, stages: Floats, count: int, width: int, result: Fl
 
 
 @inlined
-def _subtract(target: Floats, at: int, source: Floats, column: int, factor: float, first: int, last: int) -> None:
+def _subtract(
+    target: Floats, at: int, source: Floats, column: int, factor: float, first: int, last: int
+) -> None:
     for block in range(first // LANES * LANES, last, LANES):
-        store(target, at + block, plus(load(target, at + block), times(load(source, column + block), spread(-factor))))
+        store(
+            target,
+            at + block,
+            plus(load(target, at + block), times(load(source, column + block), spread(-factor))),
+        )
 
 
 @kernel
-def _factorise(matrix: Floats, lower: Floats, size: int, width: int, pivots: Ints, diagonal: Floats) -> None:
+def _factorise(
+    matrix: Floats, lower: Floats, size: int, width: int, pivots: Ints, diagonal: Floats
+) -> None:
     """Gaussian elimination by columns, with row pivoting, skipping zeros.
 
     The two triangles are kept apart, each padded with zeros, so that whole lanes can be subtracted.
@@ -127,7 +155,13 @@ def _factorise(matrix: Floats, lower: Floats, size: int, width: int, pivots: Int
 
 @kernel
 def _solve(
-    matrix: Floats, lower: Floats, size: int, width: int, pivots: Ints, diagonal: Floats, right: Floats
+    matrix: Floats,
+    lower: Floats,
+    size: int,
+    width: int,
+    pivots: Ints,
+    diagonal: Floats,
+    right: Floats,
 ) -> None:
     for k in range(size):
         if pivots[k] != k:

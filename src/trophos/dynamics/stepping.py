@@ -72,7 +72,9 @@ def advance(
         else:
             scale = explicit
             reach = taylor_step(system, x, scale, tolerance, series, rates)
-            reach = reach and _safe_reach(series, size, width, x, min(reach, left / scale), tolerance, new)
+            reach = reach and _safe_reach(
+                series, size, width, x, min(reach, left / scale), tolerance, new
+            )
             explicit, wait = scale * (reach or 0.01), wait - 1
             if reach == 0:
                 continue
@@ -110,7 +112,9 @@ def advance(
 
 
 @kernel
-def _scales(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> tuple[float, float]:
+def _scales(
+    growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats
+) -> tuple[float, float]:
     """Give the density that counts as a blow-up, and a bound on the fastest rate."""
     speed, strongest = np.abs(growth), np.zeros(len(growth))
     for k in range(len(rows)):
@@ -150,7 +154,9 @@ def _safe_reach(
 
 
 @kernel
-def _densities(series: Floats, stiff: bool, size: int, width: int, x: Floats, at: float, new: Floats) -> None:
+def _densities(
+    series: Floats, stiff: bool, size: int, width: int, x: Floats, at: float, new: Floats
+) -> None:
     evaluate(series, DEGREE if stiff else ORDER, width, at, new)
     if stiff:
         for i in range(size):
@@ -166,7 +172,9 @@ def _value(series: Floats, order: int, width: int, species: int, at: float) -> f
 
 
 @kernel
-def _crossing(series: Floats, order: int, width: int, species: int, level: float, reach: float) -> float:
+def _crossing(
+    series: Floats, order: int, width: int, species: int, level: float, reach: float
+) -> float:
     """Find where a polynomial first falls below `level`, even if it rises again; else infinity."""
     swing = 0.0
     for k in range(order, 0, -1):
@@ -181,7 +189,9 @@ def _crossing(series: Floats, order: int, width: int, species: int, level: float
             low, high = max(probe - 2, 0) * gap, min(probe, PROBES) * gap
             for _ in range(24 if 1 < probe <= PROBES or previous - level < swing / 64 else 0):
                 near, far = 0.6 * low + 0.4 * high, 0.4 * low + 0.6 * high
-                if _value(series, order, width, species, near) < _value(series, order, width, species, far):
+                if _value(series, order, width, species, near) < _value(
+                    series, order, width, species, far
+                ):
                     high = far
                 else:
                     low = near

@@ -71,7 +71,9 @@ def multiply(system: System, x: Floats, result: Floats, at: int) -> None:
                 even = plus(even, times(load(dense, here), spread(x[place])))
                 odd = plus(odd, times(load(dense, here + width), spread(x[place + np.uint64(1)])))
             if size % 2:
-                even = plus(even, times(load(dense, (size - 1) * width + block), spread(x[at + size - 1])))
+                even = plus(
+                    even, times(load(dense, (size - 1) * width + block), spread(x[at + size - 1]))
+                )
         store(result, at + block, plus(even, odd))
     offset = np.uint64(at)
     for k in range(len(rows)):
@@ -111,7 +113,9 @@ def taylor_step(
                 last = term / x[i]
             if earlier > before * x[i]:
                 before = earlier / x[i]
-    return min((tolerance / last) ** (1 / ORDER), (10 * tolerance / before) ** (1 / (ORDER - 1)), GROWTH)
+    return min(
+        (tolerance / last) ** (1 / ORDER), (10 * tolerance / before) ** (1 / (ORDER - 1)), GROWTH
+    )
 
 
 @inlined

@@ -79,7 +79,9 @@ def accepted_web(
         draws += made
         reasons["missed the connectance"] += made - (links is not None)
         if links is not None:
-            web = unchecked(FoodWeb, richness=target.species, resources=links[0], consumers=links[1])
+            web = unchecked(
+                FoodWeb, richness=target.species, resources=links[0], consumers=links[1]
+            )
             failed = next((_TESTS[name][1] for name in require if not _TESTS[name][0](web)), None)
             if failed is None:
                 return web, draws

@@ -24,13 +24,18 @@ def with_parasites(
     if count and not len(allowed):
         raise ReplicateFailed(f"the web has no species that can be a host with hosts: {hosts}")
     firsts = rng.choice(allowed, count)
-    pools = [allowed[(allowed != h) & ((level[allowed] == level[h]) | (hosts != "same_level"))] for h in firsts]
+    pools = [
+        allowed[(allowed != h) & ((level[allowed] == level[h]) | (hosts != "same_level"))]
+        for h in firsts
+    ]
     among_parasites = rng.binomial(links - count, hyper) if count > 1 else 0
     others = [size + np.delete(np.arange(count), p) for p in range(count if among_parasites else 0)]
     resources, consumers = [firsts], [size + np.arange(count)]
     for choices, number in ((pools, links - count - among_parasites), (others, among_parasites)):
         shares = _share_out(rng, number, np.array([len(pool) for pool in choices], dtype=np.int64))
-        resources += [rng.choice(pool, n, replace=False) for pool, n in zip(choices, shares, strict=True)]
+        resources += [
+            rng.choice(pool, n, replace=False) for pool, n in zip(choices, shares, strict=True)
+        ]
         consumers.append(size + np.repeat(np.arange(len(choices)), shares))
     ids = web.species_ids.max(initial=-1) + 1 + np.arange(count)
     grown = replace(
@@ -54,7 +59,9 @@ def _share_out(rng: np.random.Generator, links: int, room: Ints) -> Ints:
     return shares
 
 
-def with_omnivory(web: FoodWeb, rng: np.random.Generator, count: int, at_level: int | None) -> FoodWeb:
+def with_omnivory(
+    web: FoodWeb, rng: np.random.Generator, count: int, at_level: int | None
+) -> FoodWeb:
     """Let consumers eat species at their own level, or two or more levels down."""
     level, linked = rounded(trophic_levels(web)), web.to_numpy()
     gap = level - level[:, None]
@@ -62,12 +69,16 @@ def with_omnivory(web: FoodWeb, rng: np.random.Generator, count: int, at_level: 
     possible = ((gap >= 2) | np.triu(gap == 0, 1)) & eaters & ~linked & ~linked.T
     resources, consumers = np.nonzero(possible)
     if count > len(resources):
-        raise ReplicateFailed(f"{count:,} omnivorous links were asked for, but {len(resources):,} fit")
+        raise ReplicateFailed(
+            f"{count:,} omnivorous links were asked for, but {len(resources):,} fit"
+        )
     picks = rng.choice(len(resources), count, replace=False)
     return web.with_links(resources[picks], consumers[picks])
 
 
-def with_concomitant(web: FoodWeb, rng: np.random.Generator, share: float, symmetric: float) -> FoodWeb:
+def with_concomitant(
+    web: FoodWeb, rng: np.random.Generator, share: float, symmetric: float
+) -> FoodWeb:
     """Let the free-living predators of each host eat its parasites."""
     if web.parasite is None:
         raise InputError(

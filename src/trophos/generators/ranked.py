@@ -58,7 +58,9 @@ def _links(prey: Ints, diets: Ints) -> Links:
     return prey, np.repeat(np.arange(len(diets)), diets)
 
 
-def _uniform(rng: np.random.Generator, target: Target, most: int, pool: Ints, varied: bool) -> Drawn:
+def _uniform(
+    rng: np.random.Generator, target: Target, most: int, pool: Ints, varied: bool
+) -> Drawn:
     diets, draws = _diet_sizes(rng, target, most, pool, 0 * pool, varied)
     return None if diets is None else _links(_uniform_prey(rng, diets, pool), diets), draws
 
@@ -119,7 +121,11 @@ def _nested_prey(rng: np.random.Generator, diets: Ints) -> Ints:
     earlier = np.empty(diets.sum(), np.int64)  # the link before this one to the same prey
     for i in range(size):
         starts[i + 1] = starts[i] + diets[i]
-        taken, pooled, grouped = np.zeros(size, np.bool_), np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+        taken, pooled, grouped = (
+            np.zeros(size, np.bool_),
+            np.zeros(size, np.bool_),
+            np.zeros(size, np.bool_),
+        )
         has_group = False
         for link in range(starts[i], starts[i + 1]):
             pick, best, ties = -1, 4, 0

@@ -32,7 +32,9 @@ class Entry:
 
     @property
     def citation(self) -> str:
-        compiler = "Dunne et al. 2013, PLoS Biol 11:e1001579" if self.file == WORKBOOK else "J. Borrelli"
+        compiler = (
+            "Dunne et al. 2013, PLoS Biol 11:e1001579" if self.file == WORKBOOK else "J. Borrelli"
+        )
         return f"{self.study}; compiled by {compiler}"
 
 
@@ -50,7 +52,9 @@ CATALOG = {  # the workbook's webs are in the order of its species lists
     "chesapeake": Entry(R_FILE, "chesapeake", "Baird & Ulanowicz 1989, Ecol Monogr 59:329", 33),
     "coachella": Entry(R_FILE, "coachella", "Polis 1991, Am Nat 138:123", 30),
     "st_martin": Entry(R_FILE, "stmartin", "Goldwasser & Roughgarden 1993, Ecology 74:1216", 44),
-    "ythan_classic": Entry(R_FILE, "ythan_nopar96", "Hall & Raffaelli 1991, J Anim Ecol 60:823", 92),
+    "ythan_classic": Entry(
+        R_FILE, "ythan_nopar96", "Hall & Raffaelli 1991, J Anim Ecol 60:823", 92
+    ),
     "silwood": Entry(R_FILE, "broom", "Memmott et al. 2000, J Anim Ecol 69:1", 154),
 }
 
@@ -101,7 +105,9 @@ def _workbook() -> dict[str, list[list[Any]]]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_path(data_file(WORKBOOK))
-    return {name.strip(): book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names}
+    return {
+        name.strip(): book.get_sheet_by_name(name).to_python(False) for name in book.sheet_names
+    }
 
 
 @cache

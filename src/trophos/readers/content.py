@@ -98,4 +98,6 @@ def _western(line: bytes) -> str:
 
 
 def _not_text(source: object) -> InputError:
-    return InputError(f"{source}: this is neither text nor a format that Trophos reads; save it as CSV")
+    return InputError(
+        f"{source}: this is neither text nor a format that Trophos reads; save it as CSV"
+    )

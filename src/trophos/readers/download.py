@@ -49,9 +49,15 @@ def data_file(name: str) -> Path:
     pooch.get_logger().setLevel("WARNING")
     try:
         downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-        pooch.retrieve(wanted.address, f"sha256:{wanted.sha256}", name, cache, downloader=downloader)
+        pooch.retrieve(
+            wanted.address, f"sha256:{wanted.sha256}", name, cache, downloader=downloader
+        )
     except (OSError, ValueError) as error:
-        why = "what came has the wrong checksum" if type(error) is ValueError else type(error).__name__
+        why = (
+            "what came has the wrong checksum"
+            if type(error) is ValueError
+            else type(error).__name__
+        )
         raise InputError(
             f"could not download {name} ({why}). Get it from\n  {wanted.address}\nand put it in "
             f"{cache}, or in a folder that the environment variable TROPHOS_DATA names"

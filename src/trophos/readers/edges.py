@@ -205,7 +205,9 @@ def _have_row_names(rows: list[Row], width: int) -> bool:
     return len(set(first)) == len(rows) and all(cell.isdigit() for cell in first)
 
 
-def _column_of(header: list[str], names: Sequence[str], rows: list[Row], numeric: bool) -> int | None:
+def _column_of(
+    header: list[str], names: Sequence[str], rows: list[Row], numeric: bool
+) -> int | None:
     """Find a column by name whose cells are mostly numbers, or mostly not."""
     for name in names:
         if (column := headers.column_named(header, [name])) is not None:
@@ -246,7 +248,9 @@ def _is_header(rows: list[Row], lead: int) -> bool:
     first, rest = rows[0].cells[lead:], [row.cells[lead:] for row in rows[1:]]
     if not rest or {cell for row in rest for cell in row[:2]} & set(first[:2]):
         return False
-    numeric = [all(cells.number(c) is not None for c in column) for column in zip(*rest, strict=False)]
+    numeric = [
+        all(cells.number(c) is not None for c in column) for column in zip(*rest, strict=False)
+    ]
     words = any(n and cells.number(cell) is None for n, cell in zip(numeric, first, strict=False))
     generic = all(_GENERIC.fullmatch(cells.squeezed(cell)) and len(cell) > 1 for cell in first[:2])
     return words or generic or headers.link_columns(first) is not None

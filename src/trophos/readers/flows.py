@@ -16,7 +16,9 @@ Edge = tuple[int, int, dict[str, Any]]
 
 def read_scor(source: str, text: str) -> Draft:
     """Read a title, two counts, names, four vectors and the flows. Each list ends with -1."""
-    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip() or n == 1]
+    lines = [
+        (n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip() or n == 1
+    ]
     size, living = map(int, lines[1][1].split())
     nodes = {
         place: {"name": line, "eco": LIVING if place <= living else NON_LIVING}
@@ -87,5 +89,7 @@ def read_pajek(source: str, text: str) -> Draft:
 def _edge(source: str, line: int, words: list[str], size: int) -> Edge:
     ends = [int(word) for word in words[:2] if word.isdecimal() and len(word) < 10]
     if len(ends) < 2 or not all(1 <= end <= size for end in ends):
-        raise InputError(f"{source}:{line}: node numbers from 1 to {size} belong here; mend the line")
+        raise InputError(
+            f"{source}:{line}: node numbers from 1 to {size} belong here; mend the line"
+        )
     return ends[0], ends[1], {"weight": words[2]} if len(words) > 2 else {}

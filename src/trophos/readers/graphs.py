@@ -42,7 +42,9 @@ def read_graphml(source: str, text: str) -> Draft:
     except ElementTree.ParseError as error:
         raise InputError(f"{source}: this is not valid XML ({error}); export it again") from None
     except KeyError as error:
-        raise InputError(f"{source}: a key, node or edge lacks its {error}; export it again") from None
+        raise InputError(
+            f"{source}: a key, node or edge lacks its {error}; export it again"
+        ) from None
     if graphs != 1:
         raise InputError(f"{source}: it holds {graphs} GraphML graphs; save one graph in a file")
     return network_draft(source, "GraphML", nodes, edges, directed)
@@ -58,11 +60,15 @@ def read_gml(source: str, text: str) -> Draft:
     try:
         graph = networkx.parse_gml(text, label=None)
     except (networkx.NetworkXError, RecursionError, TypeError, AttributeError, IndexError) as error:
-        raise InputError(f"{source}: this is not valid GML ({str(error)[:80]}); export it again") from None
+        raise InputError(
+            f"{source}: this is not valid GML ({str(error)[:80]}); export it again"
+        ) from None
     return network_draft(source, "GML", graph.nodes, graph.edges(data=True), directed)
 
 
 def read_networkx(graph: Any) -> Draft:
     if not graph.is_directed():
-        raise InputError("the graph is undirected; use a DiGraph with edges from resource to consumer")
+        raise InputError(
+            "the graph is undirected; use a DiGraph with edges from resource to consumer"
+        )
     return network_draft("the graph", "a networkx graph", graph.nodes, graph.edges(data=True))

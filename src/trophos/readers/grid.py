@@ -69,7 +69,10 @@ class Grid:
 
 def value_grid(source: str, rows: Iterable[Iterable[object]]) -> Grid:
     """Make a grid from a sheet's or a data frame's values."""
-    return Grid(source, enumerate(([v if isinstance(v, str) else text_of(v) for v in row] for row in rows), 1))
+    return Grid(
+        source,
+        enumerate(([v if isinstance(v, str) else text_of(v) for v in row] for row in rows), 1),
+    )
 
 
 def text_grid(source: str, text: str) -> Grid:

@@ -48,7 +48,9 @@ def link_columns(header: Sequence[str]) -> LinkColumns | None:
     for words in (*_ROLES, mixed, *_ENDS):
         first, second = (_qualified(plain, word) for word in words)
         if first and second:
-            both = [qualifier for qualifier in _QUALIFIERS if qualifier in first and qualifier in second]
+            both = [
+                qualifier for qualifier in _QUALIFIERS if qualifier in first and qualifier in second
+            ]
             keys = (both[0], both[0]) if both else (next(iter(first)), next(iter(second)))
             if not both and len(first) + len(second) > 2:
                 continue

@@ -112,7 +112,10 @@ def _species(
         draft.form, draft.first = "a labelled matrix", "resource"
     corner = " ".join(layout.header.cells[: layout.left]) if layout.header else ""
     if len(corner) < 40 and (role := _ROLE.search(corner)) and role[1]:
-        draft.first, draft.doubt = None, f"the corner cell suggests that each row is a {role[1].lower()}"
+        draft.first, draft.doubt = (
+            None,
+            f"the corner cell suggests that each row is a {role[1].lower()}",
+        )
     if square and (not (across and down) or _by_position(draft, down, across)):
         keys = down or across or [str(number + 1) for number in range(len(rows))]
         places = [draft.species(k, n) for k, n in zip(_numbered(keys), names or keys, strict=True)]

@@ -43,7 +43,9 @@ def matrix_layout(grid: Grid) -> MatrixLayout | None:
         left = max(left, lead + named, header.cells.index(header.filled[0]))
         if named and len(header.cells) == width - 1 and header.cell(lead):
             header = Row(header.line, ["", *header.cells])  # R leaves out the corner
-    columns = {cells.squeezed(cells.species_key(c)) for c in header.cells[left:]} if header else set()
+    columns = (
+        {cells.squeezed(cells.species_key(c)) for c in header.cells[left:]} if header else set()
+    )
     overlaps = {
         column: sum(cells.squeezed(cells.species_key(row.cell(column))) in columns for row in body)
         for column in range(lead, left)
@@ -108,9 +110,13 @@ def _heads_by_number(body: list[Row], lead: int) -> bool:
 
 def _are_ids(header: Row, labels: list[str], width: int) -> bool:
     """Say whether a first column of distinct numbers labels the rows."""
-    listed = {cells.species_key(label) for label in labels} <= set(map(cells.species_key, header.cells[1:]))
+    listed = {cells.species_key(label) for label in labels} <= set(
+        map(cells.species_key, header.cells[1:])
+    )
     return listed or len(header.cells) == width - 1 or len(labels) == width - 1 > 2
 
 
 def _has_zeros(body: list[Row], left: int) -> bool:
-    return sum(cells.number(cell) == 0 for row in body[:20] for cell in row.cells[left:]) >= min(len(body), 20)
+    return sum(cells.number(cell) == 0 for row in body[:20] for cell in row.cells[left:]) >= min(
+        len(body), 20
+    )

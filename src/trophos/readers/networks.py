@@ -25,7 +25,9 @@ def network_draft(
     """Read edges as running from resource to consumer. Flows that are not feeding are left out."""
     draft = Draft(source, form, "an edge's source", "resource" if directed else None)
     draft.doubt = "the graph is undirected, so nothing in it says who eats whom"
-    about = {node: {str(k).casefold(): v for k, v in given.items()} for node, given in nodes.items()}
+    about = {
+        node: {str(k).casefold(): v for k, v in given.items()} for node, given in nodes.items()
+    }
     names = {
         node: cells.text_of(given.get("name") or given.get("label") or node)
         for node, given in about.items()

@@ -70,7 +70,9 @@ def _contradiction(web: FoodWeb, by_weights: bool) -> str:
     top = [name for name in _named(web, ~web.basal & ~eaten) if _never_eats(name)]
     bottom = [name for name in _named(web, web.basal & eaten) if _never_eats(name)]
     if top and len(top) >= len(bottom):
-        return f"{listing(top, 3)} would be {'a top predator' if len(top) == 1 else 'top predators'}"
+        return (
+            f"{listing(top, 3)} would be {'a top predator' if len(top) == 1 else 'top predators'}"
+        )
     if by_weights and web.weights is not None:
         weights = np.nan_to_num(web.weights)
         as_prey, as_diet = (np.bincount(end, weights) for end in (web.resources, web.consumers))

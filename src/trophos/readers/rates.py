@@ -31,7 +31,9 @@ def read_community(growth: Path | Sequence[float], interactions: Path | Sequence
         for given in (growth, interactions)
     )
     if 1 not in rates.values.shape:
-        raise InputError(f"growth must be one row or one column of numbers, but {rates.source} has more")
+        raise InputError(
+            f"growth must be one row or one column of numbers, but {rates.source} has more"
+        )
     listed = rates.rows if rates.values.shape[1] == 1 else rates.columns
     values, vector = matrix.values, rates.values.ravel()
     names = matrix.rows or matrix.columns or listed
@@ -39,7 +41,9 @@ def read_community(growth: Path | Sequence[float], interactions: Path | Sequence
         values = values[:, _order(names, matrix.columns, matrix.source)]
         vector = vector[_order(names, listed, rates.source)]
     community = Community.from_matrix(vector, values)
-    return replace(community, web=replace(community.web, names=tuple(names))) if names else community
+    return (
+        replace(community, web=replace(community.web, names=tuple(names))) if names else community
+    )
 
 
 def _order(names: list[str], labels: list[str] | None, source: str) -> list[int]:
@@ -48,7 +52,9 @@ def _order(names: list[str], labels: list[str] | None, source: str) -> list[int]
     place = {label: number for number, label in enumerate(labels)}
     if len(place) < len(labels) or set(labels) != set(names):
         odd = sorted(set(labels) ^ set(names)) or ["a name is repeated"]
-        raise InputError(f"{source}: the species' labels do not match ({listing(odd)}); label them alike")
+        raise InputError(
+            f"{source}: the species' labels do not match ({listing(odd)}); label them alike"
+        )
     return [place[name] for name in names]
 
 

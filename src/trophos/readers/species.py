@@ -16,7 +16,10 @@ _LIFESTYLES = ("lifestylespecies", "lifestyle", "type", "category", "role", "gui
 def add_species_table(draft: Draft, grid: Grid) -> None:
     """Join a table with one row for each species to the links."""
     known = (*_KEYS, *_NAMES)
-    place = next((n for n, r in enumerate(grid.head) if headers.column_named(r.cells, known) is not None), None)
+    place = next(
+        (n for n, r in enumerate(grid.head) if headers.column_named(r.cells, known) is not None),
+        None,
+    )
     if place is None:
         raise InputError(f"{grid.source}: a species table needs a column headed `id` or `name`")
     header = grid.head[place].cells
@@ -28,7 +31,9 @@ def add_species_table(draft: Draft, grid: Grid) -> None:
     linked, seen, parasites, skipped = len(draft.names), set[str](), set[int](), []
     for row in rows:
         label = cells.species_key(row.cell(key))
-        if not label or (label not in draft.index and len(row.filled) == 1 and cells.is_prose(row.cells)):
+        if not label or (
+            label not in draft.index and len(row.filled) == 1 and cells.is_prose(row.cells)
+        ):
             skipped.append(f"line {row.line}")
             continue
         if label in seen:

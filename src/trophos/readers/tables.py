@@ -83,7 +83,9 @@ def _sheets(source: str, data: bytes, sheet: str | int | None) -> list[Grid]:
         if data.startswith(b"PK"):
             _check_size(source, zipfile.ZipFile(io.BytesIO(data)))
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names if sheet is None else [_sheet_name(source, book.sheet_names, sheet)]
+        names = (
+            book.sheet_names if sheet is None else [_sheet_name(source, book.sheet_names, sheet)]
+        )
         found = [
             value_grid(f"{source}[{name}]", book.get_sheet_by_name(name).to_python(False))
             for name in names

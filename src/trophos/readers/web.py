@@ -39,16 +39,16 @@ def read_web(
     first: Role | None = None,
     sheet: str | int | None = None,
     columns: Sequence[str | int] | None = None,
-    species: Any = None,
+    species_table: Any = None,
 ) -> FoodWeb:
     """Read a file, `catalog:NAME:VERSION`, a NumPy array, a DataFrame or a networkx graph.
 
     `first` is the role of the first column, of a matrix's rows or of an edge's source. `columns`
-    names the resource's and the consumer's column. `species` is a table of names, parasite flags
+    names the resource's and the consumer's column. `species_table` gives names, parasite flags
     and species without links. Raises `InputError` where the direction of links is in doubt, and
     warns of anything else that deserves a look. Concomitant links are one-way unless marked.
     """
-    reading = read(source, first=first, sheet=sheet, columns=columns, species=species)
+    reading = read(source, first=first, sheet=sheet, columns=columns, species_table=species_table)
     for warning in reading.warnings:
         warnings.warn(warning, stacklevel=2)
     return reading.web
@@ -60,7 +60,7 @@ def read(
     first: Role | None = None,
     sheet: str | int | None = None,
     columns: Sequence[str | int] | None = None,
-    species: Any = None,
+    species_table: Any = None,
 ) -> Reading:
     """Read a web as `read_web` does, and say how."""
     if first not in (None, "resource", "consumer"):
@@ -68,14 +68,16 @@ def read(
     if columns is not None and (isinstance(columns, str) or len(set(columns)) != 2):
         raise InputError("columns must name two columns: the resource's, then the consumer's")
     if isinstance(source, str) and source.startswith("catalog:"):
-        if (first, sheet, columns, species) != (None,) * 4:
-            raise InputError(f"{source}: a catalog web takes no options for reading; leave them out")
+        if (first, sheet, columns, species_table) != (None,) * 4:
+            raise InputError(
+                f"{source}: a catalog web takes no options for reading; leave them out"
+            )
         name, _, version = source.removeprefix("catalog:").partition(":")
         web = catalog_web(name, version or "free")
         return Reading(web, (f"From the catalog: {CATALOG[name].citation}.",))
     draft = _draft(source, sheet, columns)
-    if species is not None:
-        add_species_table(draft, _species_grid(species))
+    if species_table is not None:
+        add_species_table(draft, _species_grid(species_table))
     if not draft.names:
         raise InputError(f"{draft.source}: it lists no species; it needs links or a matrix")
     web = oriented(draft, first)
@@ -103,7 +105,10 @@ def _file_draft(path: Path, sheet: str | int | None, columns: Sequence[str | int
         text, notes = decode(data, source)
         start = text[: 2**16]
         for found, reader in (
-            (start.lstrip().startswith("<") and re.search(r"<(\?xml|graphml|!)", start), graphs.read_graphml),
+            (
+                start.lstrip().startswith("<") and re.search(r"<(\?xml|graphml|!)", start),
+                graphs.read_graphml,
+            ),
             (_GML.search(start), graphs.read_gml),
             (flows.PAJEK.search(start), flows.read_pajek),
             (flows.SCOR.match(text), flows.read_scor),
@@ -112,7 +117,9 @@ def _file_draft(path: Path, sheet: str | int | None, columns: Sequence[str | int
                 draft = reader(source, text)
                 draft.notes += notes
                 return draft
-        if start.lstrip().startswith(("{", "[")) and start.lstrip()[1:].lstrip().startswith(('"', "{", "[")):
+        if start.lstrip().startswith(("{", "[")) and start.lstrip()[1:].lstrip().startswith(
+            ('"', "{", "[")
+        ):
             raise InputError(f"{source}: Trophos does not read JSON; save the links as CSV")
     return tables.read_best(source, tables.grids(source, data, sheet), columns)
 

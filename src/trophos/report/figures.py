@@ -89,7 +89,9 @@ def _against(summary: pd.DataFrame, along: str, others: Sequence[str]) -> Any:
             else:
                 shift = 0.6 * (series - (len(groups) - 1) / 2) / len(groups)
                 x = rows[along].map(_shown).map(labels.index) + shift
-                mean_with_interval(axes, x, rows, series, label=label, linestyle="", marker=MARKERS[series])
+                mean_with_interval(
+                    axes, x, rows, series, label=label, linestyle="", marker=MARKERS[series]
+                )
         if numeric:
             _numeric_axis(axes, summary[along])
         else:
@@ -115,7 +117,11 @@ def _distributions(results: Results, summary: pd.DataFrame) -> Drawing:
         values = runs[name].dropna().infer_objects()
         if _is_numeric(values):
             values = values[np.isfinite(values)]
-        if _is_numeric(values) and values.nunique() > 1 and np.ptp(values) > 1e-12 * values.abs().max():
+        if (
+            _is_numeric(values)
+            and values.nunique() > 1
+            and np.ptp(values) > 1e-12 * values.abs().max()
+        ):
             bins: Any = 30
             if (values % 1 == 0).all():
                 width = 1 + np.ptp(values) // 40
@@ -163,7 +169,9 @@ def _levels(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
     axes.set_ylim(bottom=0 if value == "richness" else None)
     whole_ticks(axes.xaxis)
     share_legend(figure, axes, _legend_title(swept))
-    part = f" Shown are {len(picked)} of {len(groups):,} sweep points." * (len(picked) < len(groups))
+    part = f" Shown are {len(picked)} of {len(groups):,} sweep points." * (
+        len(picked) < len(groups)
+    )
     yield Drawing("levels", f"Mean {value} by trophic level.{part}", figure)
 
 

@@ -100,7 +100,10 @@ def _yaml(about: dict[str, Any]) -> str:
 def _figures(folder: Path) -> list[dict[str, str]]:
     captions = json.loads((folder / "captions.json").read_text("utf-8"))
     return [
-        {"caption": caption, "data": base64.b64encode((folder / f"{name}.png").read_bytes()).decode()}
+        {
+            "caption": caption,
+            "data": base64.b64encode((folder / f"{name}.png").read_bytes()).decode(),
+        }
         for name, caption in captions.items()
     ]
 

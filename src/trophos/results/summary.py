@@ -18,7 +18,9 @@ SUMMARY = (
     Column("failed", int, "`failed` replicates at this sweep point"),
     Column("mean", float, "the mean; for true/false and categories, the share"),
     Column("sd", float, "standard deviation, with n − 1"),
-    Column("ci_low", float, "lower end of the mean's 95% interval (Student's t; Wilson for shares)"),
+    Column(
+        "ci_low", float, "lower end of the mean's 95% interval (Student's t; Wilson for shares)"
+    ),
     Column("ci_high", float, "upper end of that interval"),
     *(Column(name, float, f"the {q:.0%} quantile") for name, q in QUANTILES.items()),
 )
@@ -73,7 +75,9 @@ def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
         if n > 1:
             row["sd"] = sd = 0.0 if constant else float(values.std(ddof=1))
             half = scipy.special.stdtrit(n - 1, 0.975) * sd / math.sqrt(n)
-            row["ci_low"], row["ci_high"] = _wilson(mean, n) if share else (mean - half, mean + half)
+            row["ci_low"], row["ci_high"] = (
+                _wilson(mean, n) if share else (mean - half, mean + half)
+            )
     return row
 
 

@@ -38,10 +38,17 @@ MEANINGS = rates.MEANINGS | {
     "simulate",
     columns=(
         MEAN_RICHNESS,
-        Column("success_fraction", float, "share of invaders that settled, after the burn-in", main=True),
+        Column(
+            "success_fraction",
+            float,
+            "share of invaders that settled, after the burn-in",
+            main=True,
+        ),
         Column("mean_cascade", float, "residents lost for each of those", main=True),
         Column("max_cascade", int, "the most lost to one invader after the burn-in"),
-        Column("mean_lifetime", float, "mean residence, in events, of those lost after the burn-in"),
+        Column(
+            "mean_lifetime", float, "mean residence, in events, of those lost after the burn-in"
+        ),
         Column("integrated_count", int, "invasions that were integrated, not solved"),
         Column("unsettled_count", int, "those among them not steady after `settle_time`"),
     ),
@@ -57,7 +64,9 @@ MEANINGS = rates.MEANINGS | {
     meanings=MEANINGS,
     verify=rates.verify_ranges,
     size=lambda p: 20,
-    seconds=lambda p, size: p.events * (2e-4 + 4e-7 * p.settle_time * (p.second_prey > 0 or not p.jump)),
+    seconds=lambda p, size: (
+        p.events * (2e-4 + 4e-7 * p.settle_time * (p.second_prey > 0 or not p.jump))
+    ),
 )
 def invasion_assembly(
     rng: np.random.Generator,
@@ -82,7 +91,9 @@ def invasion_assembly(
         jump: solve for the next equilibrium wherever a Lyapunov certificate allows it
         settle_time: otherwise, integrate for this long
     """
-    rules = invasion.Rules(efficiency, min_decay, max_decay, second_prey, self_limitation, settle_time, jump)
+    rules = invasion.Rules(
+        efficiency, min_decay, max_decay, second_prey, self_limitation, settle_time, jump
+    )
     first, lives = int(burn_in * events), Lives("lifetimes" in keep)
     history: Table = {"event": [], "richness": [], "established": [], "cascade": []}
     richness = successes = lost = largest = integrated = unsettled = 0
@@ -96,7 +107,9 @@ def invasion_assembly(
             richness, successes = richness + size, successes + event.established
             lost, largest = lost + cascade, max(largest, cascade)
         if "history" in keep:
-            for values, value in zip(history.values(), (number, size, event.established, cascade), strict=True):
+            for values, value in zip(
+                history.values(), (number, size, event.established, cascade), strict=True
+            ):
                 values.append(value)
     columns = {
         "mean_richness": richness / (events - first),
@@ -112,24 +125,32 @@ def invasion_assembly(
 
 def _verify_immigration(p: Any, web: object) -> None:
     if p.p_copy + p.p_delete > 1 + 1e-12:
-        raise InputError(f"p_copy and p_delete add up to {p.p_copy + p.p_delete:g}; they may not pass 1")
+        raise InputError(
+            f"p_copy and p_delete add up to {p.p_copy + p.p_delete:g}; they may not pass 1"
+        )
     for name in ("interval", "threshold") if p.area else ("base_rate", "area_rate"):
         if getattr(p, name) is not None:
-            raise InputError(f"{name} is set by `area`; give only one" if p.area else f"{name} needs `area`")
+            raise InputError(
+                f"{name} is set by `area`; give only one" if p.area else f"{name} needs `area`"
+            )
     if p.area and not p.base_rate and p.area_rate == 0:
         raise InputError("area_rate and base_rate are both 0, so nothing would arrive; raise one")
     if p.noise and _interval(p.interval, p.area, p.base_rate, p.area_rate) > 1e5 * p.noise_time:
         raise InputError("noise_time cuts each interval into more than 100,000 spells; raise it")
 
 
-def _interval(interval: float | None, area: float | None, base: float | None, slope: float | None) -> float:
+def _interval(
+    interval: float | None, area: float | None, base: float | None, slope: float | None
+) -> float:
     if area is None:
         return interval or 1.0
     return 1 / ((base or 0.0) + (1.0 if slope is None else slope) * math.sqrt(area))
 
 
 def _event_seconds(p: Any) -> float:
-    spells = _interval(p.interval, p.area, p.base_rate, p.area_rate) / p.noise_time if p.noise else 1
+    spells = (
+        _interval(p.interval, p.area, p.base_rate, p.area_rate) / p.noise_time if p.noise else 1
+    )
     return float(1.5e-4 * p.resources**0.7 * max(spells, 1))
 
 
@@ -137,15 +158,36 @@ def _event_seconds(p: Any) -> float:
     "simulate",
     columns=(
         MEAN_RICHNESS,
-        Column("stationary", bool, "the two halves after the burn-in agree in richness (t-test on 20 batch means, 1%)", main=True),
+        Column(
+            "stationary",
+            bool,
+            "the two halves after the burn-in agree in richness (t-test on 20 batch means, 1%)",
+            main=True,
+        ),
         Column("richness_drift", float, "the second half's mean richness less the first's"),
-        Column("level_one_richness", float, "mean number of species that eat an external resource, S₁", main=True),
+        Column(
+            "level_one_richness",
+            float,
+            "mean number of species that eat an external resource, S₁",
+            main=True,
+        ),
         Column("mean_web_length", float, "mean of the highest level"),
         Column("mean_lifetime", float, "of the species lost after the burn-in"),
-        Column("productivity_variance", float, "mean variance (n − 1) of p / ⟨p⟩ at level one", main=True),
+        Column(
+            "productivity_variance",
+            float,
+            "mean variance (n − 1) of p / ⟨p⟩ at level one",
+            main=True,
+        ),
         Column("stationary_overlap", float, "mean predation overlap among species above level one"),
-        Column("stationary_zero_overlap", float, "share of those pairs with no common prey", main=True),
-        Column("within_bound_fraction", float, "share of species that meet the coexistence bound (Eq. 4)"),
+        Column(
+            "stationary_zero_overlap", float, "share of those pairs with no common prey", main=True
+        ),
+        Column(
+            "within_bound_fraction",
+            float,
+            "share of species that meet the coexistence bound (Eq. 4)",
+        ),
     ),
     tables={
         "history": (
@@ -161,7 +203,11 @@ def _event_seconds(p: Any) -> float:
         ),
         "overlaps": OVERLAPS,
         "productivity": (
-            Column("productivity", float, "p / ⟨p⟩ at level one: a bin's centre; the end bins take all beyond"),
+            Column(
+                "productivity",
+                float,
+                "p / ⟨p⟩ at level one: a bin's centre; the end bins take all beyond",
+            ),
             Column("sightings", int, "species seen in that bin after the burn-in"),
         ),
     },

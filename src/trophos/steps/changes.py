@@ -27,7 +27,9 @@ def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
     if web and web.richness + p.count > limits.SPECIES:
         raise InputError(f"count takes the web past the limit of {limits.SPECIES:,} species")
     if p.count * p.links_per_parasite > limits.LINKS / 2:
-        raise InputError(f"links_per_parasite gives more than {limits.LINKS // 2:,} links; lower it")
+        raise InputError(
+            f"links_per_parasite gives more than {limits.LINKS // 2:,} links; lower it"
+        )
 
 
 @step("generate", verify=_verify_parasites, seconds=lambda p, size: 5e-4 + 3e-5 * p.count)
@@ -49,7 +51,9 @@ def add_parasites(
             those at `upper` levels (3 and above)
         hyperparasitism: the chance that a host after the first is another added parasite
     """
-    return with_parasites(web, rng, count, round(count * links_per_parasite), hosts, hyperparasitism)
+    return with_parasites(
+        web, rng, count, round(count * links_per_parasite), hosts, hyperparasitism
+    )
 
 
 @step("generate", seconds=lambda p, size: 3e-4 + 2e-8 * size**2)

@@ -85,7 +85,11 @@ _INPUTS = {
 
 
 def step(
-    stage: Stage, *, name: str | None = None, meanings: Mapping[str, str] | None = None, **details: Any
+    stage: Stage,
+    *,
+    name: str | None = None,
+    meanings: Mapping[str, str] | None = None,
+    **details: Any,
 ) -> Callable[[F], F]:
     """Make a typed function a step that studies can name.
 
@@ -131,5 +135,7 @@ def _gives(name: str, stage: Stage, returned: Any) -> str:
     if stage == "check" and gives != "same":
         raise InputError(f"step {name!r}: a check measures, so it must return a dict of columns")
     if stage != "check" and returned is None:
-        raise InputError(f"step {name!r}: say what it returns, as in `-> FoodWeb` or `-> Community`")
+        raise InputError(
+            f"step {name!r}: say what it returns, as in `-> FoodWeb` or `-> Community`"
+        )
     return gives

@@ -8,7 +8,15 @@ from annotated_types import Ge, Le, Lt, MaxLen, MinLen
 from trophos.assembly.sequence import additions, lyapunov_values
 from trophos.assembly.tree import tree_community
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.types import Count, Efficiency, Floats, NonNegative, Positive, PositiveCount, Table
+from trophos.base.types import (
+    Count,
+    Efficiency,
+    Floats,
+    NonNegative,
+    Positive,
+    PositiveCount,
+    Table,
+)
 from trophos.dynamics import integration, uninvadable
 from trophos.dynamics.equilibrium import feasible_equilibrium
 from trophos.dynamics.integration import Course
@@ -122,16 +130,34 @@ def integrate(
     start = _start(community, rng, initial)
     if perturbation:
         start = start * rng.uniform(1 - perturbation, 1 + perturbation, len(start))
-    times = integration.time_grid(t_end, points, time_scale) if keep - {"extinctions"} else integration.NO_TIMES
+    times = (
+        integration.time_grid(t_end, points, time_scale)
+        if keep - {"extinctions"}
+        else integration.NO_TIMES
+    )
     course = integration.integrate(
-        community, start, t_end, threshold=threshold, tolerance=tolerance, times=times, max_steps=max_steps
+        community,
+        start,
+        t_end,
+        threshold=threshold,
+        tolerance=tolerance,
+        times=times,
+        max_steps=max_steps,
     )
     after, web = _living(community, course.density), community.web
     blown = course.outcome == "diverged"
-    columns = {"outcome": course.outcome, "end_time": course.time, "survivors": None if blown else after.web.richness}
+    columns = {
+        "outcome": course.outcome,
+        "end_time": course.time,
+        "survivors": None if blown else after.web.richness,
+    }
     died = course.extinction_times[: web.richness]
     lost = {"species_id": web.species_ids[~np.isnan(died)], "time": died[~np.isnan(died)]}
-    return Outcome(after.at(None) if blown else after, columns, _series(community, course, keep) | {"extinctions": lost})
+    return Outcome(
+        after.at(None) if blown else after,
+        columns,
+        _series(community, course, keep) | {"extinctions": lost},
+    )
 
 
 @step("simulate", columns=(SURVIVORS,), seconds=lambda p, size: 5e-4 + 4e-9 * size**3)
@@ -166,7 +192,9 @@ def _verify_sequence(p: Any, web: object) -> None:
     columns=(
         OUTCOME,
         SURVIVORS,
-        Column("max_lyapunov_rise", float, "the most that V rose between two kept times of a stage"),
+        Column(
+            "max_lyapunov_rise", float, "the most that V rose between two kept times of a stage"
+        ),
     ),
     tables={"trajectory": (ADDITION, *TRAJECTORY), "lyapunov": (ADDITION, *LYAPUNOV)},
     meanings=MEANINGS,
@@ -196,7 +224,9 @@ def sequential_addition(
     """
     tree = tree_community(np.array(resources) - 1, np.array(decay), efficiency)
     parts: dict[str, list[Table]] = {name: [] for name in ("lyapunov", *keep)}
-    for number, stage in enumerate(additions(tree, founder, threshold, integration.time_grid(stage_time, points, "log")), 1):
+    for number, stage in enumerate(
+        additions(tree, founder, threshold, integration.time_grid(stage_time, points, "log")), 1
+    ):
         for name, table in _series(stage.community, stage.course, frozenset(parts)).items():
             parts[name].append({"addition": np.full(len(table["time"]), number)} | table)
     after = _living(stage.community, stage.course.density)

@@ -8,7 +8,12 @@ from annotated_types import Ge, Le
 
 from trophos.base.types import Share
 from trophos.dynamics import volume
-from trophos.dynamics.equilibrium import all_positive, biomass_and_diversity, equilibrium, feasible_equilibrium
+from trophos.dynamics.equilibrium import (
+    all_positive,
+    biomass_and_diversity,
+    equilibrium,
+    feasible_equilibrium,
+)
 from trophos.dynamics.lyapunov import certificate
 from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
@@ -19,7 +24,12 @@ from trophos.steps.definition import Keep, Outcome, step
 @step(
     "check",
     columns=(
-        Column("feasible", bool, "there is one equilibrium, and every density in it is positive", main=True),
+        Column(
+            "feasible",
+            bool,
+            "there is one equilibrium, and every density in it is positive",
+            main=True,
+        ),
         Column(
             "equilibrium",
             str,
@@ -65,12 +75,26 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             main=True,
             categories=("stable", "neutral", "unstable"),
         ),
-        Column("leading_eigenvalue", float, "largest real part among the Jacobian's eigenvalues", main=True),
+        Column(
+            "leading_eigenvalue",
+            float,
+            "largest real part among the Jacobian's eigenvalues",
+            main=True,
+        ),
         Column("leading_frequency", float, "the size of that eigenvalue's imaginary part"),
         Column("return_time", float, "−1 / `leading_eigenvalue`, if stable"),
         Column("reactivity", float, "fastest initial growth of a small perturbation"),
-        Column("lyapunov_certificate", bool, "weights c were found under which V never rises, feasible or not", main=True),
-        Column("lyapunov_value", float, "V at the feasible equilibrium, with c = 1 for the first species"),
+        Column(
+            "lyapunov_certificate",
+            bool,
+            "weights c were found under which V never rises, feasible or not",
+            main=True,
+        ),
+        Column(
+            "lyapunov_value",
+            float,
+            "V at the feasible equilibrium, with c = 1 for the first species",
+        ),
     ),
     tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
@@ -87,7 +111,9 @@ def stability(community: Community, *, neutral_within: Share = 1e-12) -> Outcome
     proof, density = certificate(community), feasible_equilibrium(community)
     columns: dict[str, Any] = {"lyapunov_certificate": proof is not None}
     if density is not None:
-        columns |= local_stability(community, density, tolerance=neutral_within, certified=proof is not None)
+        columns |= local_stability(
+            community, density, tolerance=neutral_within, certified=proof is not None
+        )
         columns["lyapunov_value"] = proof and float(proof.value(density, density))
     if proof is None:
         return Outcome(None, columns)
@@ -98,15 +124,30 @@ def stability(community: Community, *, neutral_within: Share = 1e-12) -> Outcome
 @step(
     "check",
     columns=(
-        Column("feasibility_volume", float, "share of growth-rate directions that are feasible", main=True),
+        Column(
+            "feasibility_volume",
+            float,
+            "share of growth-rate directions that are feasible",
+            main=True,
+        ),
         Column("feasibility_volume_error", float, "its standard error"),
-        Column("log10_feasibility_volume", float, "its logarithm, which does not underflow; null for 0"),
-        Column("volume_per_species", float, "its n-th root for n populations; 0.5 if they do not interact", main=True),
+        Column(
+            "log10_feasibility_volume", float, "its logarithm, which does not underflow; null for 0"
+        ),
+        Column(
+            "volume_per_species",
+            float,
+            "its n-th root for n populations; 0.5 if they do not interact",
+            main=True,
+        ),
     ),
     seconds=lambda p, size: 5e-3 + p.samples * size * 1.5e-7 + 1e-7 * size**3,
 )
 def feasibility_volume(
-    community: Community, rng: np.random.Generator, *, samples: Annotated[int, Ge(32), Le(10**7)] = 16_384
+    community: Community,
+    rng: np.random.Generator,
+    *,
+    samples: Annotated[int, Ge(32), Le(10**7)] = 16_384,
 ) -> dict[str, Any]:
     """Estimate the share of all directions of the growth-rate vector that let every species coexist.
 
@@ -117,7 +158,11 @@ def feasibility_volume(
         return {}
     found = volume.feasibility_volume(community.interactions, rng, samples)
     if found is None:
-        return {"feasibility_volume": 0.0, "feasibility_volume_error": 0.0, "volume_per_species": 0.0}
+        return {
+            "feasibility_volume": 0.0,
+            "feasibility_volume_error": 0.0,
+            "volume_per_species": 0.0,
+        }
     return {
         "feasibility_volume": math.exp(found.logarithm),
         "feasibility_volume_error": math.exp(found.logarithm) * found.relative_error,

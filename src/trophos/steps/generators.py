@@ -10,7 +10,13 @@ from annotated_types import Ge, Gt, Le
 from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.types import NonNegative, Positive, Richness, Share
 from trophos.generators import ranked
-from trophos.generators.acceptance import Model, Requirement, Target, accepted_web, refuse_impossible
+from trophos.generators.acceptance import (
+    Model,
+    Requirement,
+    Target,
+    accepted_web,
+    refuse_impossible,
+)
 from trophos.generators.niche import niche as niche_model
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
@@ -178,7 +184,9 @@ def preferential_preying(
         temperature: the reach of that preference, in levels; near 0 webs are most coherent
         basal: the number of basal species; by default a fifth of all
     """
-    model = partial(ranked.preferential_preying, basal=_basal(species, basal), temperature=temperature)
+    model = partial(
+        ranked.preferential_preying, basal=_basal(species, basal), temperature=temperature
+    )
     return _draw(rng, model, species, connectance, tolerance, require, max_draws)
 
 

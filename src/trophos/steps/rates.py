@@ -30,7 +30,9 @@ def verify_ranges(p: Any, web: object) -> None:
             raise InputError(f"min_{name} is {low}, which is above max_{name}, {high}; set both")
 
 
-@step("simulate", meanings=MEANINGS, verify=verify_ranges, seconds=lambda p, size: 1e-4 + 3e-6 * size)
+@step(
+    "simulate", meanings=MEANINGS, verify=verify_ranges, seconds=lambda p, size: 1e-4 + 3e-6 * size
+)
 def random_rates(
     web: FoodWeb,
     rng: np.random.Generator,
@@ -56,10 +58,22 @@ def random_rates(
 
     def draw(low: float, high: float, count: int) -> Floats:
         share = rng.random(count)
-        return low + share * (high - low) if distribution == "uniform" else low * (high / low) ** share
+        return (
+            low + share * (high - low) if distribution == "uniform" else low * (high / low) ** share
+        )
 
-    strength, decay = draw(min_strength, max_strength, web.link_count), draw(min_decay, max_decay, web.richness)
-    return rated(web, strength, decay, efficiency=efficiency, nutrients=nutrients, self_limitation=self_limitation)
+    strength, decay = (
+        draw(min_strength, max_strength, web.link_count),
+        draw(min_decay, max_decay, web.richness),
+    )
+    return rated(
+        web,
+        strength,
+        decay,
+        efficiency=efficiency,
+        nutrients=nutrients,
+        self_limitation=self_limitation,
+    )
 
 
 @step(
@@ -69,7 +83,11 @@ def random_rates(
     seconds=lambda p, size: 5e-3 + 4e-6 * size**2,
 )
 def sustainable_rates(
-    web: FoodWeb, rng: np.random.Generator, *, efficiency: Efficiency = 1.0, nutrients: Nutrients = "own"
+    web: FoodWeb,
+    rng: np.random.Generator,
+    *,
+    efficiency: Efficiency = 1.0,
+    nutrients: Nutrients = "own",
 ) -> Outcome[Community]:
     """Construct rates under which every species coexists, keeping every link.
 
@@ -103,8 +121,17 @@ def weak_links(
 @step(
     "simulate",
     columns=(
-        Column("renewability", float, "y, the supply that holds the equilibrium; null for a singular kernel"),
-        Column("positive_definite", bool, "whether the kernel is, which rules out divergence", main=True),
+        Column(
+            "renewability",
+            float,
+            "y, the supply that holds the equilibrium; null for a singular kernel",
+        ),
+        Column(
+            "positive_definite",
+            bool,
+            "whether the kernel is, which rules out divergence",
+            main=True,
+        ),
     ),
     seconds=lambda p, size: 5e-4 + 3e-7 * size**2,
 )

@@ -29,7 +29,11 @@ NUTRIENTS = {"nutrients": "whether each basal species has its `own` nutrient, or
         "pairing": (
             SPECIES_ID,
             NAME,
-            Column("paired_as", str, "`pair`, `self`, `nutrient`, `loop` or `none`, in one largest pairing"),
+            Column(
+                "paired_as",
+                str,
+                "`pair`, `self`, `nutrient`, `loop` or `none`, in one largest pairing",
+            ),
             Column("partner_id", int, "its partner in a pair, or the next species of its loop"),
             Column("surplus", bool, "whether some largest pairing leaves it out"),
         )
@@ -67,9 +71,16 @@ def pairing_table(found: Pairing) -> Table:
 @step(
     "check",
     columns=(
-        Column("level_rules_hold", bool, "the counts at rounded levels obey Eqs 5 and 6", main=True),
+        Column(
+            "level_rules_hold", bool, "the counts at rounded levels obey Eqs 5 and 6", main=True
+        ),
         Column("level_balance", int, "species at odd levels less those at even ones, Δ", main=True),
-        Column("limitation", str, "`resource` if Δ > 0, else `consumer`", categories=("consumer", "resource")),
+        Column(
+            "limitation",
+            str,
+            "`resource` if Δ > 0, else `consumer`",
+            categories=("consumer", "resource"),
+        ),
         Column("broken_rule", str, "the first inequality that fails"),
         Column("addable_levels", str, "levels at which one more species gives counts that pass"),
         Column("removable_levels", str, "levels at which one fewer does"),
@@ -103,7 +114,9 @@ def level_rules(web: FoodWeb, *, nutrients: Nutrients | Richness = "own") -> dic
 @step(
     "check",
     columns=(
-        Column("suggested_link_count", int, "links suggested to close the lack of niches", main=True),
+        Column(
+            "suggested_link_count", int, "links suggested to close the lack of niches", main=True
+        ),
         Column("suggestion_is_smallest", bool, "they close it, and no fewer could"),
     ),
     tables={
@@ -134,10 +147,19 @@ def suggest_links(web: FoodWeb, *, nutrients: Nutrients = "own") -> Outcome[None
 @step(
     "check",
     columns=(
-        Column("mean_starved", float, "species that starve after one removal, on average", main=True),
-        Column("mean_forced_out", float, "further species that the rules then force out", main=True),
+        Column(
+            "mean_starved", float, "species that starve after one removal, on average", main=True
+        ),
+        Column(
+            "mean_forced_out", float, "further species that the rules then force out", main=True
+        ),
         Column("max_secondary", int, "the most that one removal costs in both ways"),
-        Column("r50", float, "share that must be removed until half are gone, by starvation too", main=True),
+        Column(
+            "r50",
+            float,
+            "share that must be removed until half are gone, by starvation too",
+            main=True,
+        ),
     ),
     tables={
         "removals": (
@@ -172,7 +194,10 @@ def removals(
     """
     if not web.richness:
         return Outcome(None)
-    found, left = single_removals(web, nutrients), removal_sequence(web, rng, order, web.richness)[1]
+    found, left = (
+        single_removals(web, nutrients),
+        removal_sequence(web, rng, order, web.richness)[1],
+    )
     columns = {
         "mean_starved": found.starved.mean(),
         "mean_forced_out": found.forced_out.mean(),

@@ -32,7 +32,9 @@ def _read_once(path: Path, stamps: object, **options: Any) -> Reading:
 
 def _reading(path: Path, first: Any, sheet: Any, columns: Any, species_table: Any) -> Reading:
     stamps, chosen = (_stamp(path), _stamp(species_table)), columns and tuple(columns)
-    return _read_once(path, stamps, first=first, sheet=sheet, columns=chosen, species=species_table)
+    return _read_once(
+        path, stamps, first=first, sheet=sheet, columns=chosen, species_table=species_table
+    )
 
 
 def _reading_of(p: Any) -> Reading:
@@ -101,7 +103,9 @@ def _community(growth: Any, interactions: Any) -> Community:
         if len({len(row) for row in interactions}) > 1:
             raise InputError("interactions has rows of different lengths; make it square")
         interactions = tuple(map(tuple, interactions))
-    return _community_once(growth if isinstance(growth, Path) else tuple(growth), interactions, stamps)
+    return _community_once(
+        growth if isinstance(growth, Path) else tuple(growth), interactions, stamps
+    )
 
 
 @step(

@@ -31,23 +31,44 @@ OVERLAPS = (
         Column("basal_fraction", float, "share that eats no other species", main=True),
         Column("generality_sd", float, "sd (n − 1) of the number of prey, over L / S"),
         Column("vulnerability_sd", float, "sd (n − 1) of the number of predators, over L / S"),
-        Column("max_similarity", float, "mean of each species' greatest Jaccard similarity to another, in prey and predators"),
+        Column(
+            "max_similarity",
+            float,
+            "mean of each species' greatest Jaccard similarity to another, in prey and predators",
+        ),
         Column("cannibal_fraction", float, "share that eats itself"),
         Column("loop_fraction", float, "share on a feeding loop of two or more species"),
         Column("omnivore_fraction", float, "share whose prey differ in level", main=True),
-        Column("omnivory", float, "mean, over consumers, of the population sd of their prey's levels"),
+        Column(
+            "omnivory", float, "mean, over consumers, of the population sd of their prey's levels"
+        ),
         Column("mean_level", float, "mean prey-averaged level"),
         Column("max_level", float, "highest prey-averaged level", main=True),
         Column("mean_shortest_level", float, "mean of 1 + the fewest links from a basal species"),
         Column("max_shortest_level", int, "the highest of those"),
         Column("unfed_count", int, "species without a level; measures of levels leave them out"),
-        Column("incoherence", float, "population sd of level differences over links, cannibal ones left out", main=True),
-        Column("chain_count", float, "paths from a basal species that repeat none and cannot go on; null past `max_chain_steps`"),
+        Column(
+            "incoherence",
+            float,
+            "population sd of level differences over links, cannibal ones left out",
+            main=True,
+        ),
+        Column(
+            "chain_count",
+            float,
+            "paths from a basal species that repeat none and cannot go on; null past `max_chain_steps`",
+        ),
         Column("log10_chain_count", float, "its logarithm"),
         Column("mean_chain_length", float, "their mean number of links"),
         Column("chain_length_sd", float, "the sd (n − 1) of that number"),
-        Column("mean_path_length", float, "mean distance between connected pairs, ignoring direction"),
-        Column("clustering", float, "mean local clustering, ignoring direction; 0 for fewer than two neighbours"),
+        Column(
+            "mean_path_length", float, "mean distance between connected pairs, ignoring direction"
+        ),
+        Column(
+            "clustering",
+            float,
+            "mean local clustering, ignoring direction; 0 for fewer than two neighbours",
+        ),
         Column("components", int, "separate parts, ignoring direction"),
     ),
     seconds=lambda p, size: 5e-4 + 5e-7 * size**2,
@@ -103,7 +124,9 @@ _PROJECTION = (
             Column("graph", str, "`predator` or `prey`"),
             Column("species_id", int, "one end of an edge"),
             Column("other_id", int, "its other end; null for a node without edges"),
-            Column("weight", float, "shared prey over prey species, or shared predators over predators"),
+            Column(
+                "weight", float, "shared prey over prey species, or shared predators over predators"
+            ),
         )
     },
     seconds=lambda p, size: 6e-4 + 2e-9 * size**3,
@@ -134,8 +157,12 @@ def projection(web: FoodWeb, keep: Keep, *, merge: bool = True) -> Outcome[None]
 @step(
     "check",
     columns=(
-        Column("mean_overlap", float, "mean predation overlap q over pairs of consumers", main=True),
-        Column("zero_overlap_fraction", float, "share of those pairs with no common prey", main=True),
+        Column(
+            "mean_overlap", float, "mean predation overlap q over pairs of consumers", main=True
+        ),
+        Column(
+            "zero_overlap_fraction", float, "share of those pairs with no common prey", main=True
+        ),
     ),
     tables={"overlaps": OVERLAPS},
     seconds=lambda p, size: 2e-4 + 3e-8 * size**2,
@@ -149,5 +176,9 @@ def overlap(web: FoodWeb, *, above_level: Count = 0) -> Outcome[None]:
     counted = reported_levels(web) > above_level if above_level else np.ones(web.richness, bool)
     values = overlaps.predation_overlaps(web, counted)
     table = overlaps.overlap_table(overlaps.overlap_bins(values))
-    columns = {"mean_overlap": values.mean(), "zero_overlap_fraction": (values == 0).mean()} if len(values) else {}
+    columns = (
+        {"mean_overlap": values.mean(), "zero_overlap_fraction": (values == 0).mean()}
+        if len(values)
+        else {}
+    )
     return Outcome(None, columns, {"overlaps": table})

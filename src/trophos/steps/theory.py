@@ -78,13 +78,24 @@ def biodiversity_profile(
         "total_richness": profile.richness.sum(),
         "peak_level": profile.richness.argmax() + 1 if length else None,
     }
-    table = {"level": np.arange(1, length + 1), "richness": profile.richness, "density": profile.density}
-    return Outcome(None, (columns if profile.converged else {}) | {"converged": profile.converged}, {"levels": table})
+    table = {
+        "level": np.arange(1, length + 1),
+        "richness": profile.richness,
+        "density": profile.density,
+    }
+    return Outcome(
+        None,
+        (columns if profile.converged else {}) | {"converged": profile.converged},
+        {"levels": table},
+    )
 
 
 @step(
     "simulate",
-    columns=(WEB_LENGTH, Column("top_amplification", float, "the amplification at that level", main=True)),
+    columns=(
+        WEB_LENGTH,
+        Column("top_amplification", float, "the amplification at that level", main=True),
+    ),
     tables={
         "levels": (
             LEVEL,
@@ -125,6 +136,12 @@ def chain_perturbation(
         decay=decay,
     )
     length = len(chain.density)
-    table = {"level": np.arange(1, length + 1), "relative_change": perturbation * chain.amplification}
-    columns = {"web_length": length, "top_amplification": chain.amplification[-1] if length else None}
+    table = {
+        "level": np.arange(1, length + 1),
+        "relative_change": perturbation * chain.amplification,
+    }
+    columns = {
+        "web_length": length,
+        "top_amplification": chain.amplification[-1] if length else None,
+    }
     return Outcome(None, columns, {"levels": table | vars(chain)})

@@ -55,7 +55,13 @@ def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
 
 @kernel
 def _chain_sums(
-    starts: Ints, within: Ints, exit_starts: Ints, exits: Ints, order: Ints, entered: Bools, most: int
+    starts: Ints,
+    within: Ints,
+    exit_starts: Ints,
+    exits: Ints,
+    order: Ints,
+    entered: Bools,
+    most: int,
 ) -> tuple[Floats, bool]:
     """Give, for the chains upward from each entered species: number, sum of lengths and of squares."""
     size = len(order)
@@ -84,7 +90,12 @@ def _chain_sums(
                     leaving[node, moment] = 0.0
                     for k in range(exit_starts[node], exit_starts[node + 1]):
                         leaving[node, moment] += sums[exits[k], moment]
-            count, total, squares, length = leaving[node, 0], leaving[node, 1], leaving[node, 2], depth + 1
+            count, total, squares, length = (
+                leaving[node, 0],
+                leaving[node, 1],
+                leaving[node, 2],
+                depth + 1,
+            )
             if count == 0 and not went_on[depth]:
                 count, length = 1.0, depth
             sums[root, 0] += count

@@ -13,7 +13,9 @@ def trophic_groups(web: FoodWeb) -> Ints:
     order = np.lexsort((web.resources, web.consumers))
     resources, consumers = web.resources[order], web.consumers[order]
     sides = [grouped(size, consumers, resources), grouped(size, resources, consumers)]
-    lists = [[ends[a:b].tobytes() for a, b in zip(at[:-1], at[1:], strict=True)] for at, ends in sides]
+    lists = [
+        [ends[a:b].tobytes() for a, b in zip(at[:-1], at[1:], strict=True)] for at, ends in sides
+    ]
     numbers: dict[tuple[bytes, ...], int] = {}
     groups = [numbers.setdefault(key, len(numbers)) for key in zip(*lists, strict=True)]
     return np.array(groups, dtype=np.int64)
@@ -26,7 +28,9 @@ def merged(web: FoodWeb) -> FoodWeb:
     size = len(first)
     if size == web.richness:
         return web
-    codes, place = np.unique(group[web.resources] * size + group[web.consumers], return_inverse=True)
+    codes, place = np.unique(
+        group[web.resources] * size + group[web.consumers], return_inverse=True
+    )
     fields = {"resources": codes // size, "consumers": codes % size, "ids": web.species_ids[first]}
     if web.weights is not None:
         fields["weights"] = np.bincount(place, web.weights, len(codes))

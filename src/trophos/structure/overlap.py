@@ -68,7 +68,9 @@ def predation_overlaps(web: FoodWeb, counted: Bools) -> Floats:
     eats = eats[:, counted & eats.any(axis=0)]
     shared = eats.T @ eats
     first, second = np.triu_indices(len(shared), 1)
-    return np.asarray(shared[first, second] / np.sqrt(shared[first, first] * shared[second, second]))
+    return np.asarray(
+        shared[first, second] / np.sqrt(shared[first, first] * shared[second, second])
+    )
 
 
 def overlap_bins(overlaps: Floats) -> Ints:

@@ -131,7 +131,9 @@ def _chunks(reader: ShardReader, place: int, table: str, declared: Columns) -> I
     for stored in reader.read(chain, "states", 0, plan.study.replicates):
         parts = []
         replicates, levels = stored["replicate"].to_pylist(), states.stored_levels(stored)
-        for replicate, subject, level in zip(replicates, states.unpack(stored), levels, strict=True):
+        for replicate, subject, level in zip(
+            replicates, states.unpack(stored), levels, strict=True
+        ):
             if subject is not None:
                 species = table == "species"
                 web = web_of(subject)

@@ -1,22 +1,24 @@
 """Find the shards and plans that no study uses any more."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from trophos.base.files import PARTIAL
-from trophos.study.model import Config
-from trophos.study.plan import Store
+from trophos.study.model import Config, code_hash
+from trophos.study.plan import STAMP, Store
 from trophos.study.planner import Planner
 
 
-def unused_files(store: Store, config: Config) -> list[Path]:
-    """List working files that no study of the config needs, finished or not. No table is among them."""
-    planner = Planner(store, config.shard_seconds)
-    needed: set[Path] = set()
-    for study in config.studies.values():
-        plan = planner.plan(study)
-        needed.add(store.plan_file(plan.name))
-        for segment in (segment for found in plan.segments.values() for segment in found):
-            owner = segment.plan or plan.name
-            needed |= {store.plan_file(owner), store.shard_file(owner, segment.shard)}
+def unused_files(store: Store, configs: Sequence[Config]) -> list[Path]:
+    """List the working files behind no table on disk and no study of the configs. None is a table."""
+    stamps = store.root.glob(f"*/{STAMP}*")
+    plans = [plan for stamp in stamps if (plan := store.find(stamp.name.removeprefix(STAMP)))]
+    for config in configs:
+        plans += map(Planner(store, config.shard_seconds).plan, config.studies.values())
+    needed = {store.plan_file(plan.name) for plan in plans}
+    for plan in plans:
+        for found in plan.segments.values() if plan.code == code_hash() else ():
+            for owner, shard in ((segment.plan or plan.name, segment.shard) for segment in found):
+                needed |= {store.plan_file(owner), store.shard_file(owner, shard)}
     ours = {*store.work.glob("*/*.zip"), *store.work.glob("*/plan.json")}
     return sorted(ours - needed | set(store.root.rglob(f".*{PARTIAL}")))

@@ -101,7 +101,9 @@ class Config:
 @cache
 def versions() -> dict[str, str]:
     """Give the versions of the packages that can affect a number."""
-    return {"trophos": __version__} | {n: version(n) for n in ("numpy", "scipy", "numba", "pyarrow")}
+    return {"trophos": __version__} | {
+        n: version(n) for n in ("numpy", "scipy", "numba", "pyarrow")
+    }
 
 
 @cache

@@ -130,7 +130,9 @@ class Store:
 
     def load(self, name: str) -> Plan:
         if (plan := self.find(name)) is None:
-            raise InputError(f"{self.plan_file(name)} is missing or damaged; run the workflow again")
+            raise InputError(
+                f"{self.plan_file(name)} is missing or damaged; run the workflow again"
+            )
         return plan
 
 

@@ -1,6 +1,7 @@
 """The JSON schema and the step reference, derived from the steps' own definitions."""
 
 import json
+import textwrap
 from typing import Any
 
 from trophos.papers import REQUIRED_STUDIES
@@ -8,7 +9,7 @@ from trophos.results.columns import REPLICATE, RUNS, WEB_TABLES, Columns
 from trophos.results.comparison import COMPARISON
 from trophos.results.summary import SUMMARY
 from trophos.steps import built_in_steps
-from trophos.steps.definition import REQUIRED, STAGES, Step
+from trophos.steps.definition import REQUIRED, STAGES, Parameter, Step
 from trophos.study.config import SETTINGS, Replicates
 from trophos.study.values import adapter, described
 
@@ -29,14 +30,48 @@ def step_page(step: Step) -> str:
     if step.parameters:
         lines += ["| parameter | default | meaning | allowed |", "| --- | --- | --- | --- |"]
         for name, p in step.parameters.items():
-            default = "required" if p.default is REQUIRED else json.dumps(p.default, default=str)
-            lines.append(f"| `{name}` | {default} | {p.meaning} | {described(p.annotation)} |")
+            lines.append(f"| `{name}` | {_default(p)} | {p.meaning} | {described(p.annotation)} |")
         lines.append("")
     if step.columns:
         lines += [f"Columns: {', '.join(f'`{column.name}`' for column in step.columns)}.", ""]
     if tables := [f"`{table}`" for table in step.tables if table != "levels"]:
         lines += [f"Tables to `keep`: {', '.join(tables)}.", ""]
     return "\n".join(lines)
+
+
+def step_text(step: Step) -> str:
+    """Describe a step for a terminal."""
+    lines = [f"{step.name}: a {step.stage} step. It {_NEEDS[step.needs]}{_GIVES[step.gives]}."]
+    lines += ["", step.description]
+    sections = {
+        "Parameters": [
+            f"{name} ({_default(p)}): {p.meaning}. It is {described(p.annotation)}."
+            for name, p in step.parameters.items()
+        ],
+        "Columns": [f"{column.name}: {column.meaning}" for column in step.columns],
+        "Tables": [
+            f"{t}: {', '.join(c.name for c in columns)}" for t, columns in step.tables.items()
+        ],
+    }
+    for title, entries in sections.items():
+        lines += ["", f"{title}:"] * bool(entries)
+        lines += [textwrap.fill(f"  {entry}", 100, subsequent_indent=" " * 6) for entry in entries]
+    return "\n".join(lines)
+
+
+def step_list() -> str:
+    """List the built-in steps for a terminal, each with the first line of its description."""
+    lines = []
+    for stage in STAGES:
+        lines.append(f"{stage}:")
+        for step in (step for step in built_in_steps().values() if step.stage == stage):
+            line = f"  {step.name:25}{step.description.splitlines()[0]}"
+            lines.append(textwrap.fill(line, 100, subsequent_indent=" " * 27))
+    return "\n".join([*lines, "", "`trophos steps NAME` describes one in full."])
+
+
+def _default(parameter: Parameter) -> str:
+    return "required" if parameter.default is REQUIRED else json.dumps(parameter.default)
 
 
 def steps_page() -> str:
@@ -78,7 +113,9 @@ def json_schema() -> dict[str, Any]:
         | {"scale": {"enum": ["linear", "log"]}}
     ) | {"required": ["from", "to", "steps"]}
     values = {"anyOf": [{"type": "array", "minItems": 1}, span]}
-    study: dict[str, Any] = {k: adapter(Replicates).json_schema() for k in ("replicates", "shard_size")}
+    study: dict[str, Any] = {
+        k: adapter(Replicates).json_schema() for k in ("replicates", "shard_size")
+    }
     study |= {"keep": text_list, "sweep": {"type": "object", "additionalProperties": values}}
     definitions = {}
     for stage in STAGES:

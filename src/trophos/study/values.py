@@ -36,7 +36,9 @@ def validated(name: str, annotation: Any, given: Located) -> Any:
             text = json.dumps(candidate, allow_nan=False)
             return adapter(annotation).validate_json(text, strict=True)
         except PydanticUserError:
-            raise given.refuse(f"{name} has a type that YAML cannot give; change the step") from None
+            raise given.refuse(
+                f"{name} has a type that YAML cannot give; change the step"
+            ) from None
         except (ValidationError, ValueError, TypeError):
             continue
     if isinstance(value, str) and (choices := _choices(annotation)):

@@ -30,10 +30,14 @@ def chain_perturbation(
     upkeep = decay / (efficiency * strength)
     productivity, damping, amplification = [supply], [resource_damping], [1.0]
     while len(productivity) <= levels and (below := productivity[-1]) > upkeep:
-        productivity.append((below - upkeep) / (strength / damping[-1] + 1 / (efficiency * strength)))
+        productivity.append(
+            (below - upkeep) / (strength / damping[-1] + 1 / (efficiency * strength))
+        )
         damping.append(1 + efficiency * strength**2 / damping[-1])
         amplification.append(amplification[-1] / (1 - upkeep / below))
     density = np.array(productivity)
     for level in range(len(density) - 2, 0, -1):
         density[level] -= strength * density[level + 1] / damping[level]
-    return Chain(np.array(productivity[1:]), np.array(damping[1:]), density[1:], np.array(amplification[1:]))
+    return Chain(
+        np.array(productivity[1:]), np.array(damping[1:]), density[1:], np.array(amplification[1:])
+    )

@@ -33,7 +33,9 @@ def level_rules(counts: Sequence[int], *, nutrients: int = 1) -> LevelRules:
 
     def passing(change: int) -> tuple[int, ...]:
         changed = ([*padded[:i], n + change, *padded[i + 1 :]] for i, n in enumerate(padded))
-        return tuple(i + 1 for i, new in enumerate(changed) if min(new) >= 0 and not _broken(new, nutrients))
+        return tuple(
+            i + 1 for i, new in enumerate(changed) if min(new) >= 0 and not _broken(new, nutrients)
+        )
 
     return LevelRules(_balance(padded), _broken(padded, nutrients), passing(1), passing(-1))
 

@@ -53,7 +53,10 @@ def biodiversity_profile(
     Densities fall as in Eq. 7 (`closed_form`, giving Eqs 9 and 10), or solve Eq. 6 together with
     the richness (`mean_field`). The parameters are those of the step of the same name.
     """
-    for name, value, known in (("model", model, ("closed_form", "mean_field")), ("links", links, ("random", "clustered"))):
+    for name, value, known in (
+        ("model", model, ("closed_form", "mean_field")),
+        ("links", links, ("random", "clustered")),
+    ):
         if value not in known:
             raise InputError(unknown(f"value of {name}", value, known))
 

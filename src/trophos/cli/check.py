@@ -1,0 +1,198 @@
+"""`trophos check`: diagnose one web, and word the result."""
+
+import json
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from trophos.base.compiled import interpreted
+from trophos.base.errors import InputError, counted, listing
+from trophos.base.files import atomic
+from trophos.base.types import Nutrients
+from trophos.readers.web import Reading
+from trophos.results.states import links_table, species_table
+from trophos.steps.rules import level_rules, pairing_table
+from trophos.structure.levels import richness_by_level, trophic_levels
+from trophos.structure.measures import composition, level_measures
+from trophos.structure.niches import Pairing, pairing
+from trophos.structure.removals import Feeding, single_removals
+from trophos.structure.suggestions import suggested_links
+
+# Up to this size plain Python is done before compiled code would be ready.
+INTERPRETED_SPECIES, INTERPRETED_LINKS = 400, 15_000
+MOST_GAP, MOST_REMOVAL_WORK, MOST_SUGGESTION_WORK = 100, 3e8, 2e6
+PLOT_FORMATS = (".png", ".pdf", ".svg")
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    found: Pairing
+    facts: dict[str, Any]  # what `--json` prints
+
+
+def diagnose(reading: Reading, nutrients: Nutrients) -> Diagnosis:
+    web, labels = reading.web, reading.web.labels
+    with interpreted(web.richness <= INTERPRETED_SPECIES and web.link_count <= INTERPRETED_LINKS):
+        found = pairing(web, nutrients=nutrients)
+        counts = richness_by_level(trophic_levels(web))
+        facts = {
+            "richness": web.richness,
+            "link_count": web.link_count,
+            "realized_connectance": web.connectance,
+            "nutrients": nutrients,
+            "lack_of_niches": found.lack_of_niches,
+            "surplus_count": int(found.surplus.sum()),
+            "surplus_species": [labels[i] for i in np.flatnonzero(found.surplus)],
+            "bottlenecks": [vars(proof) for proof in found.bottlenecks],
+            "richness_by_level": counts["richness"][~np.isnan(counts["level"])].tolist(),
+            **composition(web),
+            **level_measures(web),
+            **level_rules(web, nutrients=nutrients),
+        }
+        gap = found.lack_of_niches
+        if gap <= MOST_GAP and gap * web.link_count <= MOST_SUGGESTION_WORK:
+            suggested = suggested_links(web, nutrients)
+            facts["suggested_links"] = [
+                {"resource": labels[a], "consumer": labels[b]} for a, b in suggested.links
+            ]
+            facts["suggestion_is_smallest"] = suggested.smallest
+            facts["lack_of_niches_after_suggestions"] = suggested.remaining
+        if web.richness * (web.richness + web.link_count) <= MOST_REMOVAL_WORK:
+            removals, feeding = single_removals(web, nutrients), Feeding.of(web)
+            cost = removals.starved + removals.forced_out
+            facts["costliest_removals"] = [
+                {
+                    "name": labels[gone],
+                    "starved_species": [labels[i] for i in feeding.starving(gone)],
+                    "forced_out": int(removals.forced_out[gone]),
+                }
+                for gone in np.argsort(-cost, kind="stable")[:3]
+                if cost[gone]
+            ]
+    return Diagnosis(found, facts | {"notes": reading.notes, "warnings": reading.warnings})
+
+
+def as_json(diagnosis: Diagnosis) -> str:
+    return json.dumps(diagnosis.facts, indent=1, default=lambda value: value.item())
+
+
+def as_text(source: str, diagnosis: Diagnosis) -> str:
+    """Word the diagnosis. Names are users' text, so control characters are not passed on."""
+    lines = []
+    for line in _lines(source, diagnosis):
+        line = "".join(letter if letter.isprintable() else " " for letter in line)
+        indent = " " * (len(line) - len(line.lstrip()) + 2)
+        lines.append(textwrap.fill(line, 100, subsequent_indent=indent, break_on_hyphens=False))
+    return "\n".join(lines)
+
+
+def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
+    facts, found = diagnosis.facts, diagnosis.found
+    yield source
+    yield from (f"  {note}" for note in facts["notes"])
+    yield from (f"  Warning: {warning}" for warning in facts["warnings"])
+    yield ""
+    yield (
+        f"{counted(facts['richness'], 'species')}, {counted(facts['link_count'], 'link')}, "
+        f"connectance {facts['realized_connectance']:.3g}."
+    )
+    if counts := facts["richness_by_level"]:
+        yield f"Species at levels 1 and up: {listing(counts, 12)}. The highest level is {facts['max_level']:.3g}."
+    if facts["unfed_count"]:
+        yield f"No path from a basal species reaches {counted(facts['unfed_count'], 'species')}: no rates can feed them."
+    yield ""
+    supply = (
+        "a nutrient for each basal species"
+        if facts["nutrients"] == "own"
+        else "one shared nutrient"
+    )
+    yield f"Lack of niches: {found.lack_of_niches}, with {supply}."
+    yield from _verdict(found, facts)
+    if "level_balance" in facts:
+        rule = f"break a rule ({facts['broken_rule']})" if facts["broken_rule"] else "pass"
+        yield f"  Counts at rounded levels {rule}, and are {facts['limitation']}-limited."
+        if facts["omnivore_fraction"]:
+            yield "  With omnivory those counts are only a guide; the lack of niches is exact."
+        elif facts["addable_levels"] and facts["broken_rule"]:
+            yield f"  They would pass with one more species at level {facts['addable_levels']}."
+    yield from _suggestions(facts)
+    if facts.get("costliest_removals"):
+        yield ""
+        yield "The costliest species to lose:"
+    for loss in facts.get("costliest_removals", ()):
+        starved = loss["starved_species"]
+        costs = [f"{listing(starved, 3)} would starve"] * bool(starved)
+        costs += [f"the rules force out {loss['forced_out']} more"] * bool(loss["forced_out"])
+        yield f"  {loss['name']}: {'; '.join(costs)}."
+
+
+def _verdict(found: Pairing, facts: dict[str, Any]) -> Iterator[str]:
+    if not found.lack_of_niches:
+        size = found.web.richness
+        kinds = Counter(min(len(group), 3) for group in found.groups if min(group) < size)
+        parts = [
+            counted(kinds[n], word)
+            for n, word in ((2, "pair"), (1, "self-pair"), (3, "loop"))
+            if kinds[n]
+        ]
+        yield f"  Every species can have a niche of its own: one pairing has {', '.join(parts)}."
+        yield "  So the assembly rules allow coexistence. Whether it happens depends on the rates."
+        return
+    yield (
+        f"  This web cannot coexist as it is. Whatever the rates, at least {found.lack_of_niches} "
+        f"of its {facts['surplus_count']} surplus species must go, unless links or self-limitation "
+        "are missing from the data."
+    )
+    proofs = facts["bottlenecks"]
+    for proof in proofs[:4]:
+        members, niches = proof["members"], proof["niches"]
+        who = "This one depends" if len(members) == 1 else f"These {len(members)} depend"
+        what = "species" if facts["nutrients"] == "own" else "species or nutrients"
+        held = f"only {len(niches)} {what}" if niches else "nothing"
+        yield f"  {who} on {held}: {listing(members, 10)}"
+        if niches:
+            yield f"    Their only prey and predators: {listing(niches, 10)}"
+    if len(proofs) > 4 or any(len(proof["members"]) > 10 for proof in proofs):
+        yield "  --json lists every such group in full."
+
+
+def _suggestions(facts: dict[str, Any]) -> Iterator[str]:
+    if not facts["lack_of_niches"]:
+        return
+    yield ""
+    if "suggested_links" not in facts:
+        yield "The gap is too wide to suggest links here; the `suggest_links` step does so for any web."
+        return
+    links, left = facts["suggested_links"], facts["lack_of_niches_after_suggestions"]
+    effect = f"narrow the gap to {left}" if left else "close the gap"
+    fewest = ", and no fewer could" * facts["suggestion_is_smallest"]
+    yield f"Suggestions, not findings: {counted(len(links), 'more link')} would {effect}{fewest}."
+    for link in links[:12]:
+        yield f"  {link['consumer']} eats {'itself' if link['consumer'] == link['resource'] else link['resource']}?"
+    if len(links) > 12:
+        yield "  --json lists the rest."
+
+
+def plot(source: str, diagnosis: Diagnosis, path: Path) -> None:
+    import pandas
+
+    from trophos.report.style import styled
+    from trophos.report.webs import diagnosis_figure
+
+    found, web = diagnosis.found, diagnosis.found.web
+    with interpreted():
+        species = pandas.DataFrame(species_table(web, trophic_levels(web)) | pairing_table(found))
+    title = f"{Path(source).name}: lack of niches {found.lack_of_niches}"
+    try:
+        with styled(), atomic(path) as partial:
+            figure = diagnosis_figure(title, species, pandas.DataFrame(links_table(web)))
+            figure.savefig(partial, format=path.suffix[1:].lower())
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write the plot ({error.strerror}); choose another path"
+        ) from None

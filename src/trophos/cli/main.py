@@ -1,0 +1,162 @@
+"""The `trophos` command. Each command imports what it needs, so that all start quickly."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from trophos.base.errors import InputError, unknown
+from trophos.base.version import __version__
+from trophos.cli.jobs import use_one_thread
+
+app = typer.Typer(
+    help=f"Trophos {__version__}: which food webs can coexist, and how do they come to be?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+Results = Annotated[Path, Option(help="The folder of results.")]
+
+
+@app.command()
+def check(
+    file: Annotated[str, Argument(help="A file, or catalog:NAME, or catalog:NAME:VERSION.")],
+    first: Annotated[
+        Literal["resource", "consumer"] | None,
+        Option(help="The role of the first column, of matrix rows, or of an edge's source."),
+    ] = None,
+    sheet: Annotated[str | None, Option(help="A workbook's sheet, by name or number.")] = None,
+    columns: Annotated[
+        str | None, Option(metavar="RESOURCE,CONSUMER", help="Two columns, by name or number.")
+    ] = None,
+    species_table: Annotated[
+        Path | None, Option(help="A table of names, parasite flags and species without links.")
+    ] = None,
+    merge: Annotated[bool, Option("--merge", help="Merge trophic species first.")] = False,
+    nutrients: Annotated[
+        Literal["own", "shared"], Option(help="A nutrient for each basal species, or one for all.")
+    ] = "own",
+    symmetric: Annotated[
+        float | None,
+        Option(
+            min=0, max=1, help="Share of concomitant links made two-way: 0, or 0.2 in the catalog."
+        ),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
+    plot: Annotated[Path | None, Option(help="Draw the web to a .png, .pdf or .svg file.")] = None,
+) -> None:
+    """Say whether a web can coexist, why not, and what would mend it."""
+    import numpy as np
+
+    from trophos.base.compiled import interpreted
+    from trophos.cli import check as checking
+    from trophos.generators.additions import with_two_way_share
+    from trophos.readers.web import read
+    from trophos.structure.merging import merged
+
+    if plot and plot.suffix.lower() not in checking.PLOT_FORMATS:
+        raise InputError(
+            f"{plot}: the plot's name must end in {' or '.join(checking.PLOT_FORMATS)}"
+        )
+    chosen = None if columns is None else [name.strip() for name in columns.split(",")]
+    reading = read(file, first=first, sheet=sheet, columns=chosen, species_table=species_table)
+    web, notes = reading.web, list(reading.notes)
+    if web.kinds is not None:
+        share = 0.2 * file.startswith("catalog:") if symmetric is None else symmetric
+        web = with_two_way_share(web, np.random.default_rng(0), share)
+        notes.append(f"Made {share:.0%} of the one-way concomitant links two-way (--symmetric).")
+    if merge:
+        with interpreted(web.link_count < 10**6):
+            web = merged(web)
+        notes.append(f"Merged {reading.web.richness:,} taxa into {web.richness:,} trophic species.")
+    diagnosis = checking.diagnose(replace(reading, web=web, notes=tuple(notes)), nutrients)
+    if plot:
+        checking.plot(file, diagnosis, plot)
+    print(checking.as_json(diagnosis) if as_json else checking.as_text(file, diagnosis))
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Start a folder of studies, with a tour in config/config.yaml."""
+    from trophos.cli import project
+
+    project.init(folder)
+    print(f"Wrote {folder / project.CONFIG}. Edit it, then in {folder}: trophos run --cores 2")
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(context: typer.Context) -> None:
+    """Run config/config.yaml here. It takes Snakemake's flags: --cores N, --configfile F, -n."""
+    from trophos.cli import project
+
+    project.run(context.args)
+
+
+@app.command()
+def steps(name: Annotated[str | None, Argument(help="Describe this step in full.")] = None) -> None:
+    """List the steps that a study can name."""
+    from trophos.steps import built_in_steps
+    from trophos.study.reference import step_list, step_text
+
+    known = built_in_steps()
+    if name is not None and name not in known:
+        raise InputError(unknown("step", name, known))
+    print(step_list() if name is None else step_text(known[name]))
+
+
+@app.command()
+def webs() -> None:
+    """List the published webs in the catalog."""
+    from trophos.readers.catalog import CATALOG
+
+    print(f"{'name':14}{'taxa':>5}  {'versions':19}source")
+    for name, entry in CATALOG.items():
+        print(f"{name:14}{entry.richness:5}  {', '.join(entry.versions):19}{entry.citation}")
+    print("\nUse one as `trophos check catalog:ythan:par`. Taxa are those of the `free` version.")
+
+
+@app.command()
+def replay(
+    study: str,
+    replicate: Annotated[int, Option(min=0, max=2**62, help="Its number, from 0.")] = 0,
+    point: Annotated[int, Option(min=0, help="The sweep point, from 0, in the tables' order.")] = 0,
+    configfile: Annotated[Path | None, Option(help="Take the study from this file.")] = None,
+    plan: Annotated[
+        str | None, Option(help="Take it from this plan, which a job's log names.")
+    ] = None,
+    results: Results = Path("results"),
+) -> None:
+    """Rerun one replicate of a study, and print its row as JSON."""
+    from trophos.cli import project
+
+    print(json.dumps(project.replay(study, replicate, point, results, plan, configfile), indent=1))
+
+
+@app.command()
+def clean(
+    configfile: Annotated[
+        list[Path] | None, Option(help="Also keep what this file's studies need; may be repeated.")
+    ] = None,
+    delete: Annotated[bool, Option("--delete", help="Delete them; else only count.")] = False,
+    results: Results = Path("results"),
+) -> None:
+    """Find the shards that no study uses any more."""
+    from trophos.cli import project
+
+    default = [project.CONFIG] if project.CONFIG.exists() else []
+    print(project.clean([*default, *(configfile or [])], results, delete))
+
+
+def main() -> None:
+    use_one_thread()
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,113 @@
+"""The commands that work on a folder of studies: init, run, replay and clean."""
+
+import argparse
+import os
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from trophos.base.errors import InputError, counted, unknown
+from trophos.cli.lock import claim_folder
+from trophos.study.model import PACKAGE, Study
+from trophos.study.plan import STAMP, Store
+
+CONFIG = Path("config") / "config.yaml"
+# The wheel carries the workflow inside the package; a checkout has it at the top.
+HOME = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+
+
+def init(folder: Path) -> None:
+    """Copy the study files and the cluster profile, overwriting nothing."""
+    if (folder / CONFIG).exists():
+        raise InputError(f"{folder / CONFIG} exists already; choose another folder, or move it")
+    try:
+        for source in sorted([*(HOME / "config").rglob("*"), HOME / "profiles/slurm/config.yaml"]):
+            target = folder / source.relative_to(HOME)
+            if source.is_file() and source.suffix != ".pyc" and not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+    except OSError as error:
+        raise InputError(
+            f"cannot write in {folder} ({error.strerror}); choose another folder"
+        ) from None
+
+
+def run(arguments: list[str]) -> None:
+    """Become Snakemake. The study file is parsed first, since Snakemake's errors lack its lines."""
+    from trophos.study.source import read_yaml
+
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="?", type=Path)
+    parser.add_argument("--directory", "-d", nargs="?", type=Path)
+    given = parser.parse_known_args(arguments)[0]
+    study_file = given.configfile or (given.directory or Path()) / CONFIG
+    if not study_file.exists() and not given.configfile:
+        raise InputError(
+            f"there is no {study_file}; make one with `trophos init .`, or give --configfile"
+        )
+    read_yaml(study_file)
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *arguments,
+        "--snakefile",
+        str(HOME / "Snakefile"),
+    ]
+    if not given.configfile:
+        command += ["--configfile", str(study_file)]
+    os.execv(sys.executable, command)
+
+
+def replay(
+    name: str, replicate: int, point: int, results: Path, plan: str | None, config: Path | None
+) -> dict[str, Any]:
+    """Run one replicate in this process, and give its row."""
+    from trophos.study.plugins import load_library
+    from trophos.study.replicate import run_replicate
+
+    store = Store(results)
+    study = _study(name, store, plan, config)
+    if point >= len(study.points):
+        raise InputError(f"--point is {point}, but {name} has points 0 to {len(study.points) - 1}")
+    if any(store.downloads.glob("*")):
+        os.environ.setdefault("TROPHOS_DATA", str(store.downloads))
+    steps, chosen = load_library([Path(p) for p in study.plugins]).steps, study.points[point]
+    row = run_replicate(chosen.calls, steps, study.seed, replicate).columns
+    return chosen.values | {"replicate": replicate} | row
+
+
+def _study(name: str, store: Store, plan: str | None, config: Path | None) -> Study:
+    from trophos.study.config import read_config
+
+    if plan is None and config is None:
+        plan = next((stamp.name.removeprefix(STAMP) for stamp in store.stamps(name)), None)
+    if plan is not None:
+        return store.load(plan).study
+    studies = read_config(config or CONFIG).studies
+    if name not in studies:
+        raise InputError(f"{config or CONFIG}: {unknown('study', name, studies)}")
+    return studies[name]
+
+
+def clean(configs: list[Path], results: Path, delete: bool) -> str:
+    """Count, or delete, the working files that no study needs."""
+    from trophos.study.cleanup import unused_files
+    from trophos.study.config import read_config
+
+    if not (store := Store(results)).work.is_dir():
+        raise InputError(f"{results} holds no results; run this where you ran the workflow")
+    claim_folder(results.absolute().parent, Path(results.name))
+    files = unused_files(store, [read_config(config) for config in configs])
+    amount = f"{counted(len(files), 'file')}, {sum(f.stat().st_size for f in files) / 1e6:,.1f} MB"
+    if not delete:
+        return f"No study uses {amount}." + " Delete them with `trophos clean --delete`." * bool(
+            files
+        )
+    for file in files:
+        file.unlink()
+        with suppress(OSError):
+            file.parent.rmdir()
+    return f"Deleted {amount}. Tables and figures are untouched."

@@ -1,0 +1,141 @@
+"""Draw a web by trophic level, and its interaction matrix, from tables of species and links."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from trophos.base.types import Floats, Ints
+from trophos.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, panels, plain, whole_ticks
+
+MOST_NAMES, MOST_LINKS, MOST_CELLS = 30, 20_000, 1000
+
+
+def link_ends(species: pd.DataFrame, links: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Give each link's resource and consumer as rows of `species`."""
+    index = pd.Index(species.species_id)
+    return index.get_indexer(links.resource), index.get_indexer(links.consumer)
+
+
+def positions(species: pd.DataFrame, links: pd.DataFrame) -> Floats:
+    """Place each species at its level, those without one at 0, and near its partners."""
+    y = species.level.fillna(0).to_numpy(float)
+    band, size = np.floor(y + 0.5), len(y)
+    resources, consumers = link_ends(species, links)
+    ends, others = np.append(resources, consumers), np.append(consumers, resources)
+    x = np.linspace(0, 1, size)
+    for _ in range(12):
+        pull = (np.bincount(ends, x[others], size) + x) / (np.bincount(ends, minlength=size) + 1)
+        for row in np.unique(band):
+            members = np.flatnonzero(band == row)
+            x[members[np.argsort(pull[members], kind="stable")]] = (
+                np.arange(len(members)) + 0.5
+            ) / len(members)
+    return np.column_stack([x, y])
+
+
+def draw_links(axes: Axes, place: Floats, first: Ints, second: Ints, **look: object) -> None:
+    every = 1 + len(first) // MOST_LINKS
+    axes.add_collection(LineCollection(np.stack([place[first], place[second]], 1)[::every], **look))  # type: ignore[arg-type]
+
+
+def level_axes(axes: Axes) -> None:
+    axes.set(xticks=[], xlim=(-0.03, 1.03), ylabel="trophic level")
+    axes.spines.bottom.set_visible(False)
+    whole_ticks(axes.yaxis)
+
+
+def draw_matrix(axes: Axes, species: pd.DataFrame, links: pd.DataFrame) -> Floats:
+    """Show the nonzero entries, ordered by level; give each species' place in that order."""
+    size = len(species)
+    rank = species.level.fillna(np.inf).rank(method="first").to_numpy(int) - 1
+    side = min(size, MOST_CELLS)
+    resources, consumers = (rank[end] * side // size for end in link_ends(species, links))
+    feeds = (links.link_type != "concomitant_one_way").to_numpy()
+    image = np.zeros((side, side))
+    image[resources, consumers] = 1
+    image[consumers[feeds], resources[feeds]] = 2
+    colours = ListedColormap(["white", ORANGE, BLUE])
+    axes.imshow(
+        image,
+        colours,
+        vmin=0,
+        vmax=2,
+        origin="lower",
+        extent=(0, size, 0, size),
+        interpolation="nearest",
+    )
+    levels, counts = np.unique(np.floor(species.level.dropna() + 0.5), return_counts=True)
+    for edge in np.cumsum(counts)[:-1] if len(levels) < 15 else ():
+        axes.axhline(edge, color=GREY, linewidth=0.5)
+        axes.axvline(edge, color=GREY, linewidth=0.5)
+    wide = counts >= size / 25
+    ticks = (np.cumsum(counts) - counts / 2)[wide], [f"{level:.0f}" for level in levels[wide]]
+    axes.set_xticks(*ticks)
+    axes.set_yticks(*ticks)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(True)
+    return np.asarray(rank + 0.5)
+
+
+def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> Figure:
+    """Draw the web with its pairing and surplus species, beside the matrix.
+
+    `species` also has the columns of the `pairing` table.
+    """
+    figure, (left, right) = panels(2, width=6.2, height=6)
+    place, surplus = positions(species, links), species.surplus.to_numpy(bool)
+    faint = float(np.clip(60 / max(len(links), 1) ** 0.8, 0.1, 0.8))
+    draw_links(left, place, *link_ends(species, links), colors=GREY, linewidths=0.6, alpha=faint)
+    paired = species.partner_id.notna().to_numpy()
+    partners = pd.Index(species.species_id).get_indexer(species.partner_id[paired])
+    draw_links(left, place, np.flatnonzero(paired), partners, colors=GREEN, linewidths=1.6)
+    size = float(np.clip(3000 / len(species), 4, 70))
+    alone = species.paired_as.isin(["self", "nutrient"]).to_numpy()
+    left.scatter(*place[alone].T, s=2.6 * size, facecolors="white", edgecolors=GREEN, zorder=3)
+    left.scatter(*place[~surplus].T, s=size, color=BLACK, linewidths=0, zorder=4)
+    left.scatter(*place[surplus].T, s=size, color=RED, marker="D", linewidths=0, zorder=4)
+    if len(species) <= MOST_NAMES:
+        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+        for name, (x, y) in zip(species.name, place, strict=True):
+            left.annotate(
+                plain(name, 22),
+                (x, y),
+                (5, 6),
+                textcoords="offset points",
+                fontsize=7.5,
+                rotation=25,
+                bbox=backing,
+                zorder=5,
+            )
+        left.margins(y=0.12)
+    level_axes(left)
+    left.set_title(plain(title, 70))
+    rank = draw_matrix(right, species, links)
+    right.scatter(rank[partners], rank[paired], s=size / 3, color=BLACK, linewidths=0)
+    right.scatter(rank[alone], rank[alone], s=size / 3, color=BLACK, linewidths=0)
+    edge = np.full(surplus.sum(), 1.015 * len(species) + 0.1)
+    right.scatter(
+        edge, rank[surplus], s=size / 3, color=RED, marker="D", linewidths=0, clip_on=False
+    )
+    right.set(
+        xlim=(0, len(species)),
+        ylim=(0, len(species)),
+        title="Interaction matrix; dots mark the pairing",
+    )
+    right.set(xlabel="effect of species, by level", ylabel="on the growth of species, by level")
+    keys = {
+        "pair or loop": {"color": GREEN, "linestyle": "-"},
+        "paired with itself or a nutrient": {"color": GREEN, "marker": "o", "fillstyle": "none"},
+        "surplus species": {"color": RED, "marker": "D"},
+        "gain from prey": {"color": BLUE, "marker": "s"},
+        "loss to a consumer": {"color": ORANGE, "marker": "s"},
+    }
+    handles = [
+        Line2D([], [], **{"linestyle": "", "markersize": 7} | look) for look in keys.values()
+    ]  # type: ignore[arg-type, operator]
+    figure.legend(handles, keys, loc="outside lower center", ncols=len(keys))
+    return figure
