@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def too_large(source: object) -> InputError:
@@ -78,23 +79,14 @@ def _guess(data: bytes, source: object) -> tuple[str, str]:
     sample = data[: 2**20]
     high = sum(byte > 127 for byte in sample)
     if high <= sum(65 <= byte <= 122 for byte in sample) / 4:
-        # Decoded by line, since pasting from two sources leaves some lines in UTF-8.
-        return "".join(map(_western, data.splitlines(keepends=True))), "Windows-1252"
+        # What is valid UTF-8 stays so, since pasting from two sources mixes the encodings.
+        return data.decode("utf-8", "surrogateescape").translate(_WESTERN), "Windows-1252"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(data).best()
     if best is None:
         raise _not_text(source)
     return str(best), best.encoding
-
-
-def _western(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
 
 
 def _not_text(source: object) -> InputError:

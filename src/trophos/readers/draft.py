@@ -93,12 +93,15 @@ class Draft:
         alike = defaultdict(list)
         for name in dict.fromkeys(self.names):
             numeric = name.replace(".", "").isdigit()
-            alike[name.lstrip("0") if numeric else squeezed(name) or name].append(repr(name))
+            alike[name.lstrip("0") if numeric and name.isascii() else squeezed(name) or name].append(repr(name))
         if groups := [" and ".join(names) for names in alike.values() if len(names) > 1]:
             self.warnings.append(
                 "These names differ only in case, punctuation or leading zeros, and count as "
                 f"different species: {listing(groups, 10)}. Spell them alike if they are one."
             )
+        words = [repr(name) for name in self.names if not name.replace(".", "").isdigit()]
+        if 0 < len(words) < len(self.names) / 4:
+            self.warnings.append(f"Most species are numbers, but not {listing(words)}.")
         for name in self.names:
             if name.casefold() in PSEUDO_SPECIES:
                 self.warnings.append(f"{name!r} may not be a species, but is counted as one.")

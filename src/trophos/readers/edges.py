@@ -61,9 +61,10 @@ def plain_layout(grid: Grid) -> Layout:
     header = rows[0].cells if _is_header(rows, lead) else []
     body = rows[bool(header) :]
     width = len(body[0].cells) - lead
+    binary = len(body) > 2 and {cell for row in body for cell in row.filled[:2]} <= {"0", "1"}
     for row in body:
         weighted = width == 3 and cells.number(row.cells[-1]) is not None
-        if len(row.cells) - lead != width or not (width == 2 or weighted):
+        if len(row.cells) - lead != width or not (width == 2 or weighted) or binary:
             raise grid.refuse(
                 row,
                 "this is neither a matrix nor a list of links with known columns; head the two "

@@ -24,6 +24,11 @@ class Row(NamedTuple):
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
+    def trimmed(self) -> "Row":
+        while self.cells and not self.cells[-1]:
+            self.cells.pop()
+        return self
+
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
@@ -56,7 +61,7 @@ class Grid:
         self.source, self.decimal_comma = source, decimal_comma
         self.notes: list[str] = []
         self.spellings = spellings = Spellings()
-        tidied = (_trimmed(Row(line, [spellings[cell] for cell in row])) for line, row in rows)
+        tidied = (Row(line, [spellings[cell] for cell in row]).trimmed() for line, row in rows)
         self._rest = (row for row in tidied if row.cells)
         self.head = list(islice(self._rest, HEAD))
 
@@ -82,12 +87,6 @@ def text_grid(source: str, text: str) -> Grid:
     else:
         separator = _separator(list(islice(filter(str.strip, io.StringIO(text)), HEAD)))
     return Grid(source, _parsed(source, text, separator), decimal_comma=separator == ";")
-
-
-def _trimmed(row: Row) -> Row:
-    while row.cells and not row.cells[-1]:
-        row.cells.pop()
-    return row
 
 
 def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

@@ -27,7 +27,12 @@ def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
     rows: list[Row] = []
     skipped = [header[column] for column in sorted(totals)]
     entries, values, used = array("q"), array("d"), set[int]()
+    if layout.right is not None:
+        skipped.append(f"column {layout.right + 1}")
     for row in grid.rows(layout.start):
+        del row.cells[layout.right or len(row.cells) :]
+        if not row.trimmed().cells:
+            continue
         if _is_remark(row, layout):
             skipped.append(f"line {row.line} ({row.shown})")
             continue
@@ -38,7 +43,7 @@ def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
                 continue
             used.add(column)
             if (value := _entry(grid, row, column)) != 0:
-                if header and not layout.header.cell(column):  # type: ignore[union-attr]
+                if layout.header and not layout.header.cell(column):
                     raise grid.refuse(row, f"column {column + 1} has no label; name or delete it")
                 entries.extend((len(rows), column))
                 values.append(value)

@@ -1,5 +1,6 @@
 """Find a matrix in a table: where it starts, and which rows and columns are labels."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -7,12 +8,14 @@ from trophos.readers import cells
 from trophos.readers.grid import Grid, Row
 
 MOST_LABEL_COLUMNS = 3
+_REMARKS = re.compile(r"(note|remark|comment|reference|source)s?", re.I)
 
 
 @dataclass(frozen=True)
 class MatrixLayout:
     start: int  # the first row of the body, counted among those that are not empty
     left: int  # the first column of the body
+    right: int | None  # the first column of remarks after it
     header: Row | None  # lined up with the body
     key: int | None  # the column of labels that match the header's
     name: int | None  # the column of names
@@ -22,7 +25,10 @@ class MatrixLayout:
 
 def matrix_layout(grid: Grid) -> MatrixLayout | None:
     """Give the layout of the table's matrix, or None if it does not look like one."""
-    head = grid.head
+    right = _remarks_column(grid.head)
+    head = [Row(row.line, row.cells[:right]).trimmed() for row in grid.head]
+    if not all(row.cells for row in head):
+        head, right = grid.head, None
     lead = min(row.cells.index(row.filled[0]) for row in head)
     first = next((n for n in range(len(head)) if _starts_body(head[n : n + 2], lead)), None)
     if first is None:
@@ -63,7 +69,14 @@ def matrix_layout(grid: Grid) -> MatrixLayout | None:
     elif not overlap and (len(overlaps) > 1 or (values < 3 and header.cell(lead))):
         return None
     start = first if place is None else place + 1
-    return MatrixLayout(start, left, header, key, name, overlap, _has_zeros(body, left))
+    return MatrixLayout(start, left, right, header, key, name, overlap, _has_zeros(body, left))
+
+
+def _remarks_column(head: list[Row]) -> int | None:
+    for row in head[:20]:
+        if len(row.cells) > 3 and _REMARKS.fullmatch(row.cells[-1]):
+            return len(row.cells) - 1
+    return None
 
 
 def _labels(row: Row) -> int:
@@ -78,6 +91,8 @@ def _is_body(row: Row, lead: int) -> bool:
     entries = row.cells[lead + MOST_LABEL_COLUMNS :]
     strays = sum(cells.link_value(cell) is None for cell in entries)
     ends_in_entry = cells.link_value(row.cells[-1]) is not None
+    if row.cells.count("0") > 1 and row.cells.count("0") >= strays:
+        return True
     return len(row.filled) > 1 and strays <= len(entries) / 4 and (ends_in_entry or strays > 0)
 
 
@@ -97,7 +112,7 @@ def _heads_by_number(body: list[Row], lead: int) -> bool:
     """Say whether the first row is a header of ids, although it looks like entries."""
     top, rest = body[0], body[1:]
     ids = [cells.species_key(cell) for cell in top.cells[max(_labels(top), lead) :] if cell]
-    if len(rest) < 2 or len(set(ids)) < len(ids) - 1 or not all(cell.isdigit() for cell in ids):
+    if len(rest) < 2 or len(set(ids)) < 0.9 * len(ids) or not all(cell.isdigit() for cell in ids):
         return False
     labels = [cells.species_key(row.cell(lead)) for row in rest]
     if not top.cell(lead) and all(labels):

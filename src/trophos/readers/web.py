@@ -79,7 +79,7 @@ def read(
     if species_table is not None:
         add_species_table(draft, _species_grid(species_table))
     if not draft.names:
-        raise InputError(f"{draft.source}: it lists no species; it needs links or a matrix")
+        raise InputError(f"{draft.source}: it has no row with two species; check the columns")
     web = oriented(draft, first)
     draft.remark_on(web)
     return Reading(web, tuple(draft.notes), tuple(draft.warnings))

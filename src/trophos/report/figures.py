@@ -100,6 +100,7 @@ def _against(summary: pd.DataFrame, along: str, others: Sequence[str]) -> Any:
             axes.set_xticks(shown, ticks, rotation=35, ha="right", rotation_mode="anchor")
             axes.set_xlim(-0.6, len(labels) - 0.4)
         axes.set(xlabel=axis_label(along), ylabel=_metric_label(metric))
+        _value_axis(axes, summary[summary.metric == metric])
     share_legend(figure, grid[0], _legend_title(others))
     return figure
 
@@ -181,6 +182,15 @@ def _series(rows: pd.DataFrame, names: Sequence[str]) -> list[tuple[str, pd.Data
     groups = rows.groupby(list(names), sort=False, dropna=False)
     # The leading space keeps matplotlib from hiding a label that starts with an underscore.
     return [(" " + ", ".join(plain(_shown(v)) for v in key), group) for key, group in groups]
+
+
+def _value_axis(axes: Axes, rows: pd.DataFrame) -> None:
+    """Show shares from 0 to 1, and do not magnify a constant."""
+    means = rows["mean"].dropna()
+    if {"min", "max"} <= set(rows) and rows[["min", "max"]].dropna().isin([0, 1]).all(axis=None):
+        axes.set_ylim(-0.04, 1.04)
+    elif means.nunique() == 1 and means.iloc[0] > 0 and not (rows.ci_high > means.iloc[0]).any():
+        axes.set_ylim(0, 1.1 * means.iloc[0])
 
 
 def _numeric_axis(axes: Axes, values: pd.Series) -> None:

@@ -8,6 +8,7 @@ import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
 from trophos.report.style import BLUE, GREY, MARKERS, Drawing, panels, plain, share_legend
+from trophos.report.webs import diagnosis_figure, draw_web
 from trophos.results.tables import Results
 
 SAMPLE_ROWS = 500_000
@@ -18,6 +19,8 @@ def figures(results: Results) -> Iterator[Drawing]:
     """Draw the comparison with null models, and one replicate of each kept series."""
     if "comparison" in results.tables:
         yield from _comparisons(results)
+    if {"species", "links"} <= set(results.tables):
+        yield from _web(results)
     for table, x, y, label, words in (
         ("trajectory", "time", "density", "time", "Each species' density over time"),
         ("history", "addition", "density", "species added", "Each density as the web grows"),
@@ -26,8 +29,7 @@ def figures(results: Results) -> Iterator[Drawing]:
     ):
         rows = _first_replicate(results, table) if table in results.tables else pd.DataFrame()
         if {x, y} <= set(rows) and len(rows := rows.dropna(subset=[x, y])):
-            where = "".join(f", {name} = {rows[name].iloc[0]}" for name in results.swept)
-            caption = f"{words}, in replicate {rows.replicate.iloc[0]}{where}."
+            caption = f"{words}, in replicate {rows.replicate.iloc[0]}{_where(results, rows)}."
             yield Drawing(f"{table}_{y}", caption, _series(rows, x, y, label))
 
 
@@ -37,6 +39,34 @@ def _first_replicate(results: Results, table: str) -> pd.DataFrame:
         return pd.DataFrame()
     rows = batch.to_pandas()
     return rows[rows.groupby([*results.swept, "replicate"], sort=False, dropna=False).ngroup() == 0]
+
+
+def _web(results: Results) -> Iterator[Drawing]:
+    species = _first_replicate(results, "species")
+    if not len(species):
+        return
+    keys = [*results.swept, "replicate"]
+
+    def same_replicate(table: str) -> pd.DataFrame:
+        rows = _first_replicate(results, table)
+        return rows.merge(species[keys].head(1)) if len(rows) else rows
+
+    links = same_replicate("links")
+    pairing = same_replicate("pairing") if "pairing" in results.tables else pd.DataFrame()
+    if not 0 < len(links) < SAMPLE_ROWS:
+        return
+    caption = f"The web of replicate {species.replicate.iloc[0]}{_where(results, species)}."
+    if len(pairing) == len(species):
+        columns = ["species_id", "paired_as", "partner_id", "surplus"]
+        yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))
+        return
+    figure, (axes,) = panels(width=6, height=4)
+    draw_web(axes, species, links)
+    yield Drawing("web", caption + " Areas show densities." * int(species.density.notna().all()), figure)
+
+
+def _where(results: Results, rows: pd.DataFrame) -> str:
+    return "".join(f", {name} = {rows[name].iloc[0]}" for name in results.swept)
 
 
 def _series(rows: pd.DataFrame, x: str, y: str, label: str) -> Figure:

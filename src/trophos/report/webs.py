@@ -48,6 +48,24 @@ def level_axes(axes: Axes) -> None:
     whole_ticks(axes.yaxis)
 
 
+def draw_web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, area: float = 250) -> None:
+    """Draw links by their weight, and species by their density and, in colour, their order."""
+    weight = (links.weight.abs() / links.weight.abs().max()).fillna(1).to_numpy()
+    strong = weight > 0.1
+    place, (first, second) = positions(species, links[strong]), link_ends(species, links)
+    for chosen, alpha in ((~strong, 0.1), (strong, _opacity(strong.sum()))):
+        draw_links(axes, place, first[chosen], second[chosen], colors=GREY, linewidths=0.8, alpha=alpha)
+    share = (species.density / species.density.max()).fillna(0.12).clip(lower=0.01)
+    look = {"cmap": "cividis", "edgecolors": BLACK, "linewidths": 0.4, "zorder": 3}
+    axes.scatter(*place.T, s=area * share, c=np.arange(len(species)), **look)  # type: ignore[arg-type]
+    axes.margins(y=0.1)
+    level_axes(axes)
+
+
+def _opacity(links: int) -> float:
+    return float(np.clip(60 / max(links, 1) ** 0.8, 0.1, 0.9))
+
+
 def draw_matrix(axes: Axes, species: pd.DataFrame, links: pd.DataFrame) -> Floats:
     """Show the nonzero entries, ordered by level; give each species' place in that order."""
     size = len(species)
@@ -88,7 +106,7 @@ def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> 
     """
     figure, (left, right) = panels(2, width=6.2, height=6)
     place, surplus = positions(species, links), species.surplus.to_numpy(bool)
-    faint = float(np.clip(60 / max(len(links), 1) ** 0.8, 0.1, 0.8))
+    faint = _opacity(len(links))
     draw_links(left, place, *link_ends(species, links), colors=GREY, linewidths=0.6, alpha=faint)
     paired = species.partner_id.notna().to_numpy()
     partners = pd.Index(species.species_id).get_indexer(species.partner_id[paired])
