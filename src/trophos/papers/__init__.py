@@ -1,3 +1,29 @@
 """Each paper's figures and claims, drawn and judged from the tables of config/papers.yaml."""
 
-REQUIRED_STUDIES: dict[str, tuple[str, ...]] = {}
+REQUIRED_STUDIES = {
+    "haerter2016": (
+        *("level_counts", "eight_additions", "estuaries", "concomitant", "estuary_models"),
+        *("bahia_falsa", "parasites", "omnivory"),
+    ),
+    "haerter2017": (
+        *("growing_web", "growth", "saturation", "estuaries", "second_species", "two_grazers"),
+        *("weak_web", "weak_links"),
+    ),
+    "palamara2011": (
+        "classic_webs",
+        "classic_models",
+        "overlap_curves",
+        "classic_dynamics",
+        "complexity",
+    ),
+    "bastolla2005": (
+        *("speciation", "inheritance", "immigration", "supply", "area", "field_overlap"),
+        *("profile", "chain"),
+    ),
+}
+TITLES = {
+    "haerter2016": "Haerter, Mitarai and Sneppen 2016: assembly rules",
+    "haerter2017": "Haerter, Mitarai and Sneppen 2017: construction of stable webs",
+    "palamara2011": "Palamara, Zlatić, Scala and Caldarelli 2011: overlap graphs",
+    "bastolla2005": "Bastolla, Lässig, Manrubia and Valleriani 2005: immigration and speciation",
+}

@@ -40,12 +40,16 @@ def species_key(cell: str) -> str:
 
 def squeezed(name: str) -> str:
     """Reduce a name to its letters and digits, in lower case."""
-    return "".join(letter for letter in unicodedata.normalize("NFKC", name).casefold() if letter.isalnum())
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKC", name).casefold() if letter.isalnum()
+    )
 
 
 def number(cell: str, decimal_comma: bool = False) -> float | None:
     """Read a number however it is grouped; None if it is not one. 1,234 needs `decimal_comma`."""
-    text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", unicodedata.normalize("NFKC", cell).replace("−", "-"))
+    text = re.sub(
+        r"(?<=\d)[ '](?=\d{3}\b)", "", unicodedata.normalize("NFKC", cell).replace("−", "-")
+    )
     scale = 0.01 if text.endswith("%") else 1.0
     text = text.removesuffix("%").rstrip()
     comma_groups = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)

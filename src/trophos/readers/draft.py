@@ -93,7 +93,9 @@ class Draft:
         alike = defaultdict(list)
         for name in dict.fromkeys(self.names):
             numeric = name.replace(".", "").isdigit()
-            alike[name.lstrip("0") if numeric and name.isascii() else squeezed(name) or name].append(repr(name))
+            alike[
+                name.lstrip("0") if numeric and name.isascii() else squeezed(name) or name
+            ].append(repr(name))
         if groups := [" and ".join(names) for names in alike.values() if len(names) > 1]:
             self.warnings.append(
                 "These names differ only in case, punctuation or leading zeros, and count as "

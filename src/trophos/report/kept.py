@@ -62,7 +62,9 @@ def _web(results: Results) -> Iterator[Drawing]:
         return
     figure, (axes,) = panels(width=6, height=4)
     draw_web(axes, species, links)
-    yield Drawing("web", caption + " Areas show densities." * int(species.density.notna().all()), figure)
+    yield Drawing(
+        "web", caption + " Areas show densities." * int(species.density.notna().all()), figure
+    )
 
 
 def _where(results: Results, rows: pd.DataFrame) -> str:

@@ -54,7 +54,9 @@ def draw_web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, area: float
     strong = weight > 0.1
     place, (first, second) = positions(species, links[strong]), link_ends(species, links)
     for chosen, alpha in ((~strong, 0.1), (strong, _opacity(strong.sum()))):
-        draw_links(axes, place, first[chosen], second[chosen], colors=GREY, linewidths=0.8, alpha=alpha)
+        draw_links(
+            axes, place, first[chosen], second[chosen], colors=GREY, linewidths=0.8, alpha=alpha
+        )
     share = (species.density / species.density.max()).fillna(0.12).clip(lower=0.01)
     look = {"cmap": "cividis", "edgecolors": BLACK, "linewidths": 0.4, "zorder": 3}
     axes.scatter(*place.T, s=area * share, c=np.arange(len(species)), **look)  # type: ignore[arg-type]

@@ -1,0 +1,196 @@
+"""The figures of Haerter, Mitarai and Sneppen 2017."""
+
+from collections.abc import Iterator
+
+import matplotlib
+import numpy as np
+import pandas as pd
+
+from trophos.papers.claim import Studies, level_counts, runs, with_levels
+from trophos.papers.drawing import curve, titled, web_name
+from trophos.report.style import (
+    BLACK,
+    COLOURS,
+    GREY,
+    MARKERS,
+    Drawing,
+    panels,
+    share_legend,
+    whole_ticks,
+)
+from trophos.report.webs import draw_web
+
+SNAPSHOTS = (5, 15, 49)
+
+
+def figures(studies: Studies) -> Iterator[Drawing]:
+    for draw in (_growing_web, _growth, _levels, _saturation, _weak_web, _weak_links):
+        yield draw(studies)
+
+
+def _growing_web(studies: Studies) -> Drawing:
+    history = studies["growing_web"].history
+    figure, grid = panels(4, columns=4, width=2.7, height=3.2)
+    for axes, size in zip(grid, SNAPSHOTS, strict=False):
+        species = history[history.addition == size]
+        eaters = species.dropna(subset="resource")
+        links = pd.DataFrame(
+            {"resource": eaters.resource, "consumer": eaters.species_id, "weight": 1.0}
+        )
+        draw_web(axes, species, links, area=260 * species.density.max())
+        axes.set_ylim(0.5, history.level.max() + 0.5)
+    shades = matplotlib.colormaps["cividis"](np.linspace(0, 1, history.species_id.max() + 1))
+    for number, line in history.groupby("species_id"):
+        grid[3].semilogy(line.addition, line.density, color=shades[number], linewidth=0.5)
+    grid[3].plot(
+        history.groupby("addition").density.mean(), color=COLOURS[3], linewidth=2, label="mean"
+    )
+    grid[3].set(xlabel="species richness", ylabel="density")
+    grid[3].legend()
+    titled(grid, *(f"{size} species" for size in SNAPSHOTS))
+    return Drawing(
+        "growing_web",
+        "One web grows at β = 1 and α_min = 0.02 (after Fig. 3a to c). Areas show densities, and "
+        "colours run from the earliest species (dark) to the latest. Each addition shifts the "
+        "densities of many residents (d).",
+        figure,
+    )
+
+
+def _growth(studies: Studies) -> Drawing:
+    rows = (
+        runs(studies, "growth")
+        .query("richness == max_species")
+        .assign(evenness=lambda r: r.diversity / r.richness)
+    )
+    rows = rows[
+        rows.groupby("point").richness.transform("size") >= min(10, rows.replicate.max() + 1)
+    ]
+    figure, grid = panels(3)
+    labels = {
+        "total_biomass": "total biomass",
+        "lyapunov_value": "V at equilibrium",
+        "evenness": "diversity per species, D / S",
+    }
+    for axes, (column, label) in zip(grid, labels.items(), strict=True):
+        for series, (efficiency, part) in enumerate(rows.groupby("efficiency")):
+            groups = part.groupby("richness")[column]
+            axes.plot(groups.mean(), label=f"β = {efficiency:g}")
+            axes.fill_between(
+                groups.mean().index,
+                groups.quantile(0.1),
+                groups.quantile(0.9),
+                color=COLOURS[series],
+                alpha=0.2,
+                linewidth=0,
+            )
+        axes.set(xlabel="species richness", ylabel=label, ylim=(0, None))
+    grid[0].legend()
+    titled(grid)
+    return Drawing(
+        "growth",
+        "Biomass, the Lyapunov function and diversity as webs grow, at α_min = 0.02 (after Fig. 3d "
+        "and e). Lines are means over the webs that reach each size; bands span the 10th to 90th percentiles.",
+        figure,
+    )
+
+
+def _levels(studies: Studies) -> Drawing:
+    rows = with_levels(studies, "saturation").query("min_decay == 0.01")
+    field = with_levels(studies, "estuaries").query("version == 'free'").set_index("web")
+    figure, grid = panels(3)
+    for axes, efficiency in zip(grid, (1.0, 0.2), strict=False):
+        counts = level_counts(rows[rows.efficiency == efficiency]).loc[:, :9]
+        axes.bar(counts.columns, counts.mean(), yerr=counts.std(), error_kw={"linewidth": 0.8})
+    for series, (web, values) in enumerate(level_counts(field).iterrows()):
+        grid[2].plot(
+            values[values > 0], marker=MARKERS[series], linewidth=0.9, label=web_name(str(web))
+        )
+    for axes in grid:
+        axes.set(
+            xlabel="trophic level",
+            ylabel="species",
+            ylim=(0, None),
+            xlim=(0.3, 9.7),
+            xticks=range(1, 10),
+        )
+        whole_ticks(axes.yaxis)
+    grid[2].legend(fontsize=7)
+    titled(grid, "model, β = 1", "model, β = 0.2", "free-living field webs")
+    return Drawing(
+        "richness_by_level",
+        "Richness by trophic level in saturated model webs at α_min = 0.01 (mean and standard "
+        "deviation), and in seven estuaries (after Fig. 4).",
+        figure,
+    )
+
+
+def _saturation(studies: Studies) -> Drawing:
+    figure, (axes,) = panels()
+    for series, (decay, part) in enumerate(runs(studies, "saturation").groupby("min_decay")):
+        curve(
+            axes,
+            part,
+            "efficiency",
+            "richness",
+            series,
+            label=rf"$\alpha_\mathrm{{min}}$ = {decay:g}",
+        )
+        axes.axhline(1 / decay, color=COLOURS[series], linestyle=":", linewidth=0.9)
+    axes.set(xlabel="efficiency, β", ylabel="richness at saturation", ylim=(0, None))
+    axes.legend(loc=(0.03, 0.68))
+    return Drawing(
+        "saturation",
+        "Mean richness when no further species fits (after Fig. 5). Dotted lines mark 1 / α_min. The "
+        "95% intervals are smaller than the symbols.",
+        figure,
+    )
+
+
+def _weak_web(studies: Studies) -> Drawing:
+    study = studies["weak_web"]
+    figure, (axes,) = panels(width=8, height=4.6)
+    draw_web(axes, study.species, study.links)
+    return Drawing(
+        "weak_web",
+        f"A web of {len(study.species)} species with {len(study.links):,} links (after Fig. 6). The "
+        "strong links form a tree; the faint ones are a thousand times weaker or more. Areas show "
+        "densities, and colours the order of arrival.",
+        figure,
+    )
+
+
+def _weak_links(studies: Studies) -> Drawing:
+    rows = runs(studies, "weak_links").assign(
+        sustainable=lambda r: r.feasible & (r.stability != "unstable")
+    )
+    figure, grid = panels(2, width=3.4, height=3.2)
+    for axes, column in zip(grid, ("feasible", "sustainable"), strict=True):
+        for series, ((efficiency, between), part) in enumerate(
+            rows.groupby(["efficiency", "between"])
+        ):
+            curve(
+                axes,
+                part,
+                "strength",
+                column,
+                series,
+                label=f"β = {efficiency:g}, {between} levels",
+            )
+        axes.axvline(0.02, color=GREY, linestyle=":", zorder=0)
+        axes.annotate(r"$\alpha_\mathrm{min}$", (0.019, 0.45), ha="right", color=BLACK)
+        axes.set(
+            xscale="log",
+            xlabel="greatest strength of weak links",
+            ylabel="share of webs",
+            ylim=(-0.03, 1.03),
+        )
+    titled(grid, "feasible", "feasible and not unstable")
+    share_legend(figure, grid[0])
+    return Drawing(
+        "weak_links",
+        "Saturated webs with weak links added between adjacent levels or all species. Links that "
+        "skip levels cost feasibility first and, below full efficiency, cost stability even when "
+        "very weak. Shares with 95% intervals.",
+        figure,
+    )

@@ -1,0 +1,134 @@
+"""The figures of Palamara, Zlatić, Scala and Caldarelli 2011."""
+
+from collections.abc import Iterator
+
+import networkx
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from trophos.papers.claim import Studies, runs
+from trophos.papers.drawing import curve, titled, web_name
+from trophos.papers.palamara2011_claims import SPECIES
+from trophos.report.style import BLACK, BLUE, COLOURS, GREY, ORANGE, Drawing, panels, share_legend
+from trophos.report.webs import draw_links
+
+MEASURES = {
+    "clustering": "clustering",
+    "diameter": "diameter",
+    "path_ratio": "path ratio, $l_G / l_R$",
+    "mean_weight": "mean weight",
+}
+
+
+def figures(studies: Studies) -> Iterator[Drawing]:
+    for draw in (_graphs, _measures, _stability):
+        yield draw(studies)
+
+
+def _graphs(studies: Studies) -> Drawing:
+    edges = studies["classic_webs"].projection
+    cases = [(web, side) for web in ("skipwith", "chesapeake") for side in ("prey", "predator")]
+    figure, grid = panels(4, columns=4, width=2.6, height=2.8)
+    for axes, (web, side) in zip(grid, cases, strict=True):
+        _graph(
+            axes,
+            edges[(edges.web == web) & (edges.graph == side)],
+            BLUE if side == "prey" else ORANGE,
+        )
+    titled(grid, *(f"{web_name(web)}, {side}" for web, side in cases))
+    return Drawing(
+        "overlap_graphs",
+        "Prey joined by shared predators, and predators joined by shared prey (after Fig. 3). Line "
+        "width shows weight. Skipwith's graphs are nearly complete; Chesapeake's fall into groups.",
+        figure,
+    )
+
+
+def _graph(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
+    """Put the nodes on a circle, with each closely knit group together."""
+    edges = rows.dropna(subset="other_id").astype({"other_id": int})
+    graph = networkx.from_pandas_edgelist(edges, "species_id", "other_id", "weight")
+    graph.add_nodes_from(rows.species_id)
+    groups = networkx.community.greedy_modularity_communities(graph, "weight")
+    order = pd.Index([node for group in groups for node in sorted(group)])
+    angle = 2 * np.pi * np.arange(len(order)) / len(order)
+    place = np.column_stack([np.sin(angle), np.cos(angle)])
+    ends = order.get_indexer(edges.species_id), order.get_indexer(edges.other_id)
+    draw_links(axes, place, *ends, colors=GREY, linewidths=0.3 + 2.5 * edges.weight, alpha=0.55)
+    axes.scatter(*place.T, s=36, color=colour, edgecolors=BLACK, linewidths=0.4, zorder=3)
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+
+
+def _measures(studies: Studies) -> Drawing:
+    rows, field = (
+        runs(studies, name).assign(degree=lambda r: r.link_count / r.richness)
+        for name in ("overlap_curves", "classic_webs")
+    )
+    rows["degree"] = rows.groupby("point").degree.transform("mean")
+    figure, grid = panels(4, width=3.5)
+    for axes, (measure, label) in zip(grid, MEASURES.items(), strict=True):
+        for side, line, fill in (("predator", "-", "full"), ("prey", "--", "none")):
+            for series, (model, part) in enumerate(
+                rows.groupby(rows.generate.str.partition("(")[0])
+            ):
+                curve(
+                    axes,
+                    part,
+                    "degree",
+                    f"{side}_{measure}",
+                    series,
+                    marker="",
+                    linestyle=line,
+                    label=f"{model}, {side}",
+                )
+            axes.plot(
+                field.degree,
+                field[f"{side}_{measure}"],
+                "o",
+                color=BLACK,
+                fillstyle=fill,
+                label=f"field, {side}",
+            )
+        axes.set(xlabel="links per species", ylabel=label)
+    titled(grid)
+    share_legend(figure, grid[0])
+    return Drawing(
+        "overlap_measures",
+        "Four measures of the overlap graphs against the web's mean degree (after Fig. 4). Lines "
+        "are means, with 95% intervals, for model webs of 40 species; symbols are the seven field "
+        "webs, of 25 to 92. The claims use models of each field web's own size.",
+        figure,
+    )
+
+
+def _stability(studies: Studies) -> Drawing:
+    rows, field = (
+        runs(studies, name).assign(bounded=lambda r: r.outcome != "diverged")
+        for name in ("complexity", "classic_dynamics")
+    )
+    rows["complexity"] = SPECIES * rows.connectance
+    figure, (axes,) = panels(width=5.6, height=3.4)
+    for series, (filtered, part) in enumerate(rows.groupby(rows.require != "[]")):
+        curve(
+            axes,
+            part,
+            "complexity",
+            "bounded",
+            series,
+            label="niche webs with 0 < y < 10" if filtered else "all niche webs",
+        )
+    degree = studies["classic_webs"].runs.set_index("web").eval("link_count / richness")
+    shares = field.groupby("web").bounded.mean()
+    axes.plot(degree[shares.index], shares, "*", color=COLOURS[3], markersize=9, label="field webs")
+    for web, share in shares[shares > 0.5].items():
+        axes.annotate(web_name(str(web)), (degree[web], share), (7, 1), textcoords="offset points")
+    axes.set(xlabel="complexity, S·C", ylabel="share that does not diverge")
+    axes.legend()
+    return Drawing(
+        "stability",
+        "The share of webs whose populations stay bounded under the overlap kernel (after Fig. 5): "
+        "niche webs of 50 species, with 95% intervals, and the seven field webs.",
+        figure,
+    )
