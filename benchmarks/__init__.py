@@ -1,0 +1,1 @@
+"""Each part of Trophos beside a fair baseline. Run with `make bench`."""

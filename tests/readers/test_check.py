@@ -1,0 +1,59 @@
+import json
+import sys
+
+import pytest
+
+from tests.helpers import ROOT, command, write
+
+POND = ROOT / "config/examples/pond.csv"
+
+
+def test_report_and_plot(tmp_path):
+    text = command("trophos", "check", POND, "--plot", tmp_path / "pond.png").stdout
+    for words in (
+        "Basal species",
+        "17 species, 22 links",
+        "Lack of niches: 2",
+        "These 3 depend on only 1",
+        "Suggestions, not findings",
+    ):
+        assert words in text
+    assert (tmp_path / "pond.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_of_a_large_web_needs_no_compiler(data):
+    program = "import sys; from trophos.cli.main import app; app(sys.argv[1:], standalone_mode=False); assert 'numba' not in sys.modules"
+    found = json.loads(
+        command(
+            sys.executable, "-c", program, "check", "catalog:punta_banda:par", "--json", "--merge"
+        ).stdout
+    )
+    assert found["richness"] < 214 and len(found["surplus_species"]) == found["surplus_count"]
+    found = json.loads(command("trophos", "check", "catalog:bahia_falsa", "--json").stdout)
+    assert (found["link_count"], found["lack_of_niches"], len(found["suggested_links"])) == (
+        1077,
+        16,
+        8,
+    )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["missing.csv"],
+        ["catalog:ythen"],
+        ["catalog:skipwith:par"],
+        [POND, "--plot", "a.doc"],
+        ["bare.txt"],
+    ],
+)
+def test_refused_input_exits_with_2(tmp_path, words):
+    write(tmp_path / "bare.txt", "1 2\n2 3\n1 3\n")
+    done = command("trophos", "check", *words, cwd=tmp_path, ok=False)
+    assert done.returncode == 2 and done.stdout.startswith("error: ")
+
+
+def test_listings():
+    assert "Hechinger" in command("trophos", "webs").stdout
+    assert "immigration_assembly" in command("trophos", "steps").stdout
+    assert "min_decay (0.02)" in command("trophos", "steps", "tree_assembly").stdout

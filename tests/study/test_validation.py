@@ -1,0 +1,135 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import trophos
+from tests.helpers import ROOT, write
+from trophos.study.config import read_config, validate_config
+from trophos.study.source import parse_yaml
+
+TREE = "    simulate: tree_assembly\n"
+BOMB = "x: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
+    f"x{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
+)
+
+
+def study(tmp_path, body, name="s"):
+    return read_config(write(tmp_path / "study.yaml", f"studies:\n  {name}:\n{body}")).studies[name]
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "words"),
+    [
+        ("    simulate: tree_asembly\n", 3, "did you mean 'tree_assembly'"),
+        (TREE + "    replicats: 3\n", 4, "did you mean 'replicates'"),
+        (
+            "    simulate:\n      tree_assembly:\n        efficency: 1\n",
+            5,
+            "did you mean 'efficiency'",
+        ),
+        ("    simulate:\n      tree_assembly:\n        efficiency: 1.5\n", 5, "at most 1"),
+        ("    simulate: {tree_assembly: {efficiency: '0.5'}}\n", 3, "must be a number"),
+        ("    simulate: {tree_assembly: {efficiency: .nan}}\n", 3, "must be a number"),
+        ("    simulate: {tree_assembly: {efficiency: [0.5, 1]}}\n", 3, "under `sweep`"),
+        (TREE + TREE, 4, "repeated"),
+        (TREE + "    sweep:\n", 4, "sweep is empty"),
+        (TREE + "    sweep: {efficiency: []}\n", 4, "empty"),
+        (TREE + "    sweep:\n      efficiency:\n        - 0.5\n        - 7\n", 7, "at most 1"),
+        (TREE + "    sweep: {efficiency: [1, 1.0]}\n", 4, "repeats"),
+        (
+            TREE + "    check: assembly_rules\n    sweep: {nutrients: [1]}\n",
+            5,
+            "tree_assembly.nutrients or",
+        ),
+        (
+            TREE
+            + "    sweep:\n      efficiency: {from: 0.1, to: 1, steps: 999}\n      min_decay: {from: 0.1, to: 0.5, steps: 999}\n",
+            5,
+            "past the limit",
+        ),
+        (TREE + "    replicates: 1e12\n", 4, "at most 100,000,000"),
+        (TREE + "    keep: trajectory\n", 4, "comes from integrate"),
+        ("    generate: {niche: {species: 1e6, connectance: 0.1}}\n", 3, "at most 20,000"),
+        (
+            "    generate: {niche: {species: 9}}\n    sweep:\n      connectance: [0.1, 0.6]\n",
+            5,
+            "less than 0.5",
+        ),
+        ("    generate: {niche: {species: 9}}\n", 3, "needs `connectance`"),
+        (
+            "    generate: {niche: {species: 9, connectance: 0.1}}\n    check: stability\n",
+            4,
+            "needs a web with rates",
+        ),
+        ("    generate: {niche: {species: 9, connectance: 0.1}}\n" + TREE, 4, "would discard"),
+        ("    simulate: biodiversity_profile\n    check: structure\n", 4, "needs a web"),
+        ("    check: tree_assembly\n", 3, "belongs under `simulate`"),
+        ("    generate: {file: {path: lake.csv}}\n", 3, "cannot read"),
+        ("    generate: {catalog: {web: ythen}}\n", 3, "did you mean 'ythan'"),
+        ("    simulate: [tree_assembly\n", 4, "not valid YAML"),
+        ("    simulate: !!python/name:os.system\n", 3, "not allowed"),
+    ],
+)
+def test_refusals_name_the_file_and_line(tmp_path, body, line, words):
+    with pytest.raises(trophos.InputError, match=rf"study.yaml:{line}: .*{words}"):
+        study(tmp_path, body)
+
+
+@pytest.mark.parametrize("name", ["../up", "a/b", "'a b'", ".hidden", "report.html", "'$(ls)'"])
+def test_unsafe_names_are_refused(tmp_path, name):
+    with pytest.raises(trophos.InputError, match=r"study.yaml:2: .*(not safe|kept for)"):
+        study(tmp_path, TREE, name)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (BOMB, "aliases expand"),
+        ("a: &a [*a]", "aliases expand"),
+        ("#" * 2**21, "may hold"),
+        ("[" * 500, "nested"),
+    ],
+    ids=range(4),
+)
+def test_runaway_files_are_refused(tmp_path, text, words):
+    with pytest.raises(trophos.InputError, match=words):
+        read_config(write(tmp_path / "study.yaml", text))
+
+
+def test_values_are_yaml_1_2(tmp_path):
+    found = study(
+        tmp_path, "    replicates: 010\n    simulate: {tree_assembly: {min_decay: 1e-4}}\n", "no"
+    )
+    assert (found.name, found.replicates, found.points[0].calls[0].parameters["min_decay"]) == (
+        "no",
+        10,
+        1e-4,
+    )
+
+
+def test_a_sweep_is_a_full_grid(tmp_path):
+    body = "    sweep:\n      generate: [{niche: {species: 9}}, {random: {species: 9}}]\n      connectance: {from: 0.001, to: 0.1, steps: 3, scale: log}\n"
+    values = [tuple(point.values.values()) for point in study(tmp_path, body).points]
+    assert values == [
+        (f"{model}(species=9)", c) for model in ("niche", "random") for c in (0.001, 0.01, 0.1)
+    ]
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.floats(0, 1), st.integers(0, 12), st.text(":-[]{}&*!,\n 0.e'aé?<", max_size=4)
+        ),
+        min_size=1,
+        max_size=3,
+    )
+)
+def test_a_damaged_file_is_valid_or_refused_with_its_line(edits):
+    text = "seed: 1\nstudies:\n  s:\n    replicates: 3\n    generate: [{niche: {species: 9}}, merge_trophic_species]\n    check: structure\n    keep: [links]\n    sweep:\n      connectance: {from: 0.1, to: 0.2, steps: 2}\n"
+    for share, cut, added in edits:
+        place = int(share * len(text))
+        text = text[:place] + added + text[place + cut :]
+    try:
+        assert validate_config(parse_yaml(text, "f.yaml"), ROOT / "f.yaml", {}).studies
+    except trophos.InputError as error:
+        assert str(error).split(":")[0] == "f.yaml" and str(error).split(":")[1].isdigit()
