@@ -8,7 +8,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Without cached bytecode every job would spend seconds compiling its imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: tour install test lint bench docs
+.PHONY: tour install test lint bench docs claims
 
 tour: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -39,3 +39,7 @@ bench: install
 
 docs: install
 	$(BIN)/python scripts/write_reference.py
+
+claims: install
+	$(BIN)/snakemake --cores $(CORES) --configfile config/papers.yaml
+	$(BIN)/python scripts/write_claims.py results

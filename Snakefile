@@ -12,6 +12,7 @@ rule all:
     default_target: True
     input:
         RUN.report,
+        RUN.stamps,
 
 
 include: "workflow/rules/retrieve.smk"

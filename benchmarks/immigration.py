@@ -1,83 +1,75 @@
-"""Events of a stationary island of about 50 species, at a relative error of 1e-5.
+"""Events on a stationary island of about 50 species, at a relative error of 1e-5.
 
-Trophos is timed on the whole event. LSODA, through `odeint`, its quickest wrapper, is timed on the
-integration alone, and is spared locating extinctions. Each is judged against its own tight solution.
+The baseline uses our compiled code for the newcomer and the equations, so only the solver differs:
+LSODA on log densities with the analytic Jacobian, stopping at each extinction.
 """
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.integrate import odeint
+from scipy.integrate import solve_ivp
 
-from benchmarks.timing import Result, at_error
+from benchmarks.timing import Result, at_error, race
 from tests.twins.immigration import MODEL
 from trophos.assembly import immigration
 
-EVENTS, ERROR = 150, 1e-5
+EVENTS, ERROR = 100, 1e-5
 
 
-def lsoda(growth, matrix, start, interval, tolerance):
-    with np.errstate(all="ignore"):
-        return np.exp(odeint(
-            lambda y, t: growth + matrix.dot(np.exp(y)), np.log(start), [0, interval],
-            Dfun=lambda y, t: matrix * np.exp(y), rtol=1e-13, atol=tolerance, mxstep=10**6,
-        )[-1])  # fmt: skip
+def lsoda_event(island, model, tolerance):
+    attack, state, left = island.attack, np.log(island.density), model.interval
+    floor = np.log(model.threshold)
+
+    def extinction(t, y):
+        return y[model.resources :].min() - floor
+
+    extinction.terminal = True
+    for _ in island.ids:
+        growth, rows, columns, strengths = immigration.equations(attack, model)
+        matrix = np.zeros_like(attack)
+        matrix[rows, columns] = strengths
+        found = solve_ivp(
+            lambda t, y, r=growth, a=matrix: r + a.dot(np.exp(y)), (0, left), state, method="LSODA",
+            jac=lambda t, y, a=matrix: a * np.exp(y), events=extinction, rtol=1e-13, atol=tolerance,
+        )  # fmt: skip
+        state, left = found.y[:, -1], left - found.t[-1]
+        if found.status == 0:
+            break
+        kept = np.arange(len(state)) != model.resources + state[model.resources :].argmin()
+        state, attack = state[kept], np.ascontiguousarray(attack[kept][:, kept])
+    return np.exp(state)
 
 
 def compare(model):
-    islands = [
-        e.island
-        for e in immigration.events(np.random.default_rng(0), replace(model, tolerance=1e-6), 3000)
-    ][1500::10]
-    arrived = [  # an interval too short to matter shows each event's starting point
-        immigration.next_event(
-            np.random.default_rng(k), replace(model, interval=1e-15), island, 0
-        ).island
-        for k, island in enumerate(islands)
-    ]
-    problems = []
-    for island in arrived:
-        growth, rows, columns, strengths = immigration.equations(island.attack, model)
-        matrix = np.zeros_like(island.attack)
-        matrix[rows, columns] = strengths
-        problems.append((growth, matrix, island.density, model.interval))
-    generators = [np.random.default_rng(k) for k in range(EVENTS)]
-    states = [rng.bit_generator.state for rng in generators]
+    history = immigration.events(np.random.default_rng(0), replace(model, tolerance=1e-6), 3000)
+    islands = [event.island for event in history][-10 * EVENTS :: 10]
+
+    def events(**changes):
+        rng, changed = np.random.default_rng(1), replace(model, **changes)
+        return [immigration.next_event(rng, changed, island, 0).island for island in islands]
+
+    arrived = events(interval=1e-15)  # too short to matter: it shows where each event starts
 
     def ours(tolerance):
-        exacting, found = replace(model, tolerance=tolerance), []
-        for rng, state, island in zip(generators, states, islands, strict=True):
-            rng.bit_generator.state = state
-            found.append(immigration.next_event(rng, exacting, island, 0).island.density)
-        return found
+        return [island.density for island in events(tolerance=tolerance)]
 
     def theirs(tolerance):
-        return [lsoda(*problem, tolerance) for problem in problems]
+        with np.errstate(all="ignore"):
+            return [lsoda_event(island, model, tolerance) for island in arrived]
 
-    def error(found, exact):
+    exact = theirs(1e-11)
+
+    def error(found):
         if list(map(len, found)) != list(map(len, exact)):
             return np.inf
-        found, exact = np.concatenate(found), np.concatenate(exact)
-        return np.abs(found[exact >= 1] / exact[exact >= 1] - 1).max()
+        return np.abs(np.concatenate(found) / np.concatenate(exact) - 1).max()
 
-    our_exact, their_exact = ours(1e-12), theirs(1e-12)
-    no_extinction = [
-        (a, b) for a, b in zip(our_exact, their_exact, strict=True) if len(a) == len(b)
-    ]
-    assert len(no_extinction) > 10 and error(*zip(*no_extinction, strict=True)) < 1e-7
-    times = (
-        at_error(ours, lambda x: error(x, our_exact), ERROR),
-        at_error(theirs, lambda x: error(x, their_exact), ERROR),
-    )
     richness = np.mean([len(island.ids) for island in islands]) - model.resources
-    return Result(
-        f"an immigration event, {richness:.0f} species, interval {model.interval:g}",
-        "SciPy LSODA",
-        *(t / EVENTS for t in times),
-        6,
-    )
+    work = f"an immigration event, {richness:.0f} species, interval {model.interval:g}"
+    times = race(*(at_error(solve, error, ERROR) for solve in (ours, theirs)), rounds=5)
+    return Result(work, "SciPy LSODA", *(time / EVENTS for time in times), 6)
 
 
 def results():
-    yield compare(replace(MODEL, interval=0.007))
-    yield compare(replace(MODEL, competition=0.38))
+    yield compare(replace(MODEL, interval=0.008))
+    yield compare(replace(MODEL, competition=0.47))

@@ -1,4 +1,4 @@
-"""The whole workflow, from the command to Parquet and figures, with compiled code already cached."""
+"""The whole workflow, from the command to Parquet and figures, with compiled code cached."""
 
 import os
 import subprocess
@@ -7,15 +7,20 @@ import tempfile
 import time
 from pathlib import Path
 
-import trophos
-from benchmarks.timing import Result, on_cores
-from benchmarks.trees import numpy_tree_seconds
+import numpy as np
 
-STUDY = "studies: {{s: {{replicates: {}, simulate: {{tree_assembly: {{min_decay: {}}}}}, check: [assembly_rules, feasibility]}}}}"
+import trophos
+from benchmarks.timing import Result, on_cores, race
+from benchmarks.trees import numpy_tree
+
+STUDY = (
+    "studies: {{s: {{replicates: {}, simulate: {{tree_assembly: {{min_decay: {}}}}}, check: "
+    "[assembly_rules, feasibility]}}}}"
+)
 
 
 def workflow(text, cores, *flags, replicates=None):
-    """Give the seconds taken, the largest process's memory in MB, and the sizes of what was written."""
+    """Give the seconds taken, the largest process's memory in MB, and the sizes written."""
     with tempfile.TemporaryDirectory() as name, on_cores(cores):
         folder = Path(name)
         (folder / "study.yaml").write_text(text)
@@ -40,15 +45,14 @@ def workflow(text, cores, *flags, replicates=None):
 
 def results():
     workflow(STUDY.format(10, 0.01), 1)
-    one, two = (
-        min(workflow(STUDY.format(100_000, 0.01), cores, replicates=100_000)[0] for _ in range(3))
-        for cores in (1, 2)
-    )
+    study, rng = STUDY.format(100_000, 0.01), np.random.default_rng(0)
+    rounds = [[workflow(study, cores, replicates=100_000)[0] for cores in (1, 2)] for _ in range(3)]
+    (one, two), (plain,) = np.min(rounds, axis=0), race(lambda: numpy_tree(rng))
     yield Result(
         "100,000 trees, checked, to Parquet and figures",
         "the NumPy loop alone",
         one,
-        100_000 * numpy_tree_seconds(),
+        100_000 * plain,
         30,
     )
     yield Result("the same on two cores", "one core", two, one, 1.7)

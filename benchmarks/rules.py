@@ -3,7 +3,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import structural_rank
 
 import trophos
-from benchmarks.timing import Result, seconds
+from benchmarks.timing import Result, race
 from tests.twins.rules import nullity, random_matrix, survivors
 from trophos.structure.niches import interaction_pattern
 from trophos.structure.removals import single_removals
@@ -29,15 +29,11 @@ def results():
     web = layered(2000, 9)
     matrix = random_matrix(web, rng)
     assert trophos.lack_of_niches(web) == nullity(matrix) == scipy_lack(web) > 0
-    ours = seconds(lambda: trophos.lack_of_niches(web), 20)
-    yield Result(
-        "lack of niches, 2,000 species",
-        "rank by SVD",
-        ours,
-        seconds(lambda: nullity(matrix), rounds=2),
-        50,
-    )
-    yield Result("the same", "SciPy's matching", ours, seconds(lambda: scipy_lack(web), 20))
+    times = race(lambda: trophos.lack_of_niches(web), lambda: nullity(matrix), rounds=3)
+    yield Result("lack of niches, 2,000 species", "rank by SVD", *times, 50)
+    web = layered(110, 9)
+    times = race(lambda: trophos.lack_of_niches(web), lambda: scipy_lack(web))
+    yield Result("lack of niches, 110 species", "SciPy's matching", *times)
 
     web = layered(214, 15)
     matrix, left = random_matrix(web, rng), [survivors(web, [gone]) for gone in range(214)]
@@ -46,16 +42,11 @@ def results():
         return [nullity(matrix[np.ix_(alive, alive)]) for alive in left]
 
     assert single_removals(web, "own").lack_of_niches.tolist() == by_svd()
-    yield Result(
-        "all removals, 214 species",
-        "one SVD each",
-        seconds(lambda: single_removals(web, "own"), 20),
-        seconds(by_svd, rounds=2),
-        50,
-    )
+    times = race(lambda: single_removals(web, "own"), by_svd, rounds=3)
+    yield Result("all removals, 214 species", "one SVD each", *times, 50)
 
-    small, large = (
-        seconds(lambda webs=webs: [trophos.lack_of_niches(web) for web in webs], 3) / 10
-        for webs in ([layered(species, 9, k) for k in range(10)] for species in (1000, 10_000))
+    sizes = ([layered(species, 9, k) for k in range(10)] for species in (10_000, 1000))
+    times = race(*(lambda webs=webs: [trophos.lack_of_niches(w) for w in webs] for webs in sizes))
+    yield Result(
+        "lack of niches, 10,000 species", "ours at 1,000", *(t / 10 for t in times), 30, growth=True
     )
-    yield Result("lack of niches, 10,000 species", "ours at 1,000", large, small, 30, growth=True)

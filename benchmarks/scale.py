@@ -23,7 +23,8 @@ def results():
         workflow(STUDY.format(count, 0.02), 2, replicates=count) for count in (10**5, 10**6)
     )
     print(
-        f"largest process {memory:.0f} MB; shards {sizes['zip']:.0f} MB; tables {sizes['parquet']:.0f} MB",
+        f"largest process {memory:.0f} MB; shards {sizes['zip']:.0f} MB; tables "
+        f"{sizes['parquet']:.0f} MB",
         file=sys.stderr,
     )
     print(f"dry run of 1,000 sweep points: {workflow(SWEEP, 2, '-n')[0]:.1f} s", file=sys.stderr)

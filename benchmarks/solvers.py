@@ -1,4 +1,4 @@
-"""Other solvers for dx/dt = x (r + A x). Each maker gives solve(start, tolerance) -> final densities.
+"""Other solvers for dx/dt = x (r + A x). Each maker gives a function solve(start, tolerance).
 
 SciPy's get a NumPy right-hand side, as their users write it. The compiled ones get a compiled,
 sparse one.

@@ -2,7 +2,9 @@ import os
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
+ROUND_SECONDS = 0.03
 CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
 
 
@@ -33,25 +35,27 @@ def duration(seconds):
     return f"{seconds * scale:.3g} {unit}" if seconds < 999 else f"{seconds:,.0f} s"
 
 
-def seconds(work, calls=1, rounds=5):
-    """Give the mean time of a call in the best of some rounds, after one call to warm up."""
-    work()
-    best = float("inf")
-    for _ in range(rounds):
-        began = time.perf_counter()
-        for _ in range(calls):
-            work()
-        best = min(best, time.perf_counter() - began)
-    return best / calls
+def race(*works, rounds=15):
+    """Give each work's mean time in its best round. They take turns, so noise hits all alike."""
+    calls = [max(1, round(ROUND_SECONDS / min(_timed(work, 1), _timed(work, 1)))) for work in works]
+    times = [[_timed(work, n) for work, n in zip(works, calls, strict=True)] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def _timed(work, calls):
+    began = time.perf_counter()
+    for _ in range(calls):
+        work()
+    return (time.perf_counter() - began) / calls
 
 
 def at_error(solve, error, allowed):
-    """Time `solve(tolerance)` at the loosest tolerance whose `error` is allowed; None if none is."""
+    """Fix `solve` at the loosest tolerance, in quarter decades, whose `error` is allowed."""
     for exponent in range(12, 53):
-        tolerance = 10 ** (-exponent / 4)
-        if error(solve(tolerance)) <= allowed:
-            return seconds(lambda tolerance=tolerance: solve(tolerance))
-    return None
+        work = partial(solve, 10 ** (-exponent / 4))
+        if error(work()) <= allowed:
+            return work
+    raise RuntimeError("no tolerance is accurate enough")
 
 
 @contextmanager

@@ -1,14 +1,12 @@
 import numpy as np
 
-from benchmarks.timing import Result, seconds
+from benchmarks.timing import Result, race
 from tests.twins import trees as plain
 from trophos.assembly.tree import assemble_tree
 
 
-def numpy_tree_seconds():
-    rng = np.random.default_rng(0)
+def numpy_tree(rng):
     assert len(plain.assemble(rng, 1.0, 0.01)[0]) == 99
-    return seconds(lambda: plain.assemble(rng, 1.0, 0.01), 20)
 
 
 def results():
@@ -24,8 +22,6 @@ def results():
         hosts, rates = plain.admitted(resource[:size], made.decay[:size], 1.0, 0.01)
         assert np.isclose(rates[hosts == resource[size]].item(), made.decay[size])
     assert tree(0.001).web.richness == 999
-    small, large = seconds(lambda: tree(0.01), 2000), seconds(lambda: tree(0.001), 300)
-    yield Result(
-        "one 99-species tree", "NumPy, one inverse per addition", small, numpy_tree_seconds(), 300
-    )
+    small, large, baseline = race(lambda: tree(0.01), lambda: tree(0.001), lambda: numpy_tree(rng))
+    yield Result("one 99-species tree", "NumPy, one inverse per addition", small, baseline, 300)
     yield Result("a 999-species tree", "our 99-species tree", large, small, 100, growth=True)

@@ -1,6 +1,8 @@
+from functools import partial
+
 import numpy as np
 
-from benchmarks.timing import Result, seconds
+from benchmarks.timing import Result, race
 from trophos.steps.generators import niche
 
 SPECIES, CONNECTANCE, TOLERANCE = 100, 0.15, 0.03
@@ -18,23 +20,28 @@ def numpy_niche(rng):
     raise RuntimeError("no web was accepted")
 
 
+def ours(rng):
+    web = niche(rng, species=SPECIES, connectance=CONNECTANCE, tolerance=TOLERANCE).subject
+    return web.resources, web.consumers
+
+
+def many(draw):
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        draw(rng)
+
+
 def results():
     rng = np.random.default_rng(0)
-
-    def ours():
-        web = niche(rng, species=SPECIES, connectance=CONNECTANCE, tolerance=TOLERANCE).subject
-        return web.resources, web.consumers
-
-    first, second = (
-        [[len(ends[0]), len(set(ends[1]))] for ends in (draw() for _ in range(500))]
-        for draw in (ours, lambda: numpy_niche(rng))
-    )
+    samples = ([draw(rng) for _ in range(500)] for draw in (ours, numpy_niche))
+    first, second = ([[len(prey), len(set(eaters))] for prey, eaters in webs] for webs in samples)
     error = np.sqrt((np.var(first, axis=0) + np.var(second, axis=0)) / 500)
     assert (abs(np.mean(first, axis=0) - np.mean(second, axis=0)) < 4 * error).all()
+    # The same 300 draws in every round, since the best of some random rounds would be a lucky one.
+    times = race(*(partial(many, draw) for draw in (ours, numpy_niche)))
     yield Result(
         "an accepted 100-species niche web",
         "vectorised NumPy rejection",
-        seconds(ours, 3000),
-        seconds(lambda: numpy_niche(rng), 1000),
+        *(t / 300 for t in times),
         5,
     )

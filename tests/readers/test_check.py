@@ -22,7 +22,10 @@ def test_report_and_plot(tmp_path):
 
 
 def test_json_of_a_large_web_needs_no_compiler(data):
-    program = "import sys; from trophos.cli.main import app; app(sys.argv[1:], standalone_mode=False); assert 'numba' not in sys.modules"
+    program = (
+        "import sys; from trophos.cli.main import app; app(sys.argv[1:], "
+        "standalone_mode=False); assert 'numba' not in sys.modules"
+    )
     found = json.loads(
         command(
             sys.executable, "-c", program, "check", "catalog:punta_banda:par", "--json", "--merge"

@@ -147,7 +147,10 @@ def test_weights_link_types_and_a_species_table(reading, tmp_path):
     (tmp_path / "species.csv").write_text(
         "id;name;parasite\n1;Snail;no\n2;Fluke;yes\n3;Duck;no\n4;Loner;no\n"
     )
-    text = "prey;predator;link type;weight\n1;2;parasitism;0,5\n1;3;predation;1.200,5\n2;3;Concomitant;\n"
+    text = (
+        "prey;predator;link type;weight\n1;2;parasitism;0,5\n1;3;predation;1.200,5\n"
+        "2;3;Concomitant;\n"
+    )
     found = reading(text, species_table=tmp_path / "species.csv").web
     assert (found.labels, found.parasite.tolist()) == (
         ("Snail", "Fluke", "Duck", "Loner"),
@@ -250,7 +253,14 @@ def test_any_web_survives_being_saved(tmp_path_factory, one, separator, pattern,
     assert links_of(read(path).web) == links_of(named)
 
 
-SEEDS = [EDGES, MATRIX, '*vertices 2\n1 "a"\n2 "b"\n*arcs\n1 2 1\n', "t\n2 1\na\nb\n-1\n-1\n-1\n-1\n2 1 3\n-1\n", "graph [ directed 1 node [ id 1 ] edge [ source 1 target 1 ] ]", '<graphml><graph><node id="a"/><edge source="a" target="a"/></graph></graphml>']  # fmt: skip
+SEEDS = [
+    EDGES,
+    MATRIX,
+    '*vertices 2\n1 "a"\n2 "b"\n*arcs\n1 2 1\n',
+    "t\n2 1\na\nb\n-1\n-1\n-1\n-1\n2 1 3\n-1\n",
+    "graph [ directed 1 node [ id 1 ] edge [ source 1 target 1 ] ]",
+    '<graphml><graph><node id="a"/><edge source="a" target="a"/></graph></graphml>',
+]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -33,7 +33,13 @@ def runs_in_diets(one):
 @pytest.mark.parametrize(("species", "connectance"), [(40, 0.12), (25, 0.3), (100, 0.03)])
 def test_mean_link_count_is_on_target(model, species, connectance):
     found = draws(model, 600, species, connectance)
-    assert_mean([one.link_count for one in found], connectance * species**2)
+    if "niche" in model:  # a diet lies near its owner, who is in it more often than chance has it
+        assert_mean(
+            [(one.resources != one.consumers).sum() for one in found],
+            connectance * species * (species - 1),
+        )
+    else:
+        assert_mean([one.link_count for one in found], connectance * species**2)
     assert all(one.to_numpy().sum() == one.link_count for one in found)
 
 
@@ -75,12 +81,14 @@ def test_defining_properties():
     )
 
 
-def test_nested_hierarchy_shares_diets_more_than_a_generalized_cascade():
-    nested, plain = (
-        [measure(one, "overlap")["mean_overlap"] for one in draws(m, 60)]
-        for m in ("nested_hierarchy", "generalized_cascade")
-    )
-    assert np.mean(nested) - np.mean(plain) > 4 * np.sqrt((np.var(nested) + np.var(plain)) / 60)
+def test_nested_hierarchy_exhausts_the_diets_of_its_group_first():
+    for one in draws("nested_hierarchy", 20):
+        diets = [one.resources[one.consumers == i].tolist() for i in range(one.richness)]
+        for i, diet in enumerate(diets):
+            for count, prey in enumerate(diet):
+                group = [other for other in diets[:i] if set(other) & set(diet[:count])]
+                pool = {shared for other in group for shared in other} - set(diet[:count])
+                assert prey in pool if pool else count or prey < i
 
 
 def test_temperature_tunes_coherence():

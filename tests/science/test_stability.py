@@ -133,7 +133,7 @@ def test_survivors_are_binomial():
         survivors.append(step("uninvadable_equilibrium")(community).columns["survivors"])
         if trial < 200:
             assert (
-                integrate(community, np.ones(8), 1e7, threshold=1e-30).density > 0
+                integrate(community, np.ones(8), 1e9, threshold=1e-30).density > 0
             ).sum() == survivors[-1]
     for count in range(9):
         assert_share(np.equal(survivors, count), binom.pmf(count, 8, 0.5), 10**9)

@@ -28,7 +28,10 @@ def published(name, *checks, version="free", merge=True):
 )
 def test_structure_table(data, name, expected):
     row = published(name, "structure")
-    columns = "top_fraction basal_fraction generality_sd vulnerability_sd max_level incoherence mean_path_length"
+    columns = (
+        "top_fraction basal_fraction generality_sd vulnerability_sd max_level incoherence "
+        "mean_path_length"
+    )
     assert [row[column] for column in columns.split()] == pytest.approx(expected, abs=5e-4)
 
 

@@ -46,7 +46,7 @@ def test_full_efficiency_saturates_exactly(min_decay, nutrients, richness):
         assert tree.density.min() > min_decay / 2
 
 
-@pytest.mark.parametrize("efficiency", [0.2, 0.5, 0.77, 1.0])
+@pytest.mark.parametrize("efficiency", [0.2, 0.5, 0.9, 1.0])
 def test_each_addition_agrees_with_dense_solves(efficiency):
     rng = np.random.default_rng(3)
     for trial in range(12):

@@ -123,7 +123,7 @@ def test_tables_summaries_and_provenance(tmp_path):
     )
     assert results.levels.richness.sum() == len(results.species) == results.runs.richness.sum()
     assert (
-        duckdb.sql(f"select count(*) from '{results.path('links')}'").fetchone()[0]
+        duckdb.sql(f"select count(*) from '{results.path('links')}'").fetchall()[0][0]
         == results.runs.link_count.sum()
     )
     assert (results.provenance["seed"], results.provenance["format_version"]) == (7, 1)
@@ -149,13 +149,18 @@ def test_every_step_and_table_goes_through_to_figures(tmp_path):
         studies:
           web:
             replicates: 2
-            generate: [{paired_tree: {levels: [2, 3, 2]}}, {add_parasites: {count: 2}}, add_omnivory, add_concomitant, remove_species]
-            simulate: [{random_rates: {efficiency: 1, self_limitation: 1}}, {integrate: {points: 9}}]
-            check: [structure, projection, overlap, assembly_rules, level_rules, suggest_links, removals, feasibility, stability, feasibility_volume]
-            keep: [species, links, trajectory, lyapunov, extinctions, projection, overlaps, pairing, suggestions, removals, robustness, equilibrium, certificate]
+            generate: [{paired_tree: {levels: [2, 3, 2]}}, {add_parasites: {count: 2}},
+                       add_omnivory, add_concomitant, remove_species]
+            simulate: [{random_rates: {efficiency: 1, self_limitation: 1}},
+                       {integrate: {points: 9}}]
+            check: [structure, projection, overlap, assembly_rules, level_rules, suggest_links,
+                    removals, feasibility, stability, feasibility_volume]
+            keep: [species, links, trajectory, lyapunov, extinctions, projection, overlaps,
+                   pairing, suggestions, removals, robustness, equilibrium, certificate]
           mixed:
             sweep:
-              simulate: [tree_assembly, {invasion_assembly: {events: 30}}, {immigration_assembly: {events: 50}}, biodiversity_profile, chain_perturbation]
+              simulate: [tree_assembly, {invasion_assembly: {events: 30}},
+                  {immigration_assembly: {events: 50}}, biodiversity_profile, chain_perturbation]
             keep: [species, history, lifetimes, profile, productivity]
           failed:
             generate: {niche: {species: 50, connectance: 0.01, require: [connected], max_draws: 1}}
@@ -187,7 +192,9 @@ def test_a_plugin_cannot_disturb_other_replicates(tmp_path):
     """)  # fmt: skip
     compute(
         tmp_path,
-        "plugins: [mine.py]\nstudies: {s: {replicates: 3, generate: {community: {growth: [1], interactions: [[-1]]}}, check: [meddle, feasibility]}}",
+        "plugins: [mine.py]\n"
+        "studies: {s: {replicates: 3, generate: {community: {growth: [1], interactions: "
+        "[[-1]]}}, check: [meddle, feasibility]}}",
     )
     runs = trophos.load(tmp_path / "results/s").runs
     assert (runs["first"].tolist(), runs.min_density.tolist()) == ([2] * 3, [1] * 3)

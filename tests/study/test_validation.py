@@ -43,7 +43,10 @@ def study(tmp_path, body, name="s"):
         ),
         (
             TREE
-            + "    sweep:\n      efficiency: {from: 0.1, to: 1, steps: 999}\n      min_decay: {from: 0.1, to: 0.5, steps: 999}\n",
+            + (
+                "    sweep:\n      efficiency: {from: 0.1, to: 1, steps: 999}\n"
+                "      min_decay: {from: 0.1, to: 0.5, steps: 999}\n"
+            ),
             5,
             "past the limit",
         ),
@@ -108,7 +111,10 @@ def test_values_are_yaml_1_2(tmp_path):
 
 
 def test_a_sweep_is_a_full_grid(tmp_path):
-    body = "    sweep:\n      generate: [{niche: {species: 9}}, {random: {species: 9}}]\n      connectance: {from: 0.001, to: 0.1, steps: 3, scale: log}\n"
+    body = (
+        "    sweep:\n      generate: [{niche: {species: 9}}, {random: {species: 9}}]\n"
+        "      connectance: {from: 0.001, to: 0.1, steps: 3, scale: log}\n"
+    )
     values = [tuple(point.values.values()) for point in study(tmp_path, body).points]
     assert values == [
         (f"{model}(species=9)", c) for model in ("niche", "random") for c in (0.001, 0.01, 0.1)
@@ -125,7 +131,11 @@ def test_a_sweep_is_a_full_grid(tmp_path):
     )
 )
 def test_a_damaged_file_is_valid_or_refused_with_its_line(edits):
-    text = "seed: 1\nstudies:\n  s:\n    replicates: 3\n    generate: [{niche: {species: 9}}, merge_trophic_species]\n    check: structure\n    keep: [links]\n    sweep:\n      connectance: {from: 0.1, to: 0.2, steps: 2}\n"
+    text = (
+        "seed: 1\nstudies:\n  s:\n    replicates: 3\n"
+        "    generate: [{niche: {species: 9}}, merge_trophic_species]\n    check: structure\n"
+        "    keep: [links]\n    sweep:\n      connectance: {from: 0.1, to: 0.2, steps: 2}\n"
+    )
     for share, cut, added in edits:
         place = int(share * len(text))
         text = text[:place] + added + text[place + cut :]

@@ -81,7 +81,8 @@ def pass_time(m, order, links, density, factors, duration):
         extinction.terminal = True
         found = solve_ivp(
             lambda t, y, r=growth, a=matrix: r + a @ np.exp(y), (0, duration),
-            np.log([density[i] for i in alive]), method="LSODA", jac=lambda t, y, a=matrix: a * np.exp(y),
+            np.log([density[i] for i in alive]), method="LSODA",
+            jac=lambda t, y, a=matrix: a * np.exp(y),
             events=extinction, rtol=1e-11, atol=1e-11,
         )  # fmt: skip
         density.update(zip(alive, np.exp(found.y[:, -1]), strict=True))

@@ -16,7 +16,7 @@ def equations(resource, decay, efficiency):
 def admitted(resource, decay, efficiency, min_decay):
     """Give each host that admits an invader (-1 for the nutrient) with its smallest decay rate.
 
-    An invader of density t moves the residents along a line, and its decay rate falls linearly in t.
+    An invader of density t moves the residents along a line, and its decay is linear in t.
     """
     growth, matrix = equations(resource, decay, efficiency)
     inverse, producer = np.linalg.inv(matrix), np.asarray(resource) < 0

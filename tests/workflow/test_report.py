@@ -15,7 +15,8 @@ document.body.textContent = JSON.stringify({
   overflow: d.documentElement.scrollWidth - d.documentElement.clientWidth,
   images: all('img').map(i => i.naturalWidth),
   scripts: all('script').length,
-  outside: all('[src],[href]').filter(e => !/^(data:|#)/.test(e.getAttribute('src') || e.getAttribute('href'))).length,
+  outside: all('[src],[href]').filter(
+    e => !/^(data:|#)/.test(e.getAttribute('src') || e.getAttribute('href'))).length,
   broken: all('nav a').filter(a => !d.getElementById(a.hash.slice(1))).length,
   text: d.body.textContent})"></iframe>"""
 

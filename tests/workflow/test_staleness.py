@@ -13,8 +13,14 @@ from trophos.study.plan import Store
 from trophos.study.planner import Planner
 from trophos.study.worker import run_shard
 
-STUDY = "studies:\n  no:\n    replicates: 010\n    simulate: {{tree_assembly: {{min_decay: {}}}}}\n    check: feasibility\n"
-PLUGIN = 'import trophos\nfrom helper import N\n@trophos.step("check")\ndef mine(web: trophos.FoodWeb) -> dict:\n    return {{"n": N + {}}}\n'
+STUDY = (
+    "studies:\n  no:\n    replicates: 010\n"
+    "    simulate: {{tree_assembly: {{min_decay: {}}}}}\n    check: feasibility\n"
+)
+PLUGIN = (
+    'import trophos\nfrom helper import N\n@trophos.step("check")\n'
+    'def mine(web: trophos.FoodWeb) -> dict:\n    return {{"n": N + {}}}\n'
+)
 WITH_FILES = "plugins: [mine.py]\nstudies: {s: {generate: {file: {path: w.csv}}, check: mine}}"
 
 
@@ -45,7 +51,10 @@ def test_one_file_from_start_to_copied_results(tmp_path):
 
 
 def test_cores_and_shards_change_no_number(tmp_path):
-    study = "studies: {s: {replicates: 12, %s generate: {niche: {species: 15, connectance: 0.1}}, simulate: [random_rates, integrate], keep: species}}"
+    study = (
+        "studies: {s: {replicates: 12, %s generate: {niche: {species: 15, connectance: "
+        "0.1}}, simulate: [random_rates, integrate], keep: species}}"
+    )
     compute(tmp_path / "one", study % "")
     write(tmp_path / "study.yaml", study % "shard_size: 7,")
     snakemake(tmp_path)

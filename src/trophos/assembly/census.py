@@ -79,7 +79,7 @@ class Census:
 
     def tables(self) -> dict[str, Table]:
         levels = np.arange(1, max(self.levels, default=0) + 1)
-        means = [self.levels[level] / self.sums["surveys"] for level in levels]
+        means = [self.levels[level] / self.sums["surveys"] for level in levels.tolist()]
         centres = (PRODUCTIVITY_EDGES[1:] + PRODUCTIVITY_EDGES[:-1]) / 2
         return {
             "profile": {"level": levels, "mean_richness": means},

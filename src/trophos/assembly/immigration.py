@@ -11,12 +11,13 @@ import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
-from trophos.base.types import Floats, Ints
+from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.integration import MAX_STEPS, NO_TIMES
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 
 MOST_SPECIES = 2000
+_NO_SAMPLES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -77,35 +78,33 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
     attack, density, ids, mother = _arrival(
         *island, m.resources, draws, *chances, m.founder * m.threshold, number
     )
-    growth, rows, columns, strengths = equations(attack, model)
-    thresholds = np.full(size, m.threshold)
+    thresholds, died = np.full(size, m.threshold), np.full(size, np.nan)
     thresholds[: m.resources] = 0
     spells = int(np.ceil(m.interval / m.noise_time - 1e-9)) if m.noise else 1
-    spell, died = m.interval / spells, None
-    for passed in range(spells):
+    now, (growth, rows, columns, strengths), eaten = 0.0, equations(attack, m), _eaten(attack)
+    for spell in range(1, spells + 1):
         rates = growth * (1 + m.noise * rng.standard_normal(size)) if m.noise else growth
-        ending, _, during = stepping.advance(
-            rates,
-            rows,
-            columns,
-            strengths,
-            density,
-            thresholds,
-            spell,
-            m.tolerance,
-            MAX_STEPS,
-            NO_TIMES,
-            _NO_SAMPLES,
-        )
-        if ending != stepping.FINISHED:
-            raise ReplicateFailed(f"event {number} could not be integrated to its end")
-        died = during if died is None else np.fmin(died, during + passed * spell)
-    assert died is not None
-    attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died, m.resources)
+        end = m.interval * spell / spells
+        while now < end:  # each round but the last ends with a death, which changes some diets
+            ending, taken, during = stepping.advance(
+                (rates, rows, columns, strengths),
+                density,
+                thresholds,
+                eaten,
+                end - now,
+                m.tolerance,
+                MAX_STEPS,
+                NO_TIMES,
+                _NO_SAMPLES,
+            )
+            if ending not in (stepping.FINISHED, stepping.HALTED):
+                raise ReplicateFailed(f"event {number} could not be integrated to its end")
+            _bury(attack, density, died, during, now, m.resources)
+            now = end if ending == stepping.FINISHED else now + taken
+            if ending == stepping.HALTED:
+                (_, rows, columns, strengths), eaten = equations(attack, m), _eaten(attack)
+    attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died)
     return Event(Island(attack, density, kept), mother, lost, lost_after)
-
-
-_NO_SAMPLES = np.empty((0, 0))
 
 
 def equations(attack: Floats, model: Model) -> tuple[Floats, Ints, Ints, Floats]:
@@ -253,11 +252,32 @@ def _arrival(
 
 
 @kernel
+def _eaten(attack: Floats) -> Bools:
+    eaten = np.zeros(len(attack), np.bool_)
+    for i in range(len(attack)):
+        for j in range(i):
+            eaten[j] |= attack[i, j] > 0
+    return eaten
+
+
+@kernel
+def _bury(
+    attack: Floats, density: Floats, died: Floats, during: Floats, began: float, resources: int
+) -> None:
+    """Note new deaths and cut their links. A resource is never lost, however low it is grazed."""
+    for i in range(len(died)):
+        if i < resources:
+            density[i] = max(density[i], 1e-200)
+        elif np.isnan(died[i]) and not np.isnan(during[i]):
+            died[i] = began + during[i]
+            for j in range(len(died)):
+                attack[i, j] = attack[j, i] = 0.0
+
+
+@kernel
 def _without_dead(
-    attack: Floats, density: Floats, ids: Ints, died: Floats, resources: int
+    attack: Floats, density: Floats, ids: Ints, died: Floats
 ) -> tuple[Floats, Floats, Ints, Ints, Floats]:
-    for i in range(resources):  # a resource is never lost, however low it is grazed
-        density[i], died[i] = max(density[i], 1e-200), np.nan
     kept, lost = np.flatnonzero(np.isnan(died)), np.flatnonzero(~np.isnan(died))
     smaller = np.zeros((len(kept), len(kept)))
     for i in range(len(kept)):

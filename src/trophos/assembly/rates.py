@@ -7,7 +7,7 @@ import scipy
 
 from trophos.base.errors import ReplicateFailed, counted
 from trophos.base.types import Floats, Ints, Nutrients
-from trophos.dynamics.equilibrium import feasible_equilibrium
+from trophos.dynamics.equilibrium import equilibrium, feasible_equilibrium
 from trophos.model.community import Community
 from trophos.model.web import ONE_WAY, FoodWeb, require_dense, unchecked
 from trophos.structure.levels import reported_levels, rounded
@@ -93,6 +93,11 @@ def sustainable(
                 best = community.at(density), margin
         if best and best[1] > AMPLE_MARGIN:
             break
+    if best is None and efficiency == 1 and equilibrium(free) is None:
+        raise ReplicateFailed(
+            "at efficiency 1, gains and losses cancel round a loop that the pairing needs; lower "
+            "the efficiency"
+        )
     if best is None:
         raise ReplicateFailed("rates exist in principle, but none were found that rounding spares")
     return best

@@ -38,7 +38,7 @@ def lyapunov_values(community: Community, course: Course) -> Floats:
     present = course.extinction_times != 0
     inside = community.subset(present)
     proof = certificate(inside) if present.any() else None
-    target = proof and uninvadable_equilibrium(inside, proof)
+    target = uninvadable_equilibrium(inside, proof) if proof else None
     if proof is None or target is None:
         return np.full(len(course.times), np.nan)
     values = proof.value(target, course.samples[:, present])

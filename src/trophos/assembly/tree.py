@@ -96,7 +96,7 @@ def _grow(
     weight = np.ones(room)  # density = height * weight * min_decay
     gain = np.ones(room)  # a consumer's decay, in units of min_decay, per height of this node
     height, decay = np.zeros(room), np.zeros(room)
-    # For each nutrient: its open nodes, those among them that admit an invader, and the least height.
+    # For each nutrient: its open nodes, those that admit an invader, and the least height.
     open_nodes = np.empty((nutrients, room), np.int32)
     admitting = np.empty((nutrients, room), np.int32)
     open_count, admit_count = np.ones(nutrients, np.int64), np.ones(nutrients, np.int64)

@@ -80,7 +80,12 @@ class Kernel:
         previous, settings.CACHE_DIR = settings.CACHE_DIR, str(self.folder)
         try:
             writable = os.access(self.folder, os.W_OK)
-            options = {"error_model": "numpy", "forceinline": self.inline, "no_cfunc_wrapper": True}
+            options: dict[str, Any] = {
+                "error_model": "numpy",
+                "forceinline": self.inline,
+                "_nrt": not self.inline,
+                "no_cfunc_wrapper": True,
+            }
             return numba.njit(cache=writable, **options)(self.function)
         finally:
             settings.CACHE_DIR = previous
@@ -97,7 +102,7 @@ def kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Mark a kernel so small that a call to it from another would cost more than its work."""
+    """Mark a kernel to be merged into its callers. It may not allocate."""
     return cast(F, Kernel(function, inline=True))
 
 

@@ -1,16 +1,18 @@
 """Eight numbers at a time, for kernels.
 
 Numba vectorises only long, simple loops, and never a running sum. These few operations let a
-kernel keep such a sum in a vector register. Each lane is ordinary arithmetic, so the result is the
+kernel keep such a sum in a vector register. Each lane is exactly rounded, so the result is the
 same on any processor. Arrays must be contiguous float64 with `LANES` values from `start` on.
 
 This module imports numba, so import it, and the kernels that use it, only when they are needed.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
 LANES = 8
@@ -59,6 +61,11 @@ def _spread(typing: Any, number: Any) -> Any:
     return _LANES(types.float64), build
 
 
+def _call(builder: Any, name: str, values: Any, returned: Any = _VECTOR) -> Any:
+    kind = ir.FunctionType(returned, [_VECTOR] * len(values))
+    return builder.call(get_or_insert_function(builder.module, kind, f"llvm.{name}.v8f64"), values)
+
+
 def _plus(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fadd(*values)
 
@@ -67,4 +74,29 @@ def _times(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fmul(*values)
 
 
-load, store, spread, plus, times = map(intrinsic, (_load, _store, _spread, _plus, _times))
+def _fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
+    """first * second + added, rounded once."""
+    return _LANES(*[_LANES] * 3), lambda context, builder, _, values: _call(builder, "fma", values)
+
+
+def _size(typing: Any, lanes: Any) -> Any:
+    return _LANES(_LANES), lambda context, builder, _, values: _call(builder, "fabs", values)
+
+
+def _larger(typing: Any, first: Any, second: Any) -> Any:
+    """The larger of each pair; NaN if either is."""
+    return _LANES(_LANES, _LANES), lambda context, builder, _, values: _call(
+        builder, "maximum", values
+    )
+
+
+def _largest(typing: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, "vector.reduce.fmaximum", values, ir.DoubleType())
+
+    return types.float64(_LANES), build
+
+
+_operation: Callable[[Any], Any] = intrinsic
+load, store, spread, plus, times = map(_operation, (_load, _store, _spread, _plus, _times))
+fused, magnitude, larger, largest = map(_operation, (_fused, _size, _larger, _largest))

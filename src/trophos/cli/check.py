@@ -102,9 +102,15 @@ def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
         f"connectance {facts['realized_connectance']:.3g}."
     )
     if counts := facts["richness_by_level"]:
-        yield f"Species at levels 1 and up: {listing(counts, 12)}. The highest level is {facts['max_level']:.3g}."
+        yield (
+            f"Species at levels 1 and up: {listing(counts, 12)}. The highest level is "
+            f"{facts['max_level']:.3g}."
+        )
     if facts["unfed_count"]:
-        yield f"No path from a basal species reaches {counted(facts['unfed_count'], 'species')}: no rates can feed them."
+        yield (
+            f"No path from a basal species reaches {counted(facts['unfed_count'], 'species')}: "
+            f"no rates can feed them."
+        )
     yield ""
     supply = (
         "a nutrient for each basal species"
@@ -166,14 +172,20 @@ def _suggestions(facts: dict[str, Any]) -> Iterator[str]:
         return
     yield ""
     if "suggested_links" not in facts:
-        yield "The gap is too wide to suggest links here; the `suggest_links` step does so for any web."
+        yield (
+            "The gap is too wide to suggest links here; the `suggest_links` step does so for "
+            "any web."
+        )
         return
     links, left = facts["suggested_links"], facts["lack_of_niches_after_suggestions"]
     effect = f"narrow the gap to {left}" if left else "close the gap"
     fewest = ", and no fewer could" * facts["suggestion_is_smallest"]
     yield f"Suggestions, not findings: {counted(len(links), 'more link')} would {effect}{fewest}."
     for link in links[:12]:
-        yield f"  {link['consumer']} eats {'itself' if link['consumer'] == link['resource'] else link['resource']}?"
+        yield (
+            f"  {link['consumer']} eats "
+            f"{'itself' if link['consumer'] == link['resource'] else link['resource']}?"
+        )
     if len(links) > 12:
         yield "  --json lists the rest."
 

@@ -20,7 +20,7 @@ THREAD_SETTINGS = (
 
 
 def use_one_thread() -> None:
-    """Keep libraries to the one core a job is given. Threaded sums could also change last digits."""
+    """Keep libraries to the one core a job is given. Threads could also change last digits."""
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
 
 

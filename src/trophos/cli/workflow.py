@@ -92,6 +92,12 @@ class Run:
         return str(self.store.work / f"report-{digest(contents)[:16]}")
 
     @property
+    def stamps(self) -> list[str]:
+        """Asked for by name, since Snakemake remakes no missing input of an output that exists."""
+        tables = [str(self.store.stamp(study, plan.name)) for study, plan in self.plans.items()]
+        return [*tables, *self.all_figures, self.report_stamp]
+
+    @property
     def drawing_code(self) -> str:
         return code_hash(drawing=True)
 
@@ -210,6 +216,6 @@ def _plan(run: Run, config: Config, workflow: Any) -> None:
         done = run.store.stamp(name, plan.name).exists() and not fresh
         jobs = f"{counted(len(plan.shards) + 2, 'job')} to run"
         run.say(f"{name}: {work}, {'up to date' if done else jobs}")
-        for note in [] if done else study.notes:
-            if not any(call.download for call in study.points[0].calls):
+        if not done and any(call.files for point in study.points for call in point.calls):
+            for note in study.notes:
                 run.say(f"  {note}")

@@ -36,7 +36,7 @@ def integrate(
     times: Floats = NO_TIMES,
     max_steps: int = MAX_STEPS,
 ) -> Course:
-    """Integrate until `t_end` or a blow-up. A species that falls below `threshold` is gone for good.
+    """Integrate until `t_end` or a blow-up. A species below `threshold` is gone for good.
 
     `tolerance` bounds each step's relative error. The outcome is steady only if every living
     population's growth rate vanishes, which never happens on a cycle.
@@ -48,7 +48,15 @@ def integrate(
     thresholds = np.zeros(len(density))
     thresholds[: community.web.richness] = threshold
     ending, time, died = stepping.advance(
-        *rates, density, thresholds, float(t_end), tolerance, max_steps, times, samples
+        rates,
+        density,
+        thresholds,
+        np.zeros(len(density), bool),
+        float(t_end),
+        tolerance,
+        max_steps,
+        times,
+        samples,
     )
     if ending == stepping.OUT_OF_STEPS:
         raise ReplicateFailed(f"{max_steps:,} steps reached only t = {time:.6g} of {t_end:.6g}")

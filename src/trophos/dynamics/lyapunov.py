@@ -70,7 +70,7 @@ def _lowest_eigenvalue(size: int, rows: Ints, columns: Ints, values: Floats) -> 
 def _balancing_weights(
     size: int, rows: Ints, columns: Ints, strengths: Floats, opposite: Floats
 ) -> Floats:
-    """Spread c_j = c_i |A_ij / A_ji| along feeding links, and between their parts along the rest."""
+    """Spread c_j = c_i |A_ij / A_ji| along feeding links, and bridge their parts by the rest."""
     starts, entries = grouped(size, rows, np.arange(len(rows)))
     weights, queue = np.zeros(size), np.empty(size, np.int64)
     reached = np.zeros(size, np.bool_)

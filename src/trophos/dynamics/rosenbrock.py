@@ -1,13 +1,27 @@
-"""The implicit step, for stiff stretches: Rodas5P (Steinebach 2023) on the logarithms of densities."""
+"""The implicit step, for stiff stretches: Rodas5P (Steinebach 2023) on log densities."""
+
+from typing import Any
 
 import numpy as np
 
 from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, load, plus, spread, store, times
+from trophos.base.lanes import (
+    LANES,
+    fused,
+    larger,
+    largest,
+    load,
+    magnitude,
+    plus,
+    spread,
+    store,
+    times,
+)
 from trophos.base.types import Floats, Ints
-from trophos.dynamics.taylor import System, multiply
+from trophos.dynamics.system import ORDER, System, effects, grow
 
 STAGES, DEGREE = 8, 4  # the degree of the polynomial that interpolates a step
+WORK_VECTORS = STAGES + 3  # besides two matrices
 GAMMA = 0.21193756319429014
 _SIXTH = [
     -7.502846399306121,
@@ -16,7 +30,7 @@ _SIXTH = [
     -0.18268767659942256,
     0.030198172008377946,
 ]
-_A = (
+_A: tuple[list[float], ...] = (
     [],
     [3.0],
     [2.849394379747939, 0.45842242204463923],
@@ -26,7 +40,7 @@ _A = (
     [*_SIXTH, 1.0],
     [*_SIXTH, 1.0, 1.0],
 )
-_C = (
+_C: tuple[list[float], ...] = (
     [],
     [-14.155112264123755],
     [-17.97296035885952, -2.859693295451294],
@@ -48,67 +62,78 @@ _H = np.array([
      -52.072871366152654, -59.78993625266729, -0.15582684282751913, 4.883087185713722],
 ])  # fmt: skip
 A, C = (np.array([[*row, *[0.0] * (STAGES - len(row))] for row in table]) for table in (_A, _C))
-# The weights of the stages in each power of the share of the step that has passed.
-POWERS = np.array(
-    [np.zeros(STAGES), [*_SIXTH, 1, 1, 1] + _H[0], _H[1] - _H[0], _H[2] - _H[1], -_H[2]]
+# The weights of the stages in the slope of that polynomial, for each power of the time.
+SLOPES = np.array(
+    [[*_SIXTH, 1, 1, 1] + _H[0], 2 * (_H[1] - _H[0]), 3 * (_H[2] - _H[1]), -4 * _H[2]]
 )
 
 
 @kernel
 def rosenbrock_step(
-    system: System, x: Floats, step: float, series: Floats, matrix: Floats
+    system: System, x: Floats, step: float, series: Floats, rates: Floats, work: Floats
 ) -> float:
-    """Fill `series` with the polynomial of the change in log density, and give its largest error."""
-    size, width = system.size, system.width
-    for k in range(0, size * width, LANES):
-        store(
-            matrix,
-            k,
-            times(load(system.dense, k), spread(-x[k // width]))
-            if len(system.dense)
-            else spread(0.0),
-        )
-    for k in range(len(system.rows)):
-        matrix[np.int64(system.columns[k]) * width + system.rows[k]] = (
-            -system.strengths[k] * x[system.columns[k]]
-        )
-    for i in range(size):
-        if x[i] == 0:
-            for j in range(size):
-                matrix[j * width + i] = 0.0
-        matrix[i * width + i] += 1 / (step * GAMMA)
-    pivots, diagonal, lower = np.empty(size, np.int64), np.empty(size), matrix[size * width :]
+    """Fill `rates` with a series of growth rates in time / `step`, and give the largest error."""
+    size, width, square = system.size, system.width, system.size * system.width
+    matrix, lower, stages = work[:square], work[square : 2 * square], work[2 * square :]
+    change, right, diagonal = (
+        stages[STAGES * width :],
+        stages[(STAGES + 1) * width :],
+        stages[(STAGES + 2) * width :],
+    )
+    pivots = np.empty(size, np.int64)
+    _fill(system, x, 1 / (step * GAMMA), matrix)
     _factorise(matrix, lower, size, width, pivots, diagonal)
-    stages, moved, right = np.empty(STAGES * width), np.empty(width), np.empty(width)
     for stage in range(STAGES):
-        _combine(A[stage], stages, stage, width, moved, 0)
-        for i in range(size):
-            moved[i] = x[i] * np.exp(moved[i]) if stage else x[i]
-        multiply(system, moved, right, 0)
-        _combine(C[stage], stages, stage, width, moved, 0)
-        for i in range(size):
-            right[i] = right[i] + system.growth[i] + moved[i] / step if x[i] > 0 else 0.0
+        for block in range(0, width, LANES):
+            store(change, block, _combined(A, stage, stages, stage, width, block))
+        grow(width, x, change, right)
+        for block in range(0, width, LANES):
+            store(series, block * ORDER, load(right, block))
+        for block in range(0, width, LANES):
+            rate = plus(effects(system, series, block, 0), load(system.growth, block))
+            rate = fused(_combined(C, stage, stages, stage, width, block), spread(1 / step), rate)
+            store(right, block, times(rate, load(system.alive, block)))
         _solve(matrix, lower, size, width, pivots, diagonal, right)
         for block in range(0, width, LANES):
             store(stages, stage * width + block, load(right, block))
-    for power in range(DEGREE + 1):
-        _combine(POWERS[power], stages, STAGES, width, series, power * width)
-    error = 0.0
-    for i in range(size):
-        if not abs(right[i]) <= error:
-            error = abs(right[i]) if np.isfinite(right[i]) else np.inf
-    return error
+    error = spread(0.0)
+    for block in range(0, width, LANES):
+        error = larger(error, magnitude(load(right, block)))
+        for power in range(DEGREE):
+            store(
+                rates,
+                block * ORDER + power * LANES,
+                _combined(SLOPES, power, stages, STAGES, width, block),
+            )
+    return largest(error) if largest(error) < np.inf else np.inf
 
 
 @inlined
-def _combine(
-    weights: Floats, stages: Floats, count: int, width: int, result: Floats, at: int
-) -> None:
+def _fill(system: System, x: Floats, shift: float, matrix: Floats) -> None:
+    """Write `shift` times the identity less the Jacobian, column after column."""
+    width = system.width
+    for k in range(0, system.size * width, LANES):
+        store(matrix, k, spread(0.0))
     for block in range(0, width, LANES):
-        total = spread(0.0)
-        for stage in range(count):
-            total = plus(total, times(spread(weights[stage]), load(stages, stage * width + block)))
-        store(result, at + block, total)
+        for tile in range(system.starts[block // LANES], system.starts[block // LANES + 1]):
+            place = np.int64(system.places[tile])
+            column = place // (LANES * ORDER) * LANES + place % LANES
+            entries = times(load(system.tiles, tile * LANES), load(system.alive, block))
+            store(
+                matrix,
+                column * width + block,
+                fused(entries, spread(-x[column]), load(matrix, column * width + block)),
+            )
+    for i in range(system.size):
+        matrix[i * width + i] += shift
+
+
+@inlined
+def _combined(weights: Floats, row: int, stages: Floats, count: int, width: int, block: int) -> Any:
+    total = spread(0.0)
+    for stage in range(count):
+        total = fused(spread(weights[row, stage]), load(stages, stage * width + block), total)
+    return total
 
 
 @inlined
@@ -119,11 +144,11 @@ def _subtract(
         store(
             target,
             at + block,
-            plus(load(target, at + block), times(load(source, column + block), spread(-factor))),
+            fused(load(source, column + block), spread(-factor), load(target, at + block)),
         )
 
 
-@kernel
+@inlined
 def _factorise(
     matrix: Floats, lower: Floats, size: int, width: int, pivots: Ints, diagonal: Floats
 ) -> None:
@@ -153,7 +178,7 @@ def _factorise(
                 _subtract(matrix, j, lower, column, factor, k + 1, size)
 
 
-@kernel
+@inlined
 def _solve(
     matrix: Floats,
     lower: Floats,
@@ -166,7 +191,7 @@ def _solve(
     for k in range(size):
         if pivots[k] != k:
             right[k], right[pivots[k]] = right[pivots[k]], right[k]
-        _subtract(right, 0, lower, k * width, right[k], k + 1, size)
+        _subtract(right, 0, lower, k * width, right[np.uint64(k)], k + 1, size)
     for k in range(size - 1, -1, -1):
         _subtract(right, 0, matrix, k * width, right[k] * diagonal[k], 0, k)
     for k in range(size):

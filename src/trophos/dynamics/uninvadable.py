@@ -71,7 +71,7 @@ def _lemke(matrix: Floats, offset: Floats) -> tuple[Bools, bool]:
                 if basic[i] >= size:
                     present[basic[i] - size] = table[i, size + 1] > 1e-12 * largest
             return present, True
-        column = np.argmax(free == (left + size) % (2 * size))
+        column = int(np.argmax(free == (left + size) % (2 * size)))
         row, least = -1, np.inf
         noise = 1e-11 * np.abs(table[:, column]).max()
         for i in range(size):

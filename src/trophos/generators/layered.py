@@ -1,6 +1,7 @@
 """Webs with sharp trophic levels (Haerter et al. 2016)."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from trophos.theory.levels import pairs_below
 
 def link_range(counts: Sequence[int]) -> tuple[int, int]:
     """Give the fewest links that feed every consumer, and the most that fit between levels."""
-    return sum(counts[1:]), sum(a * b for a, b in zip(counts, counts[1:], strict=False))
+    return sum(counts[1:]), sum(a * b for a, b in pairwise(counts))
 
 
 def layered_links(rng: np.random.Generator, counts: Sequence[int], links: int) -> Links:

@@ -37,7 +37,7 @@ def preferential_preying(
 
 
 def nested_hierarchy(rng: np.random.Generator, target: Target, most: int) -> Drawn:
-    """Diets are sized as in the niche model, and filled from those of consumers with shared prey."""
+    """Diets are sized as in the niche model, and filled from consumers with shared prey."""
     size = target.species
     total = min(max(int(target.links + rng.random()), target.fewest), target.most)
     shape = size**2 / (2 * target.links) - 1

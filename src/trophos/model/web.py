@@ -46,7 +46,7 @@ class FoodWeb:
 
     Optional, for each species: `names`; `ids`, which survive the removal of others; `parasite`
     flags; and `stated_levels`, where a model defines levels its own way.
-    Optional, for each link: `weights` and `kinds` (0 feeding, 1 and 2 two- and one-way concomitant).
+    For each link: `weights` and `kinds` (0 feeding; concomitant: 1 two-way, 2 one-way).
     """
 
     richness: int
@@ -70,9 +70,9 @@ class FoodWeb:
         for fields, length in ((PER_LINK, links), (PER_SPECIES, size)):
             for field, dtype in fields.items():
                 if (value := getattr(self, field)) is not None:
-                    self.__dict__[field] = array = np.array(value, dtype=dtype)
-                    if array.shape != (length,):
-                        raise InputError(f"{field} needs {length} values, but has {array.size}")
+                    self.__dict__[field] = value = np.array(value, dtype=dtype)
+                    if value.shape != (length,):
+                        raise InputError(f"{field} needs {length} values, but has {value.size}")
         if self.names is not None:
             self.__dict__["names"] = tuple(str(name) for name in self.names)
             if len(self.names) != size:
@@ -142,7 +142,7 @@ class FoodWeb:
     def with_links(self, resources: Ints, consumers: Ints, kinds: Ints | None = None) -> "FoodWeb":
         """Add links that the web lacks. They have no weight."""
         count = len(resources)
-        fields = vars(self) | {
+        fields: dict[str, Any] = vars(self) | {
             "resources": np.concatenate([self.resources, resources]),
             "consumers": np.concatenate([self.consumers, consumers]),
         }

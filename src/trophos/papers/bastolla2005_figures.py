@@ -50,7 +50,7 @@ def _productivity(studies: Studies) -> Drawing:
             label=label,
         )
     left.set(xlabel="productivity over its mean, p / ⟨p⟩", ylabel="probability density")
-    left.legend(loc="lower center")
+    left.legend(loc="upper left")
     _against_level_one(right, studies, "productivity_variance")
     right.set(ylabel="variance of p / ⟨p⟩", ylim=(0, None))
     titled((left, right))
@@ -146,7 +146,8 @@ def _richness(studies: Studies) -> Drawing:
     titled(grid)
     return Drawing(
         "stationary_richness",
-        "Mean richness in the second half of 10,000 arrivals, with 95% intervals over runs, against "
+        "Mean richness in the second half of 10,000 arrivals, with 95% intervals over runs, "
+        "against "
         "immigration (a), resources (b), inheritance of links (c) and area (d).",
         figure,
     )
@@ -199,7 +200,9 @@ def _chain(studies: Studies) -> Drawing:
     whole_ticks(axes.xaxis)
     return Drawing(
         "amplification",
-        "How much a relative change in the resource's growth rate grows along a food chain (Eq. 15). "
-        "It matters only near the top, where productivity nears the cost of living and the chain ends.",
+        "How much a relative change in the resource's growth rate grows along a food chain "
+        "(Eq. 15). "
+        "It matters only near the top, where productivity nears the cost of living and the "
+        "chain ends.",
         figure,
     )

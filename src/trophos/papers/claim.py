@@ -90,7 +90,7 @@ def judge(claim: Claim, studies: Studies) -> dict[str, Any]:
         "claim": claim.text,
         "place": claim.place,
         "expected": claim.expected,
-        "measured": f"{value:.3g} ({'too few replicates' if math.isnan(low) else spread})",
+        "measured": f"{value:.4g} ({'too few replicates' if math.isnan(low) else spread})",
         "value": value,
         "ci_low": low,
         "ci_high": high,

@@ -49,7 +49,7 @@ def _level_counts(studies: Studies) -> Drawing:
         ):
             part = rows[chosen & (length == levels)]
             points = pd.DataFrame({"x": part[1] + part[3], "y": part[2]}).drop_duplicates()
-            axes.plot(points.x, points.y, linestyle="", label=name, **look)  # type: ignore[arg-type]
+            axes.plot(points.x, points.y, linestyle="", label=name, **look)
         axes.set(
             xlabel=f"species at odd levels, {label}",
             ylabel="species at level 2, $n_2$",
@@ -65,7 +65,8 @@ def _level_counts(studies: Studies) -> Drawing:
     share_legend(figure, grid[0])
     return Drawing(
         "allowed_level_counts",
-        "Which level counts can coexist on one nutrient (after Fig. 2). Counts of 1 to 10 were drawn "
+        "Which level counts can coexist on one nutrient (after Fig. 2). Counts of 1 to 10 "
+        "were drawn "
         "for each level, with every possible link. Webs with a pairing lie on a staircase (a, b), "
         "and with four levels they are richest in the middle (c).",
         figure,
@@ -95,7 +96,8 @@ def _additions(studies: Studies) -> Drawing:
     share_legend(figure, grid[7], "species")
     return Drawing(
         "eight_additions",
-        "Eight species enter one by one at a density of 0.0001 (after Fig. 3c). Time restarts with each. "
+        "Eight species enter one by one at a density of 0.0001 (after Fig. 3c). Time restarts "
+        "with each. "
         "Densities swing widely (top), while the Lyapunov function only falls (bottom).",
         figure,
     )
@@ -114,8 +116,10 @@ def _matrices(studies: Studies) -> Drawing:
     titled(grid, *(f"{name}, d = {lacks[model]}" for model, name in MODELS.items()))
     return Drawing(
         "interaction_matrices",
-        "The free-living web of Bahia Falsa beside model webs with as many species and links (after "
-        "Fig. 5a to c). Blue is a row's gain from prey, orange its loss to consumers. Only the field "
+        "The free-living web of Bahia Falsa beside model webs with as many species and "
+        "links (after "
+        "Fig. 5a to c). Blue is a row's gain from prey, orange its loss to consumers. Only "
+        "the field "
         "web has the empty blocks of sharp levels.",
         figure,
     )

@@ -41,7 +41,7 @@ def _growing_web(studies: Studies) -> Drawing:
         axes.set_ylim(0.5, history.level.max() + 0.5)
     shades = matplotlib.colormaps["cividis"](np.linspace(0, 1, history.species_id.max() + 1))
     for number, line in history.groupby("species_id"):
-        grid[3].semilogy(line.addition, line.density, color=shades[number], linewidth=0.5)
+        grid[3].semilogy(line.addition, line.density, ".", color=shades[number], markersize=3)
     grid[3].plot(
         history.groupby("addition").density.mean(), color=COLOURS[3], linewidth=2, label="mean"
     )
@@ -90,7 +90,9 @@ def _growth(studies: Studies) -> Drawing:
     return Drawing(
         "growth",
         "Biomass, the Lyapunov function and diversity as webs grow, at α_min = 0.02 (after Fig. 3d "
-        "and e). Lines are means over the webs that reach each size; bands span the 10th to 90th percentiles.",
+        "and e). Lines are means over the webs that reach each size; bands span the 10th to 90th "
+        "percentiles. "
+        "The zigzag is the alternation between resource and consumer limitation.",
         figure,
     )
 
@@ -138,11 +140,14 @@ def _saturation(studies: Studies) -> Drawing:
         )
         axes.axhline(1 / decay, color=COLOURS[series], linestyle=":", linewidth=0.9)
     axes.set(xlabel="efficiency, β", ylabel="richness at saturation", ylim=(0, None))
-    axes.legend(loc=(0.03, 0.68))
+    axes.legend(loc="upper left")
     return Drawing(
         "saturation",
-        "Mean richness when no further species fits (after Fig. 5). Dotted lines mark 1 / α_min. The "
-        "95% intervals are smaller than the symbols.",
+        "Mean richness when no further species fits (after Fig. 5). Dotted lines mark 1 / "
+        "α_min. The "
+        "95% intervals are smaller than the symbols. At β = 1 exactly, many additions would "
+        "bring a "
+        "density to precisely zero, so webs saturate earlier than just below it.",
         figure,
     )
 
@@ -153,7 +158,8 @@ def _weak_web(studies: Studies) -> Drawing:
     draw_web(axes, study.species, study.links)
     return Drawing(
         "weak_web",
-        f"A web of {len(study.species)} species with {len(study.links):,} links (after Fig. 6). The "
+        f"A web of {len(study.species)} species with {len(study.links):,} links (after Fig. "
+        f"6). The "
         "strong links form a tree; the faint ones are a thousand times weaker or more. Areas show "
         "densities, and colours the order of arrival.",
         figure,

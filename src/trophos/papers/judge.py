@@ -27,7 +27,8 @@ def claims_of(paper: str) -> tuple[Claim, ...]:
 
 def reproduce(root: Path, papers: Sequence[str]) -> list[PaperSection]:
     """Write results/papers/ and results/claims.parquet from the studies' tables."""
-    sections, made_from = [], {}
+    sections = []
+    made_from: dict[str, Any] = {}
     for paper in papers:
         studies = {name: load(root / name) for name in REQUIRED_STUDIES[paper]}
         made_from |= {name: study.provenance for name, study in studies.items()}

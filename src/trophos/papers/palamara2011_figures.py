@@ -56,7 +56,9 @@ def _graph(axes: Axes, rows: pd.DataFrame, colour: str) -> None:
     place = np.column_stack([np.sin(angle), np.cos(angle)])
     ends = order.get_indexer(edges.species_id), order.get_indexer(edges.other_id)
     draw_links(axes, place, *ends, colors=GREY, linewidths=0.3 + 2.5 * edges.weight, alpha=0.55)
-    axes.scatter(*place.T, s=36, color=colour, edgecolors=BLACK, linewidths=0.4, zorder=3)
+    axes.scatter(
+        place[:, 0], place[:, 1], s=36, color=colour, edgecolors=BLACK, linewidths=0.4, zorder=3
+    )
     axes.set_aspect("equal")
     axes.set_axis_off()
 

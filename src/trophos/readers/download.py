@@ -34,14 +34,14 @@ FILES = {
 def data_file(name: str) -> Path:
     """Look in TROPHOS_DATA, then in the user's cache, and only then download."""
     wanted, cache = FILES[name], cache_folder() / "data"
-    if folder := os.environ.get("TROPHOS_DATA"):
-        if (given := Path(folder).expanduser() / name).is_file():
-            if file_digest(given) != wanted.sha256:
-                raise InputError(
-                    f"{given}: its checksum is wrong, so it is cut short or another version; "
-                    f"delete it, or replace it with {wanted.address}"
-                )
-            return given
+    folder = os.environ.get("TROPHOS_DATA")
+    if folder and (given := Path(folder).expanduser() / name).is_file():
+        if file_digest(given) != wanted.sha256:
+            raise InputError(
+                f"{given}: its checksum is wrong, so it is cut short or another version; "
+                f"delete it, or replace it with {wanted.address}"
+            )
+        return given
     if (cache / name).is_file() and file_digest(cache / name) == wanted.sha256:
         return cache / name
     import pooch

@@ -68,7 +68,8 @@ def plain_layout(grid: Grid) -> Layout:
             raise grid.refuse(
                 row,
                 "this is neither a matrix nor a list of links with known columns; head the two "
-                "columns `resource` and `consumer`, or name them with `--columns RESOURCE,CONSUMER`",
+                "columns `resource` and `consumer`, or name them with `--columns "
+                "RESOURCE,CONSUMER`",
             )
     columns = LinkColumns((lead, lead + 1), settled=False)
     return Layout(grid.head.index(body[0]), columns, header, lead + 2 if width == 3 else None)
@@ -128,6 +129,9 @@ def read_edges(grid: Grid, layout: Layout) -> Draft:
         if row.line not in remarks:
             add(row)
     _check_halves(grid, draft, halves, ends[0])
+    if not layout.header and len(draft.kinds) > 2 and min(draft.ends[2:]) > 1:
+        first_row = _lines([grid.head[layout.start]])
+        draft.warnings.append(f"Took {first_row} as a link. If it is a header, delete it.")
     if remarks:
         draft.warnings.append(f"Skipped as notes, not links: {_lines(list(remarks.values()))}.")
     if repeated:
@@ -229,9 +233,9 @@ def _chosen_columns(header: list[str], chosen: Sequence[str | int]) -> LinkColum
 def _numbered_layout(grid: Grid, chosen: Sequence[str | int]) -> Layout:
     widest = max(grid.head[:50], key=lambda row: len(row.cells))
     for name in chosen:
-        if not (str(name).isdecimal() and 1 <= int(name) <= len(widest.cells)):
-            if headers.column_named(widest.cells, [cells.squeezed(str(name))]) is None:
-                raise grid.refuse(widest, unknown("column", name, widest.filled))
+        numbered = str(name).isdecimal() and 1 <= int(name) <= len(widest.cells)
+        if not numbered and headers.column_named(widest.cells, [cells.squeezed(str(name))]) is None:
+            raise grid.refuse(widest, unknown("column", name, widest.filled))
     if not all(str(name).isdecimal() for name in chosen):
         raise grid.refuse(widest, "give both columns by name, or both by number")
     ends = (int(chosen[0]) - 1, int(chosen[1]) - 1)
@@ -239,7 +243,9 @@ def _numbered_layout(grid: Grid, chosen: Sequence[str | int]) -> Layout:
     full = [row for row in rows if all(row.cells)]
     if not full:
         raise grid.refuse(widest, f"no row has both columns {chosen[0]} and {chosen[1]} filled")
-    start, headed = rows.index(full[0]), _is_header(full, 0)
+    start = rows.index(full[0])
+    others = [Row(r.line, r.cells + grid.head[n].cells) for n, r in enumerate(rows) if all(r.cells)]
+    headed = _is_header(others, 0)
     header = grid.head[start].cells if headed else []
     return Layout(start + headed, LinkColumns(ends, settled=True), header)
 

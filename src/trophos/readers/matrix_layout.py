@@ -91,7 +91,8 @@ def _is_body(row: Row, lead: int) -> bool:
     entries = row.cells[lead + MOST_LABEL_COLUMNS :]
     strays = sum(cells.link_value(cell) is None for cell in entries)
     ends_in_entry = cells.link_value(row.cells[-1]) is not None
-    if row.cells.count("0") > 1 and row.cells.count("0") >= strays:
+    numbers = sum(cell[:1].isdigit() and cells.link_value(cell) is not None for cell in row.cells)
+    if numbers > max(len(row.filled) / 2, 2):
         return True
     return len(row.filled) > 1 and strays <= len(entries) / 4 and (ends_in_entry or strays > 0)
 

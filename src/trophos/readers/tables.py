@@ -120,7 +120,8 @@ def _check_size(source: str, archive: zipfile.ZipFile) -> None:
                 rows, columns = max(rows, int(cell[2])), max(columns, column)
             if rows * columns > limits.SHEET_CELLS:
                 raise InputError(
-                    f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past the limit "
+                    f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past "
+                    f"the limit "
                     f"of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
                 )
 

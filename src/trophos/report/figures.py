@@ -55,7 +55,7 @@ def _nothing(message: str) -> Drawing:
 
 
 def _sweeps(summary: pd.DataFrame, swept: Sequence[str]) -> Iterator[Drawing]:
-    """Put the parameter with the most values along x, and draw a line for each setting of the rest."""
+    """Put the parameter with the most values along x, with a line for each setting of the rest."""
     counts = {name: summary[name].nunique(dropna=False) for name in swept}
     along = max(swept, key=lambda name: (counts[name], _is_numeric(summary[name])))
     others = [name for name in swept if name != along]
@@ -130,7 +130,7 @@ def _distributions(results: Results, summary: pd.DataFrame) -> Drawing:
                 whole_ticks(axes.xaxis)
             axes.hist(values, bins=bins, color=BLUE, edgecolor="white", linewidth=0.4)
         else:
-            counts = values.map(plain).value_counts().sort_index()
+            counts = values.value_counts().groupby(plain).sum()
             axes.bar(range(len(counts)), counts, 0.5, color=BLUE, tick_label=list(counts.index))
             axes.set_xlim(-1, len(counts))
         axes.set(xlabel=axis_label(name), ylabel="replicates")

@@ -14,6 +14,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
 from trophos.base.files import write_text
@@ -25,7 +26,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = COLOURS = (
 MARKERS = "osD^vPX*"
 CAPTIONS = "captions.json"
 STYLE: Any = {
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
@@ -88,7 +89,11 @@ def mean_with_interval(axes: Axes, x: Any, rows: Any, series: int = 0, **options
     """Draw the `mean` of summary rows with bars from `ci_low` to `ci_high`."""
     mean, low, high = (rows[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
     marker = MARKERS[series % len(MARKERS)] if len(mean) <= 40 else ""
-    look = {"color": COLOURS[series % len(COLOURS)], "marker": marker, "elinewidth": 0.9}
+    look: dict[str, Any] = {
+        "color": COLOURS[series % len(COLOURS)],
+        "marker": marker,
+        "elinewidth": 0.9,
+    }
     errors = np.nan_to_num(np.abs([mean - low, high - mean]))
     axes.errorbar(x, mean, errors, **look | options)
 

@@ -1,5 +1,7 @@
 """Draw a web by trophic level, and its interaction matrix, from tables of species and links."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -37,9 +39,11 @@ def positions(species: pd.DataFrame, links: pd.DataFrame) -> Floats:
     return np.column_stack([x, y])
 
 
-def draw_links(axes: Axes, place: Floats, first: Ints, second: Ints, **look: object) -> None:
+def draw_links(axes: Axes, place: Floats, first: Ints, second: Ints, **look: Any) -> None:
     every = 1 + len(first) // MOST_LINKS
-    axes.add_collection(LineCollection(np.stack([place[first], place[second]], 1)[::every], **look))  # type: ignore[arg-type]
+    axes.add_collection(
+        LineCollection(list(np.stack([place[first], place[second]], 1)[::every]), **look)
+    )
 
 
 def level_axes(axes: Axes) -> None:
@@ -53,13 +57,14 @@ def draw_web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, area: float
     weight = (links.weight.abs() / links.weight.abs().max()).fillna(1).to_numpy()
     strong = weight > 0.1
     place, (first, second) = positions(species, links[strong]), link_ends(species, links)
-    for chosen, alpha in ((~strong, 0.1), (strong, _opacity(strong.sum()))):
+    faint = (~strong, GREY, _opacity(len(links)) / 2)
+    for chosen, colour, alpha in (faint, (strong, "#444444", _opacity(2 * strong.sum()))):
         draw_links(
-            axes, place, first[chosen], second[chosen], colors=GREY, linewidths=0.8, alpha=alpha
+            axes, place, first[chosen], second[chosen], colors=colour, linewidths=0.8, alpha=alpha
         )
     share = (species.density / species.density.max()).fillna(0.12).clip(lower=0.01)
-    look = {"cmap": "cividis", "edgecolors": BLACK, "linewidths": 0.4, "zorder": 3}
-    axes.scatter(*place.T, s=area * share, c=np.arange(len(species)), **look)  # type: ignore[arg-type]
+    look: dict[str, Any] = {"cmap": "cividis", "edgecolors": BLACK, "linewidths": 0.4, "zorder": 3}
+    axes.scatter(place[:, 0], place[:, 1], s=area * share, c=np.arange(len(species)), **look)
     axes.margins(y=0.1)
     level_axes(axes)
 
@@ -115,9 +120,20 @@ def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> 
     draw_links(left, place, np.flatnonzero(paired), partners, colors=GREEN, linewidths=1.6)
     size = float(np.clip(3000 / len(species), 4, 70))
     alone = species.paired_as.isin(["self", "nutrient"]).to_numpy()
-    left.scatter(*place[alone].T, s=2.6 * size, facecolors="white", edgecolors=GREEN, zorder=3)
-    left.scatter(*place[~surplus].T, s=size, color=BLACK, linewidths=0, zorder=4)
-    left.scatter(*place[surplus].T, s=size, color=RED, marker="D", linewidths=0, zorder=4)
+    left.scatter(
+        place[alone, 0],
+        place[alone, 1],
+        s=2.6 * size,
+        facecolors="white",
+        edgecolors=GREEN,
+        zorder=3,
+    )
+    left.scatter(
+        place[~surplus, 0], place[~surplus, 1], s=size, color=BLACK, linewidths=0, zorder=4
+    )
+    left.scatter(
+        place[surplus, 0], place[surplus, 1], s=size, color=RED, marker="D", linewidths=0, zorder=4
+    )
     if len(species) <= MOST_NAMES:
         backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
         for name, (x, y) in zip(species.name, place, strict=True):
@@ -147,15 +163,18 @@ def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> 
         title="Interaction matrix; dots mark the pairing",
     )
     right.set(xlabel="effect of species, by level", ylabel="on the growth of species, by level")
-    keys = {
+    keys: dict[str, dict[str, Any]] = {
         "pair or loop": {"color": GREEN, "linestyle": "-"},
-        "paired with itself or a nutrient": {"color": GREEN, "marker": "o", "fillstyle": "none"},
-        "surplus species": {"color": RED, "marker": "D"},
-        "gain from prey": {"color": BLUE, "marker": "s"},
-        "loss to a consumer": {"color": ORANGE, "marker": "s"},
+        "paired with itself or a nutrient": {
+            "color": GREEN,
+            "marker": "o",
+            "linewidth": 0,
+            "fillstyle": "none",
+        },
+        "surplus species": {"color": RED, "marker": "D", "linewidth": 0},
+        "gain from prey": {"color": BLUE, "marker": "s", "linewidth": 0},
+        "loss to a consumer": {"color": ORANGE, "marker": "s", "linewidth": 0},
     }
-    handles = [
-        Line2D([], [], **{"linestyle": "", "markersize": 7} | look) for look in keys.values()
-    ]  # type: ignore[arg-type, operator]
+    handles = [Line2D([], [], markersize=7, **look) for look in keys.values()]
     figure.legend(handles, keys, loc="outside lower center", ncols=len(keys))
     return figure

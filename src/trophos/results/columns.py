@@ -69,7 +69,7 @@ def joined(parts: Sequence[Table]) -> Table:
     """Stack tables. A column that a part lacks is null there."""
     stacked: Table = {}
     for name in {name: None for part in parts for name in part}:
-        pieces = [
+        pieces: list[Any] = [
             part[name] if name in part else [None] * len(next(iter(part.values())))
             for part in parts
         ]

@@ -117,7 +117,8 @@ def step(
             else:
                 raise InputError(
                     f"step {label!r}: the argument {argument.name!r} needs a type. Before the `*` "
-                    "it must be FoodWeb, Community or numpy.random.Generator; parameters go after it"
+                    "it must be FoodWeb, Community or numpy.random.Generator; parameters go "
+                    "after it"
                 )
         gives = _gives(label, stage, hints.get("return"))
         function.trophos_step = Step(  # type: ignore[attr-defined]

@@ -100,7 +100,7 @@ def _living(community: Community, density: Floats) -> Community:
     },
     meanings=MEANINGS,
     verify=_verify_initial,
-    seconds=lambda p, size: 1e-4 + min(p.t_end, 1e5) * (2e-7 + 2e-8 * size),
+    seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
 )
 def integrate(
     community: Community,

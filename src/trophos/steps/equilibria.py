@@ -149,7 +149,7 @@ def feasibility_volume(
     *,
     samples: Annotated[int, Ge(32), Le(10**7)] = 16_384,
 ) -> dict[str, Any]:
-    """Estimate the share of all directions of the growth-rate vector that let every species coexist.
+    """Estimate the share of growth-rate directions that let every species coexist.
 
     Args:
         samples: more give a smaller error

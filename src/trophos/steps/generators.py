@@ -135,7 +135,7 @@ def generalized_niche(
     require: Require = (),
     max_draws: Draws = MAX_DRAWS,
 ) -> Drawn:
-    """Part of each diet is an interval, and the rest is drawn from lower ranks (Stouffer et al. 2006).
+    """Part of each diet is an interval, and part random lower ranks (Stouffer et al. 2006).
 
     Args:
         contiguity: the share that is an interval; 1 is the niche model

@@ -82,7 +82,7 @@ def paired_tree(
     levels: Annotated[list[Richness], MinLen(1)],
     nutrients: Annotated[int, Ge(1), Le(1000)] = 1,
 ) -> FoodWeb:
-    """Build a random tree that has a non-overlapping pairing, from counts that pass the level rules.
+    """Build a random tree with a non-overlapping pairing, from counts that pass the level rules.
 
     Args:
         levels: the number of species at each level, from the basal one up

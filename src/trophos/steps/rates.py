@@ -107,7 +107,7 @@ def weak_links(
     between: Literal["adjacent", "all"] = "all",
     link_efficiency: Efficiency | None = None,
 ) -> Community:
-    """Add a weak link wherever there is none; the higher species eats the lower (Haerter et al. 2017).
+    """Add a weak link wherever there is none; the higher eats the lower (Haerter et al. 2017).
 
     Args:
         strength: each new link's strength is uniform between 0 and this
@@ -144,7 +144,7 @@ def overlap_competition(
     max_renewability: Positive | None = None,
     merge: bool = True,
 ) -> Outcome[Community]:
-    """Let species compete through shared prey and gain from shared predators (Palamara et al. 2011).
+    """Let shared prey harm species, and shared predators help them (Palamara et al. 2011).
 
     Densities start at random between 0 and `capacity`.
 

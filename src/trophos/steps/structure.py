@@ -56,7 +56,8 @@ OVERLAPS = (
         Column(
             "chain_count",
             float,
-            "paths from a basal species that repeat none and cannot go on; null past `max_chain_steps`",
+            "paths from a basal species that repeat none and cannot go on; null past "
+            "`max_chain_steps`",
         ),
         Column("log10_chain_count", float, "its logarithm"),
         Column("mean_chain_length", float, "their mean number of links"),

@@ -63,7 +63,7 @@ def _chain_sums(
     entered: Bools,
     most: int,
 ) -> tuple[Floats, bool]:
-    """Give, for the chains upward from each entered species: number, sum of lengths and of squares."""
+    """Give, for the chains upward from each entered species: their count, lengths and squares."""
     size = len(order)
     sums, leaving = np.zeros((size, 3)), np.full((size, 3), -1.0)
     path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)

@@ -1,9 +1,11 @@
 """Trophic species: taxa with the same prey and the same predators."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from trophos.model.graph import grouped
 from trophos.base.types import Ints
+from trophos.model.graph import grouped
 from trophos.model.web import ONE_WAY, FoodWeb, unchecked
 
 
@@ -13,9 +15,7 @@ def trophic_groups(web: FoodWeb) -> Ints:
     order = np.lexsort((web.resources, web.consumers))
     resources, consumers = web.resources[order], web.consumers[order]
     sides = [grouped(size, consumers, resources), grouped(size, resources, consumers)]
-    lists = [
-        [ends[a:b].tobytes() for a, b in zip(at[:-1], at[1:], strict=True)] for at, ends in sides
-    ]
+    lists = [[ends[a:b].tobytes() for a, b in pairwise(at)] for at, ends in sides]
     numbers: dict[tuple[bytes, ...], int] = {}
     groups = [numbers.setdefault(key, len(numbers)) for key in zip(*lists, strict=True)]
     return np.array(groups, dtype=np.int64)

@@ -10,7 +10,7 @@ from trophos.study.planner import Planner
 
 
 def unused_files(store: Store, configs: Sequence[Config]) -> list[Path]:
-    """List the working files behind no table on disk and no study of the configs. None is a table."""
+    """List the working files behind no table on disk and no study of the configs."""
     stamps = store.root.glob(f"*/{STAMP}*")
     plans = [plan for stamp in stamps if (plan := store.find(stamp.name.removeprefix(STAMP)))]
     for config in configs:

@@ -49,6 +49,6 @@ def run(
         validated(name, Count, located(value, "trophos.run"))
         for name, value in (("seed", seed), ("replicate", replicate))
     )
-    start = subject and ("community" if isinstance(subject, Community) else "web")
+    start = {Community: "community", FoodWeb: "web"}[type(subject)] if subject else None
     calls = Resolver(library, Path.cwd()).calls(chain, kept, start)
     return run_replicate(calls, library.steps, seed, replicate, subject)

@@ -1,4 +1,4 @@
-"""A plan: one study, cut into shards. It is written once under its own hash, and is all a job reads."""
+"""A plan: one study, cut into shards. It is stored under its own hash, and is all a job reads."""
 
 import json
 from dataclasses import dataclass, fields, is_dataclass

@@ -30,7 +30,7 @@ def load_library(plugins: Sequence[Path] = ()) -> Library:
 
 
 def add_plugin(library: Library, path: Path) -> None:
-    """Run a plug-in file and add its steps. Modules it imports from its own folder count as its code."""
+    """Run a plug-in file and add its steps. Modules from its own folder count as its code."""
     if not path.is_file():
         raise InputError(f"there is no plug-in file {path}; paths start at the study file's folder")
     module = ModuleType(f"trophos_plugin_{path.stem}")
@@ -62,7 +62,7 @@ def add_plugin(library: Library, path: Path) -> None:
 
 
 def _take_local_modules(names: set[str], folder: Path) -> list[Path]:
-    """List the files of modules imported from `folder`, and forget them so the next plug-in's show."""
+    """List the files of modules imported from `folder`, and forget them for the next plug-in."""
     files = []
     for name in sorted(names):
         file = Path(getattr(sys.modules[name], "__file__", None) or "/")

@@ -76,8 +76,11 @@ def _default(parameter: Parameter) -> str:
 
 def steps_page() -> str:
     """Describe every built-in step in Markdown."""
-    parts = ["# Steps\n\nMade by `make docs` from the steps' definitions. `trophos steps NAME` shows "
-             "the same.\nColumns are defined in [conventions](conventions.md).\n"]  # fmt: skip
+    parts = [
+        "# Steps\n",
+        "`trophos steps NAME` shows the same. [Conventions](conventions.md) defines the columns,",
+        "and [models](models.md) gives the equations. `make docs` writes this page.\n",
+    ]
     for stage in STAGES:
         parts.append(f"## {stage}\n")
         parts += [step_page(step) for step in built_in_steps().values() if step.stage == stage]
@@ -124,7 +127,7 @@ def json_schema() -> dict[str, Any]:
         definitions[stage] = {"anyOf": [{"enum": [step.name for step in steps]}, named]}
         one = {"$ref": f"#/$defs/{stage}"}
         study[stage] = {"anyOf": [one, {"type": "array", "items": one}]}
-    top = {
+    top: dict[str, Any] = {
         name: adapter(kind).json_schema() | {"default": default, "description": meaning}
         for name, (kind, default, meaning) in SETTINGS.items()
     }

@@ -1,4 +1,4 @@
-"""Richness by trophic level under competition and fluctuation (Bastolla et al. 2005, Eqs 5 to 10)."""
+"""Richness by level under competition and fluctuation (Bastolla et al. 2005, Eqs 5 to 10)."""
 
 import math
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ def biodiversity_profile(
             raise InputError(unknown(f"value of {name}", value, known))
 
     def filled(density: Floats) -> tuple[Floats, Floats, int]:
-        """Give richness, the competition that each species feels, and the number of viable levels."""
+        """Give richness, the competition that each feels, and the number of viable levels."""
         below, richness, crowding, viable = resources, [], [], len(density)
         for level, mean in enumerate(density.tolist(), 1):
             width = variability * math.exp(min(level / variability_length, 500))
