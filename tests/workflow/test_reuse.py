@@ -59,10 +59,10 @@ def test_installed_outside_the_checkout(tmp_path, source):
         in command(program, "check", "config/examples/pond.csv", cwd=home).stdout
     )
     environment = os.environ | {"PATH": os.defpath}
-    command(
-        program, "run", "--cores", "2", "--config", "max_replicates=3", cwd=home, env=environment
-    )
-    assert trophos.load(home / "results/richness").runs.richness.max() == 99
+    assert "immigration: 24 replicates" in command(program, "run", "-n", cwd=home).stdout
+    write(home / "config/config.yaml", "studies: {s: {simulate: tree_assembly}}")
+    command(program, "run", "--cores", "2", cwd=home, env=environment)
+    assert trophos.load(home / "results/s").runs.richness.tolist() == [49]
     assert {
         path: path.stat().st_mtime_ns for path in (packages / "trophos").rglob("*")
     } == before  # root could write

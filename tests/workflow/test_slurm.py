@@ -1,12 +1,16 @@
-"""Run by .ci/slurm, inside a one-node cluster of its own."""
-
 import os
 import subprocess
 import time
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from tests.helpers import BIN, ROOT, command, compute, tables, write
+from trophos.cli.workflow import Run
+from trophos.study.config import read_config
+from trophos.study.plan import Store
+from trophos.study.planner import Planner
 
 STUDY = """
 seed: {}
@@ -22,6 +26,7 @@ studies:
 
 @pytest.mark.slurm
 def test_slurm_gives_the_local_tables_while_the_config_is_edited(tmp_path):
+    """Run by .ci/slurm, inside a one-node cluster of its own."""
     assert os.environ.get("TROPHOS_TEST_CLUSTER"), "run this through .ci/slurm"
     compute(tmp_path / "local", STUDY.format(1))
     write(tmp_path / "study.yaml", STUDY.format(1))
@@ -57,3 +62,18 @@ def test_slurm_gives_the_local_tables_while_the_config_is_edited(tmp_path):
             run.kill()
     assert tables(tmp_path / "results") == tables(tmp_path / "local/results")
     assert len(command("squeue", "--noheader", "--states=COMPLETED").stdout.splitlines()) == 5
+
+
+def test_resources_suit_the_study_and_grow_on_a_retry(tmp_path):
+    def asked(species, attempt):
+        text = STUDY.format(1).replace("species: 20", f"species: {species}")
+        study = read_config(write(tmp_path / "study.yaml", text)).studies["s"]
+        plan = Planner(Store(tmp_path), 600).plan(study)
+        run = Run(Store(tmp_path), ROOT, "python", by_name={plan.name: plan})
+        job = SimpleNamespace(plan=plan.name, shard=list(plan.shards)[-1].removeprefix("simulate-"))
+        return np.array(
+            [ask("simulate")(job, attempt) for ask in (run.shard_memory, run.shard_minutes)]
+        )
+
+    assert (asked(4900, 1) > asked(20, 1)).all()
+    assert (asked(20, 2) == 2 * asked(20, 1)).all()

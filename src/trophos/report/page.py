@@ -99,12 +99,14 @@ def _yaml(about: dict[str, Any]) -> str:
 
 def _figures(folder: Path) -> list[dict[str, str]]:
     captions = json.loads((folder / "captions.json").read_text("utf-8"))
+    images = {name: (folder / f"{name}.png").read_bytes() for name in captions}
     return [
         {
-            "caption": caption,
-            "data": base64.b64encode((folder / f"{name}.png").read_bytes()).decode(),
+            "caption": captions[name],
+            "data": base64.b64encode(image).decode(),
+            "width": str(int.from_bytes(image[16:20]) * 7 // 10),  # a PNG's width stands there
         }
-        for name, caption in captions.items()
+        for name, image in images.items()
     ]
 
 

@@ -8,7 +8,7 @@ from trophos.steps.definition import Step
 
 _MODULES = (
     *("sources", "generators", "layers", "changes"),
-    *("trees", "rates", "dynamics", "arrivals", "theory"),
+    *("trees", "rates", "dynamics", "invasion", "immigration", "theory"),
     *("rules", "equilibria", "structure"),
 )
 

@@ -1,0 +1,118 @@
+"""Assembly by random invaders, and what it shares with assembly by immigration."""
+
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Le, Lt
+
+from trophos.assembly import invasion
+from trophos.assembly.records import Lives
+from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
+from trophos.model.community import Community
+from trophos.results.columns import SPECIES_ID, Column
+from trophos.steps import rates
+from trophos.steps.definition import Keep, Outcome, step
+
+Events = Annotated[int, Ge(1), Le(10**9)]
+BurnIn = Annotated[float, Ge(0), Lt(1)]
+EVENT = Column("event", int, "the arrival's number, from 0, which is also the newcomer's id")
+MEAN_RICHNESS = Column("mean_richness", float, "mean richness after the burn-in", main=True)
+LIVES = (
+    SPECIES_ID,
+    Column("mother_id", int, "the species it descends from, if any"),
+    Column("arrived", float, "when it came; `invasion_assembly` counts time in events"),
+    Column("lifetime", float, "how long it stayed; null if it is still there"),
+)
+MEANINGS = rates.MEANINGS | {
+    "events": "the number of newcomers",
+    "burn_in": "the share of events, at the start, that means leave out",
+}
+
+
+@step(
+    "simulate",
+    columns=(
+        MEAN_RICHNESS,
+        Column(
+            "success_fraction",
+            float,
+            "share of invaders that settled, after the burn-in",
+            main=True,
+        ),
+        Column("mean_cascade", float, "residents lost for each of those", main=True),
+        Column("max_cascade", int, "the most lost to one invader after the burn-in"),
+        Column(
+            "mean_lifetime", float, "mean residence, in events, of those lost after the burn-in"
+        ),
+        Column("integrated_count", int, "invasions that were integrated, not solved"),
+        Column("unsettled_count", int, "those among them not steady after `settle_time`"),
+    ),
+    tables={
+        "history": (
+            EVENT,
+            Column("richness", int, "species afterwards"),
+            Column("established", bool, "whether the invader stayed"),
+            Column("cascade", int, "residents that it drove extinct"),
+        ),
+        "lifetimes": LIVES,
+    },
+    meanings=MEANINGS,
+    verify=rates.verify_ranges,
+    size=lambda p: 20,
+    seconds=lambda p, size: (
+        p.events * (2e-4 + 4e-7 * p.settle_time * (p.second_prey > 0 or not p.jump))
+    ),
+)
+def invasion_assembly(
+    rng: np.random.Generator,
+    keep: Keep,
+    *,
+    events: Events = 1000,
+    efficiency: Efficiency = 0.5,
+    min_decay: Positive = 0.01,
+    max_decay: Positive = 0.2,
+    second_prey: Share = 0.0,
+    self_limitation: NonNegative = 0.0,
+    burn_in: BurnIn = 0.5,
+    jump: bool = True,
+    settle_time: Positive = 1e4,
+) -> Outcome[Community]:
+    """Let random invaders try a web on one nutrient, with extinctions (Haerter et al. 2017).
+
+    Each takes a random species or the nutrient as its food, and a uniform decay rate.
+
+    Args:
+        second_prey: the chance that a consumer picks a second prey
+        jump: solve for the next equilibrium wherever a Lyapunov certificate allows it
+        settle_time: otherwise, integrate for this long
+    """
+    rules = invasion.Rules(
+        efficiency, min_decay, max_decay, second_prey, self_limitation, settle_time, jump
+    )
+    first, lives = int(burn_in * events), Lives("lifetimes" in keep)
+    history: Table = {"event": [], "richness": [], "established": [], "cascade": []}
+    richness = successes = lost = largest = integrated = unsettled = 0
+    for number, event in enumerate(invasion.invasions(rng, rules, events)):
+        size, cascade = event.community.web.richness, len(event.lost)
+        if event.established:
+            lives.arrive(number, -1, number)
+        lives.leave(event.lost, number - event.lost, counts=number >= first)
+        integrated, unsettled = integrated + event.integrated, unsettled + (not event.settled)
+        if number >= first:
+            richness, successes = richness + size, successes + event.established
+            lost, largest = lost + cascade, max(largest, cascade)
+        if "history" in keep:
+            for values, value in zip(
+                history.values(), (number, size, event.established, cascade), strict=True
+            ):
+                values.append(value)
+    columns = {
+        "mean_richness": richness / (events - first),
+        "success_fraction": successes / (events - first),
+        "mean_cascade": lost / successes if successes else None,
+        "max_cascade": largest,
+        "mean_lifetime": lives.mean,
+        "integrated_count": integrated,
+        "unsettled_count": unsettled,
+    }
+    return Outcome(event.community, columns, {"history": history, "lifetimes": lives.table()})
