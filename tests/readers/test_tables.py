@@ -1,6 +1,10 @@
+import csv
 import gzip
+import io
 import tracemalloc
 import zipfile
+from itertools import pairwise
+from random import Random
 
 import networkx
 import numpy as np
@@ -78,6 +82,14 @@ def test_a_resaved_file_gives_the_same_web(reading, text, change):
         + "".join(f'"{n}" "{a}" "{b}"\n' for n, (a, b) in enumerate(LINKS, 1)),
         "prey,predator,weight\n" + "".join(f"{a},{b},2\n" for a, b in LINKS) + "Pike,Algae,0\n",
         EDGES + EDGES,
+        ",Prey \\ predator,1,2,3\n1,Pike,,,\n2,Möwe,1,,\n3,Flea,,.5,\n4,Algae,,.5,1\n5,Sum,1,1,1\n",
+        "Prey,1,2,3\nPike,0,0,0\nMöwe,1,0,0\nFlea,0,.5,0\nAlgae,0,.5,1\nSum,1,1,1\n",
+        "Prey,Predator\n" + MATRIX + "Number of prey,0,1,2,1\n\nSmith et al., 2001\n",
+        "Species,Code,Biomass,Flea,Möwe,Pike\nAlgae,ALG,9,1,1,0\nFlea,FLE,3,0,1,0\nMöwe,MOE,1,0,0,1\n",
+        "# predator prey weight\n" + "".join(f"{b} {a} 5\n" for a, b in LINKS),
+        "Predator,Prey name,% prey\n" + "".join(f"{b},{a},50\n" for a, b in LINKS),
+        "predator,prey_species,prey_number\n" + "".join(f"{b},{a},3\n" for a, b in LINKS),
+        "prey,predator,link\n" + "".join(f"{a},{b},Y\n" for a, b in LINKS) + "Pike,Algae,N\n",
     ],
 )
 def test_other_layouts(reading, text):
@@ -122,6 +134,8 @@ def test_choosing_a_sheet(tmp_path):
             "consumer",
         ),
         ("predator/prey" + MATRIX, "resource"),
+        ("Rows are predators\n" + MATRIX, "resource"),
+        (",V1,V2\n" + "".join(f"{n},{a},{b}\n" for n, (a, b) in enumerate(LINKS, 1)), "resource"),
     ],
 )
 def test_doubtful_direction_is_refused_with_both_readings(reading, text, first):
@@ -170,6 +184,9 @@ def test_columns_can_be_named_or_numbered(reading):
     ("content", "options", "words"),
     [
         ("", {}, "empty"),
+        ("prey,predator,value\na,a,\na,b,1\nb,a,\nb,b,\n", {}, "lists every pair"),
+        ("prey,predator,weight\na,b,1\nb,a,-1\n", {}, "cannot weigh"),
+        ("prey_id,prey_name,predator_id,predator_name\n1,Algae,1,Snail\n", {}, "the id 1 is"),
         (EDGES, {"first": "consumer"}, "file itself says"),
         (EDGES, {"columns": ["resorce", "consumer"]}, "did you mean 'resource'"),
         (EDGES + "Snail, large,Pike\n", {}, ":6: this row has 3 cells"),
@@ -292,3 +309,45 @@ def test_rates_from_labelled_files_are_joined_by_name(tmp_path):
         [[-1, -0.5], [0.25, 0]],
     )
     assert links_of(found.web) == {("hare", "fox")}
+
+
+def test_genus_and_species_in_two_rows_and_columns(reading):
+    text = ",,Baetis,Salmo\n,,rhodani,sp.\nNavicula,sp.,1,0\nBaetis,rhodani,0,1\n"
+    expected = {("Navicula sp.", "Baetis rhodani"), ("Baetis rhodani", "Salmo sp.")}
+    assert links_of(reading(text).web) == expected
+
+
+def matrix_in_some_style(random):
+    """Give a matrix as someone might lay it out, and its links."""
+    size, pick = random.randint(4, 9), random.choice
+    pattern = pick(
+        ["sp{}", "Genus species{}", "{}", "1{}0", "Order: a very long name of a group, no. {}"]
+    )
+    names = [pattern.format(n + 1) for n in range(size)]
+    links = {(a, b) for a in names for b in names if random.random() < 0.3} | set(pairwise(names))
+    rows, columns = pick(
+        [(names, names), (names[:-1], names), (names, names[1:]), (names, names[::-1])]
+    )
+    zero, one = pick([("0", "1"), ("", "1"), ("", "x"), ("0.0", "0.25"), ("NA", "1")])
+    corner = pick([[""], ["species"], [], ["", ""]] if names[0][0] != "1" else [[""], ["species"]])
+    table = [[*corner, *columns]] + [
+        [str(n + 1)] * (len(corner) == 2)
+        + [a]
+        + [one if (a, b) in links else zero for b in columns]
+        for n, a in enumerate(rows)
+    ]
+    table = (
+        pick([[], [["Lake web"]], [["Smith", "2001"], []]])
+        + table
+        + pick([[], [[], ["From Smith 2001"]]])
+    )
+    text = io.StringIO()
+    csv.writer(text, delimiter=pick(",;\t")).writerows(table)
+    return text.getvalue(), {(a, b) for a, b in links if a in rows and b in columns}
+
+
+def test_matrices_in_many_styles(reading):
+    random = Random(0)
+    for _ in range(1500):
+        text, links = matrix_in_some_style(random)
+        assert links_of(reading(text).web) == links, text

@@ -9,7 +9,12 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _CODE = re.compile(r"(\d+)(?:[a-z]{1,2}|\*+)", re.ASCII)  # such as 2b, a footnoted link
 _PROSE = re.compile(r"[#*†‡%]|(notes?|nb|n\.b\.|sources?|references?|exported|generated)\b", re.I)
-_TOTAL = re.compile(r"\(?(grand |row |column |1 ?- ?)?(totals?|sum)\)?:?", re.I)
+_TOTAL = re.compile(
+    r"\(?(grand |row |column |1 ?- ?)?(totals?|sum)( prey| predators| links)?\)?:?"
+    r"|(number|no\.?) of (prey|predators|links)|biomass|body (mass|size)|trophic level",
+    re.I,
+)
+_AUTOMATIC = re.compile(r"(?:v|x|var|col|column)?(\d+)")
 
 YES = frozenset({"x", "×", "+", "*", "yes", "true", "✓", "✔"})
 NO = frozenset({"", "-", "–", "—", ".", "no", "false"})
@@ -80,7 +85,22 @@ def link_value(cell: str, decimal_comma: bool = False) -> float | None:
     return None
 
 
+def flag_or_weight(cell: str, decimal_comma: bool = False) -> float | None:
+    """Read a cell of a column that is known to hold no names, so that Y and N are safe to take."""
+    return {"t": 1.0, "y": 1.0, "f": 0.0, "n": 0.0}.get(
+        cell.casefold(), link_value(cell, decimal_comma)
+    )
+
+
+def counts_up(labels: list[str]) -> bool:
+    """Say whether labels are a program's own: 1, 2, 3 or V1, V2, V3."""
+    found = [_AUTOMATIC.fullmatch(squeezed(label)) for label in labels]
+    numbers = [match[1] for match in found if match]
+    return bool(labels) and numbers in ([str(n + s) for n in range(len(labels))] for s in (0, 1))
+
+
 def is_total(cell: str) -> bool:
+    """Say whether a label heads figures about species, and not a species."""
     return bool(_TOTAL.fullmatch(cell))
 
 

@@ -108,7 +108,9 @@ class Draft:
             if name.casefold() in PSEUDO_SPECIES:
                 self.warnings.append(f"{name!r} may not be a species, but is counted as one.")
             elif name in ("NA", "N/A", "#N/A", "NaN", "NULL"):
-                self.notes.append(f"{name!r} is read as a species' name, not as a missing value.")
+                self.warnings.append(
+                    f"{name!r} is read as a species' name, not as a missing value."
+                )
 
 
 def link_kind(text: str) -> int:

@@ -11,6 +11,7 @@ from trophos.readers.networks import LIVING, NON_LIVING, network_draft
 
 SCOR = re.compile(r"[^\n]*\n\s*(\d{1,6})[ \t]+(\d{1,6})[ \t]*\n(?=.*^\s*-1\b)", re.S | re.M)
 PAJEK = re.compile(r"^\s*\*vertices\s+\d", re.I | re.M)
+_WORD = re.compile(r"""'[^']*'(?!\S)|"[^"]*"|\S+""")
 Edge = tuple[int, int, dict[str, Any]]
 
 
@@ -30,7 +31,10 @@ def read_scor(source: str, text: str) -> Draft:
         if line.startswith("-1"):
             ended += 1
         elif ended == 4:
-            edges.append(_edge(source, number, line.split(), size))
+            words = line.split()
+            if len(words) == 2 and len(words[0]) > 3:  # fixed widths run together, as in 99100
+                words = [words[0][:-3], words[0][-3:], words[1]]
+            edges.append(_edge(source, number, words, size))
     if ended < 5:
         raise InputError(
             f"{source}: a SCOR file has five lists that each end with -1, but this one has "
@@ -47,8 +51,9 @@ def read_pajek(source: str, text: str) -> Draft:
     edges: list[Edge] = []
     types: list[str] = []
     part, section, title, directed, row = "*network", "", "", True, 0
+    first_mode = 0  # in a two-mode network, the vertices that are rows of its matrix
     for number, line in enumerate(text.split("\n"), 1):
-        words = [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+        words = [word.strip("\"'") for word in _WORD.findall(line)]
         if not words or words[0].startswith("%"):
             continue
         if (keyword := words[0].casefold()).startswith("*"):
@@ -63,6 +68,9 @@ def read_pajek(source: str, text: str) -> Draft:
                         f"{limits.SPECIES:,} vertices; save that network alone"
                     )
                 nodes = {vertex: {} for vertex in range(1, int(size) + 1)}
+                first_mode = (
+                    int(words[2]) if re.fullmatch(r"[0-9]{1,9}", "".join(words[2:3])) else 0
+                )
         elif part == "*partition" and re.search(r"\beco\b", title):
             types.append(words[0])
         elif part != "*network":
@@ -76,7 +84,9 @@ def read_pajek(source: str, text: str) -> Draft:
             edges += [_edge(source, number, [words[0], end], len(nodes)) for end in words[1:]]
         elif section == "*matrix":
             row += 1
-            filled = [(c, w) for c, w in enumerate(words, 1) if cells.link_value(w) != 0]
+            filled = [
+                (c, w) for c, w in enumerate(words, first_mode + 1) if cells.link_value(w) != 0
+            ]
             edges += [_edge(source, number, [str(row), str(c), w], len(nodes)) for c, w in filled]
         directed &= not (section.startswith("*edges") and not keyword.startswith("*"))
     if types and len(types) != len(nodes):

@@ -57,6 +57,7 @@ def read_gml(source: str, text: str) -> Draft:
     # Parsed as a directed multigraph whatever it says, to keep each edge as it is written.
     text = re.sub(r"(?<![\w\"])(directed|multigraph)\s+[01]\b", "", text)
     text = re.sub(r"\bgraph\s*\[", "graph [ directed 1 multigraph 1 ", text, count=1)
+    text = re.sub(r"(?<=\s)(NaN|-?Inf)(?=\s)", lambda found: found[1].upper(), text)
     try:
         graph = networkx.parse_gml(text, label=None)
     except (networkx.NetworkXError, RecursionError, TypeError, AttributeError, IndexError) as error:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from trophos.base.errors import InputError
+from trophos.base.errors import InputError, listing
 from trophos.readers.cells import text_of, tidy
 from trophos.readers.headers import link_columns
 
@@ -37,6 +37,10 @@ class Row(NamedTuple):
     def shown(self) -> str:
         text = ", ".join(self.filled)
         return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def lines(rows: list[Row]) -> str:
+    return listing([f"line {row.line} ({row.shown})" for row in rows], 3)
 
 
 class Spellings(dict[str, str]):
@@ -103,6 +107,11 @@ def _parsed(source: str, text: str, separator: str) -> Iterator[tuple[int, list[
             for cell in broken:
                 if unbalanced or all(separator in part for part in cell.split("\n")[:-1]):
                     raise csv.Error
+            if (
+                separator == " " and cells and cells[0].startswith(("#", "%"))
+            ):  # a comment, or a header as one
+                words = [word for word in (cells[0].lstrip("#%"), *cells[1:]) if word]
+                cells = words if link_columns(words) else [" ".join(cells)]
             yield line, cells
             line += 1 + sum(cell.count("\n") for cell in broken)
     except csv.Error:
@@ -120,8 +129,8 @@ def _separator(lines: list[str]) -> str:
             rows = [[tidy(cell) for cell in row] for row in _reader(lines, separator)]
         except csv.Error:
             continue
-        widths = Counter(len(row) for row in rows if any(row[1:]))
-        if widths:
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if 3 * sum(any(row[1:]) for row in rows) > widths.total():  # not only stray ones at the end
             share = (widths.total() + max(widths.values()) / 2) / len(lines)
             named = any(link_columns(row) and len(row) in widths for row in rows[:30])
             scores[separator] = (named and widths.total() > 1, share)

@@ -16,21 +16,52 @@ _ROLES = (
 )
 # These name two ends without saying which one eats.
 _ENDS = (("source|from|src", "target|to|dst|destination"),)
-# What may stand beside such a word, as in `prey_id`. Identifiers come before names.
-_IDS = ("nodeid", "node", "", "id", "code", "number", "no", "nr", "index")
+# What may stand beside such a word, as in `prey_id`, in order of preference.
+_IDS = ("nodeid", "node", "id", "code")
 _NAMES = (
     *("taxonomy", "species", "speciesname", "scientificname", "latinname", "taxonname", "taxon"),
-    *("taxa", "name", "names", "sp", "spp", "label", "item", "commonname", "common", "group"),
+    *("taxa", "name", "names", "sp", "spp", "label", "item", ""),
 )
-_QUALIFIERS = (*_IDS, "speciesid", "taxonid", *_NAMES)
+_QUALIFIERS = (
+    *_IDS,
+    "speciesid",
+    "taxonid",
+    *_NAMES,
+    "commonname",
+    "common",
+    "group",
+    "number",
+    "no",
+)
 
 WEIGHT = (
     *("weight", "linkweight", "edgeweight", "strength", "interactionstrength", "linkstrength"),
     *("flow", "flux", "dietfraction", "dietproportion", "fraction", "proportion", "value"),
-    *("frequency", "freq", "count", "link", "present", "presence", "eats", "interaction"),
+    *(
+        "frequency",
+        "freq",
+        "n",
+        "abundance",
+        "count",
+        "link",
+        "present",
+        "presence",
+        "eats",
+        "interaction",
+    ),
 )
 LINK_TYPE = ("linktype", "interactiontype", "edgetype", "type", "kind", "interaction", "link")
-WEB_NAME = ("foodwebname", "foodweb", "foodwebid", "web", "webname", "webid", "network")
+WEB_NAME = (
+    "foodwebname",
+    "foodweb",
+    "foodwebid",
+    "web",
+    "webname",
+    "webid",
+    "network",
+    "networkname",
+    "networkid",
+)
 
 
 class LinkColumns(NamedTuple):
@@ -43,19 +74,16 @@ class LinkColumns(NamedTuple):
 
 def link_columns(header: Sequence[str]) -> LinkColumns | None:
     """Find the columns of the two ends, if this row is a header that names them."""
-    plain = [squeezed(cell) for cell in header[:200]]
+    plain = ["" if "%" in cell[1:] or cell[:2] == "% " else squeezed(cell) for cell in header[:200]]
     mixed = ("|".join(pair[0] for pair in _ROLES), "|".join(pair[1] for pair in _ROLES))
     for words in (*_ROLES, mixed, *_ENDS):
         first, second = (_qualified(plain, word) for word in words)
         if first and second:
-            both = [
-                qualifier for qualifier in _QUALIFIERS if qualifier in first and qualifier in second
-            ]
-            keys = (both[0], both[0]) if both else (next(iter(first)), next(iter(second)))
-            if not both and len(first) + len(second) > 2:
-                continue
+            both = [q for q in _QUALIFIERS if q in first and q in second]
+            best = [min(side, key=_QUALIFIERS.index) for side in (first, second)]
+            keys = [both[0]] * 2 if both else best
             names = [(first[q], second[q]) for q in both[1:] if q in _NAMES]
-            labels = names[0] if names and keys[0] not in _NAMES and keys[0] else None
+            labels = names[0] if names and keys[0] not in _NAMES else None
             return LinkColumns((first[keys[0]], second[keys[1]]), words not in _ENDS, labels)
     return None
 

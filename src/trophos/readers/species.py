@@ -77,8 +77,7 @@ def _are_names(keys: list[str]) -> bool:
 def _is_parasite(grid: Grid, row: Row, flag: int | None, lifestyle: int | None) -> bool:
     if flag is None:
         return bool(re.search(r"(?<!non.)(?<!non)parasit|infectious", row.cell(lifestyle), re.I))
-    text = row.cell(flag).casefold()
-    value = {"t": 1, "y": 1, "f": 0, "n": 0}.get(text, cells.link_value(text))
+    value = cells.flag_or_weight(row.cell(flag))
     if value not in (0, 1):
         raise grid.refuse(row, f"the parasite flag is {row.cell(flag)!r}; write true or false")
     return value == 1

@@ -9,7 +9,7 @@ from typing import Any
 
 from trophos.base import limits
 from trophos.base.errors import InputError, listing, unknown
-from trophos.readers import edges
+from trophos.readers import edge_layout, edges
 from trophos.readers.content import decode, too_large
 from trophos.readers.draft import Draft
 from trophos.readers.grid import Grid, text_grid, value_grid
@@ -24,13 +24,13 @@ def read_table(grid: Grid, columns: Sequence[str | int] | None = None) -> Draft:
     """Read a table as whichever of an edge list and a matrix it is."""
     if not grid.head:
         raise InputError(f"{grid.source}: it is empty; it needs a list of links or a matrix")
-    named = edges.named_layout(grid, columns)
+    named = edge_layout.named_layout(grid, columns)
     matrix = None if columns else matrix_layout(grid)
     # Species can be called `prey` and `predator`; then they label rows as well as columns.
-    if matrix and (named is None or (matrix.overlap > 1 and matrix.start == named.start)):
+    if matrix and (named is None or matrix.overlap > 1):
         draft = read_matrix(grid, matrix)
     else:
-        draft = edges.read_edges(grid, named or edges.plain_layout(grid))
+        draft = edges.read_edges(grid, named or edge_layout.plain_layout(grid))
     if merged := sorted(n for n in grid.spellings.merged() & set(draft.names) if len(n) > 1):
         draft.notes.append(f"Merged spellings that differ only in stray spaces: {listing(merged)}.")
     return draft
@@ -60,7 +60,7 @@ def read_best(source: str, found: list[Grid], columns: Sequence[str | int] | Non
             drafts.append(read_table(grid, columns))
         except InputError:
             continue
-    clear = [draft for draft in drafts if draft.first] or drafts
+    clear = [d for d in drafts if d.certain or (d.first and not d.warnings)] or drafts
     if len(clear) != 1:
         names = [grid.source.removeprefix(source).strip("[]") for grid in found]
         raise InputError(f"{source}: choose a sheet with `--sheet`: {listing(names, 30)}")

@@ -1,0 +1,136 @@
+"""Find an edge list in a table: where it starts, and what its columns hold."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from trophos.base.errors import unknown
+from trophos.readers import cells, headers
+from trophos.readers.grid import Grid, Row
+from trophos.readers.headers import LinkColumns
+
+_GENERIC = re.compile(r"(v|x|var|col|column|node|vertex|sp|species|taxon|id)?[12ab]|[ijuvxy]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int  # the first row of links, counted among those that are not empty
+    columns: LinkColumns
+    header: list[str] = field(default_factory=list)
+    weight: int | None = None
+    kind: int | None = None
+
+
+def named_layout(grid: Grid, chosen: Sequence[str | int] | None = None) -> Layout | None:
+    """Find the header that names the ends of links: the usual names, or the `chosen` ones."""
+    for place, row in enumerate(grid.head[:50]):
+        header, below = row.cells, grid.head[place + 1 :]
+        if below and len(below[0].cells) > len(header) and _have_row_names(below, len(header)):
+            header = ["", *header]  # R leaves out the heading of its row names
+        columns = _chosen_columns(header, chosen) if chosen else headers.link_columns(header)
+        if columns is None:
+            continue
+        plain = [cells.squeezed(cell) for cell in header]
+        if not chosen and any(plain.count(plain[end]) > 1 for end in columns.ends):
+            raise grid.refuse(
+                row,
+                f"several columns are called {header[columns.ends[0]]!r} or "
+                f"{header[columns.ends[1]]!r}; choose two by number, as in `--columns 2,1`",
+            )
+        others = [cell if n not in columns.ends else "" for n, cell in enumerate(header)]
+        weight, kind = (
+            _column_of(others, names, below, numeric)
+            for names, numeric in ((headers.WEIGHT, True), (headers.LINK_TYPE, False))
+        )
+        return Layout(place + 1, columns, header, weight, kind)
+    if chosen:
+        return _numbered_layout(grid, chosen)
+    return None
+
+
+def plain_layout(grid: Grid) -> Layout:
+    """Take two columns without a known header as links, and a third of numbers as weights."""
+    rows = [row for row in grid.head if len(row.filled) > 1]
+    named = Counter(cell for row in rows for cell in set(row.filled[:2]))
+    rows = [
+        r for r in rows if not cells.is_prose(r.cells) or any(named[c] > 1 for c in r.filled[:2])
+    ]
+    if not rows:
+        raise grid.refuse(grid.head[0], "there is no link here; a link needs two cells in a row")
+    lead = min(row.cells.index(row.filled[0]) for row in rows)
+    indexed = not rows[0].cell(lead) and cells.counts_up([row.cell(lead) for row in rows[1:]])
+    lead += indexed
+    header = rows[0].cells if indexed or _is_header(rows, lead) else []
+    body = rows[bool(header) :]
+    width = len(body[0].cells) - lead
+    binary = len(body) > 2 and {cell for row in body for cell in row.filled[:2]} <= {"0", "1"}
+    for row in body:
+        weighted = width == 3 and cells.number(row.cells[-1]) is not None
+        if len(row.cells) - lead != width or not (width == 2 or weighted) or binary:
+            raise grid.refuse(
+                row,
+                "this is neither a matrix nor a list of links with known columns; head the two "
+                "columns `resource` and `consumer`, or name them with `--columns "
+                "RESOURCE,CONSUMER`",
+            )
+    columns = LinkColumns((lead, lead + 1), settled=False)
+    return Layout(grid.head.index(body[0]), columns, header, lead + 2 if width == 3 else None)
+
+
+def _have_row_names(rows: list[Row], width: int) -> bool:
+    first = [row.cells[0] for row in rows if len(row.cells) == width + 1]
+    return len(set(first)) == len(rows) and all(cell.isdigit() for cell in first)
+
+
+def _column_of(
+    header: list[str], names: Sequence[str], rows: list[Row], numeric: bool
+) -> int | None:
+    """Find a column by name whose cells are mostly numbers, or mostly not."""
+    for name in names:
+        if (column := headers.column_named(header, [name])) is not None:
+            filled = [row.cell(column) for row in rows if row.cell(column)]
+            numbers = sum(cells.flag_or_weight(cell) is not None for cell in filled)
+            if (numbers > len(filled) / 2) == numeric:
+                return column
+    return None
+
+
+def _chosen_columns(header: list[str], chosen: Sequence[str | int]) -> LinkColumns | None:
+    found = [headers.column_named(header, [cells.squeezed(str(name))]) for name in chosen]
+    if found[0] is None or found[1] is None or all(str(name).isdigit() for name in chosen):
+        return None
+    return LinkColumns((found[0], found[1]), settled=True)
+
+
+def _numbered_layout(grid: Grid, chosen: Sequence[str | int]) -> Layout:
+    widest = max(grid.head[:50], key=lambda row: len(row.cells))
+    for name in chosen:
+        numbered = str(name).isdecimal() and 1 <= int(name) <= len(widest.cells)
+        if not numbered and headers.column_named(widest.cells, [cells.squeezed(str(name))]) is None:
+            raise grid.refuse(widest, unknown("column", name, widest.filled))
+    if not all(str(name).isdecimal() for name in chosen):
+        raise grid.refuse(widest, "give both columns by name, or both by number")
+    ends = (int(chosen[0]) - 1, int(chosen[1]) - 1)
+    rows = [Row(r.line, [r.cell(end) for end in ends]) for r in grid.head]
+    full = [row for row in rows if all(row.cells)]
+    if not full:
+        raise grid.refuse(widest, f"no row has both columns {chosen[0]} and {chosen[1]} filled")
+    start = rows.index(full[0])
+    others = [Row(r.line, r.cells + grid.head[n].cells) for n, r in enumerate(rows) if all(r.cells)]
+    headed = _is_header(others, 0)
+    header = grid.head[start].cells if headed else []
+    return Layout(start + headed, LinkColumns(ends, settled=True), header)
+
+
+def _is_header(rows: list[Row], lead: int) -> bool:
+    """Say whether a first row of unknown words heads the columns, or is itself a link."""
+    first, rest = rows[0].cells[lead:], [row.cells[lead:] for row in rows[1:]]
+    if not rest or {cell for row in rest for cell in row[:2]} & set(first[:2]):
+        return False
+    numeric = [
+        all(cells.number(c) is not None for c in column) for column in zip(*rest, strict=False)
+    ]
+    words = any(n and cells.number(cell) is None for n, cell in zip(numeric, first, strict=False))
+    generic = all(_GENERIC.fullmatch(cells.squeezed(cell)) and len(cell) > 1 for cell in first[:2])
+    return words or generic or headers.link_columns(first) is not None

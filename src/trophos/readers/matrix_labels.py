@@ -1,0 +1,138 @@
+"""Decide which of a matrix's rows and columns are the same species."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Hashable
+
+from trophos.base.errors import InputError, counted, listing
+from trophos.readers import cells
+from trophos.readers.draft import Draft
+from trophos.readers.grid import Row
+from trophos.readers.matrix_layout import MatrixLayout, row_label
+
+_EATEN, _EATER = "(?:prey|resource|host)s?", "(?:predator|consumer|parasite)s?"
+_CORNER = re.compile(f"{_EATEN}|({_EATER})", re.I)
+_TRANSPOSED = re.compile(
+    rf"rows?\W+(are |is )?{_EATER}|{_EATER} (are )?in (the )?rows"
+    rf"|columns?\W+(are |is )?{_EATEN}|{_EATEN} (are )?in (the )?columns",
+    re.I,
+)
+
+
+def species_of(
+    draft: Draft, layout: MatrixLayout, rows: list[Row], columns: list[int]
+) -> tuple[list[int], list[int]]:
+    """Give the species of each row and of each column, and say what the labels suggest."""
+    across = [cells.species_key(layout.header.cells[c]) for c in columns] if layout.header else []
+    names = [row_label(row, layout.name) for row in rows if layout.key]
+    down = [row_label(row, layout.key) or name for row, name in zip(rows, names, strict=False)]
+    square = len(rows) == len(columns)
+    if not (across and down) and not square:
+        raise InputError(
+            f"{draft.source}: the matrix has {len(rows):,} rows and {len(columns):,} columns, so "
+            "both need labels; add them, or make it square"
+        )
+    counting = cells.counts_up(across) and (not down or (cells.counts_up(down) and across != down))
+    if (across or down) and not (counting and square) and (across or not cells.counts_up(down)):
+        draft.form, draft.first = "a labelled matrix", "resource"
+    if _says_transposed(layout):
+        draft.first, draft.doubt = None, "its headings suggest that each row is a consumer"
+    if cells.counts_up(across) and len(across) < len(down) and not set(across) & set(down):
+        across = down[: len(across)]  # as in Ecopath, where the consumers are the first rows
+        draft.notes.append("Took the numbered columns to be the first rows, in order.")
+    if square and (not (across and down) or _by_position(draft, down, across)):
+        keys = down or across or [str(number + 1) for number in range(len(rows))]
+        places = [draft.species(k, n) for k, n in zip(_numbered(keys), names or keys, strict=True)]
+        return places, places
+    across = _respelled(draft, down, across)
+    in_rows, in_columns = Counter(down), Counter(across)
+    for name in in_rows | in_columns:
+        if max(in_rows[name], in_columns[name]) > 1 and in_rows[name] != in_columns[name]:
+            raise InputError(
+                f"{draft.source}: {name!r} labels {counted(in_rows[name], 'row')} and "
+                f"{counted(in_columns[name], 'column')}; give each species a name of its own"
+            )
+    if not in_rows & in_columns:
+        draft.warnings.append(
+            "No label is both a row and a column, so all were taken as different species. If "
+            "rows and columns are the same species, label them alike."
+        )
+    elif in_rows != in_columns:
+        draft.notes.append("Rows and columns list different species, and were joined by name.")
+    return (
+        [draft.species(key, name) for key, name in zip(_numbered(down), names, strict=True)],
+        [draft.species(key, name) for key, name in zip(_numbered(across), across, strict=True)],
+    )
+
+
+def _numbered(labels: list[str]) -> list[Hashable]:
+    """Key the second use of a label apart from the first."""
+    seen = Counter[str]()
+    keys: list[Hashable] = []
+    for label in labels:
+        keys.append((label, seen[label]) if seen[label] else label)
+        seen[label] += 1
+    return keys
+
+
+def _says_transposed(layout: MatrixLayout) -> bool:
+    """Look for words in the corner or the titles that put consumers in rows."""
+    corner = " ".join(layout.header.cells[: layout.left]) if layout.header else ""
+    role = _CORNER.search(corner) if len(corner) < 40 else None
+    banners = [cell for row in layout.titles for cell in row.cells[max(layout.left, 1) :]]
+    return (
+        bool(role and role[1])
+        or any(re.fullmatch(_EATEN, cell, re.I) for cell in banners)
+        or any(_TRANSPOSED.search(" ".join(row.cells)) for row in layout.titles)
+    )
+
+
+def _by_position(draft: Draft, down: list[str], across: list[str]) -> bool:
+    """Say whether a square matrix lists the same species, in order, under different labels."""
+    differing = [(a, b) for a, b in zip(down, across, strict=True) if a != b]
+    if not differing:
+        return True
+    if {a for a, _ in differing} & {b for _, b in differing}:
+        return False
+    alike = sum(_alike(a, b) for a, b in differing)
+    numbered = cells.counts_up(across) or cells.counts_up(down)
+    if all(name.isdigit() for name in (*down, *across)):
+        return cells.counts_up(across) and cells.counts_up(down)
+    if not (numbered or alike >= len(differing) / 2):
+        if len(differing) < len(down):
+            raise InputError(
+                f"{draft.source}: the matrix is square and most labels line up, but row "
+                f"{differing[0][0]!r} faces column {differing[0][1]!r}. If they are one species, "
+                "label them alike; if not, add an empty row and column for each"
+            )
+        return False
+    examples = listing([f"{a!r} = {b!r}" for a, b in differing], 2)
+    remarks = draft.notes if numbered else draft.warnings
+    remarks.append(f"Joined rows and columns by position, where labels differ: {examples}.")
+    return True
+
+
+def _alike(first: str, second: str) -> bool:
+    short, long = sorted((cells.squeezed(first), cells.squeezed(second)), key=len)
+    if re.findall(r"\d+", short) not in ([], re.findall(r"\d+", long)):
+        return False
+    letters = iter(long.removeprefix("x") if short[:1].isdigit() else long)
+    abbreviated = short[:1] in (long[:1], long[1:2]) and all(c in letters for c in short)
+    return abbreviated or difflib.SequenceMatcher(None, short[:60], long[:60]).ratio() >= 0.8
+
+
+def _respelled(draft: Draft, down: list[str], across: list[str]) -> list[str]:
+    """Spell a column's label as its row's, where only case or punctuation sets them apart."""
+    only_down, only_across = set(down) - set(across), set(across) - set(down)
+    forms = Counter(map(cells.squeezed, only_down | only_across))
+    rows = {cells.squeezed(label): label for label in only_down}
+    same = {
+        label: rows[form]
+        for label in sorted(only_across)
+        if (form := cells.squeezed(label)) in rows and forms[form] == 2 and not form.isdigit()
+    }
+    if same:
+        pairs = listing([f"{row!r} and {column!r}" for column, row in same.items()])
+        draft.warnings.append(f"Took as one species, though case or punctuation differ: {pairs}.")
+    return [same.get(label, label) for label in across]
