@@ -1,6 +1,7 @@
 import tracemalloc
 from dataclasses import replace
 
+import networkx
 import numpy as np
 import pytest
 
@@ -185,3 +186,18 @@ def test_chain_agrees_with_a_direct_solve():
         assert 0.01 * chain.amplification[level - 1] == pytest.approx(
             solve(level, 5050)[-1] / solve(level, 5000)[-1] - 1
         )
+
+
+def test_later_steps_know_who_eats_the_resource():
+    mixed = 0
+    for replicate in range(6):
+        island = run(replicate=replicate, p_new=0.6).community
+        made = trophos.run(island, check=["removals", "structure"], keep="removals")
+        graph, resource = networkx.DiGraph(island.interactions.T > 0), island.web.richness
+        fed = networkx.descendants(graph, resource)
+        for gone in sorted(fed):
+            still = networkx.descendants(graph.subgraph(set(graph) - {gone}), resource)
+            assert made.tables["removals"].starved[gone] == len(fed - still) - 1
+        assert made.columns["basal_fraction"] == len(graph[resource]) / resource
+        mixed += island.web.basal[island.web.consumers].any()
+    assert mixed

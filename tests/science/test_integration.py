@@ -164,3 +164,15 @@ def test_only_chesapeake_stays_bounded(data):
             simulate=["overlap_competition", {"integrate": {"t_end": 500}}],
         ).columns
         assert (row["outcome"] != "diverged") == (name == "chesapeake")
+
+
+def test_a_blow_up_is_located():
+    assert run([1], [[0]], initial=[1]).columns["end_time"] == pytest.approx(np.log(1e12), rel=1e-6)
+
+
+def test_a_consumer_that_outlives_its_prey_is_not_basal():
+    rates = [-5, -0.01, 1], [[0, -1, 0], [1, 0, 0], [0, 0, -1]]
+    made = run(*rates, check=["structure", "removals"], initial=1, t_end=10)
+    np.testing.assert_array_equal(trophos.trophic_levels(made.web), [np.nan, 1])
+    columns = ("basal_fraction", "unfed_count", "mean_starved")
+    assert [made.columns[name] for name in columns] == [0.5, 1, 0]

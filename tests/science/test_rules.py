@@ -242,3 +242,20 @@ def test_added_omnivory_and_concomitant_links():
         {("3", "2")},
         [0, 0, 0, 2],
     )
+
+
+def test_all_the_rules_take_a_community_as_it_is():
+    checks = ["assembly_rules", "level_rules", "suggest_links", "removals"]
+    columns = ("lack_of_niches", "level_rules_hold", "suggested_link_count")
+    rivals = trophos.run(
+        web(size=3), simulate={"random_rates": {"nutrients": "shared"}}, check=checks
+    )
+    assert [rivals.columns[name] for name in columns] == [2, False, 1]
+    damped = trophos.run(
+        web((0, 1), (0, 2)), simulate={"random_rates": {"self_limitation": 1}}, check=checks
+    )
+    assert (damped.columns["lack_of_niches"], damped.columns["suggested_link_count"]) == (0, 0)
+    tree = trophos.run(simulate="tree_assembly", check="removals", keep="removals")
+    left = [twin.survivors(tree.web, [gone]) for gone in range(49)]
+    lacks = [twin.nullity(tree.community.interactions[np.ix_(alive, alive)]) for alive in left]
+    assert tree.tables["removals"].lack_of_niches.tolist() == lacks

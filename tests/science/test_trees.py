@@ -147,3 +147,16 @@ def test_weak_link_table(efficiency, between, shares):
             verdicts.append(step("stability")(linked).columns.get("stability"))
         assert_share([v is not None for v in verdicts], feasible, 150)
         assert_share([v in ("stable", "neutral") for v in verdicts], sustainable, 150)
+
+
+def test_weak_links_of_no_strength_change_nothing():
+    moving = trophos.run(
+        simulate=["tree_assembly", {"integrate": {"perturbation": 0.5, "t_end": 1}}]
+    ).community
+    after = trophos.run(moving, simulate={"weak_links": {"strength": 0}}).community
+    assert (after.web.link_count, after.density.tolist()) == (
+        moving.web.link_count,
+        moving.density.tolist(),
+    )
+    linked = trophos.run(simulate=["tree_assembly", "weak_links"]).community
+    np.testing.assert_allclose(linked.interactions @ linked.density, -linked.growth, atol=1e-12)

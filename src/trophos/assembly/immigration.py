@@ -125,6 +125,7 @@ def as_community(island: Island, model: Model) -> Community:
         consumers,
         ids=island.ids[bare:],
         stated_levels=np.where(levels > 0, levels, np.nan),
+        stated_basal=levels == 1,
         weights=island.attack[bare:, bare:][consumers, resources],
     )
     growth, density = np.roll(growth, -bare), np.roll(island.density, -bare)

@@ -9,7 +9,7 @@ from trophos.base.errors import ReplicateFailed, counted
 from trophos.base.types import Floats, Ints, Nutrients
 from trophos.dynamics.equilibrium import equilibrium, feasible_equilibrium
 from trophos.model.community import Community
-from trophos.model.web import ONE_WAY, FoodWeb, require_dense, unchecked
+from trophos.model.web import FoodWeb, require_dense, unchecked
 from trophos.structure.levels import reported_levels, rounded
 from trophos.structure.niches import lack_of_niches
 from trophos.structure.removals import Feeding
@@ -33,8 +33,7 @@ def rated(
     self-limitation, and a one-way link only harms its resource.
     """
     size, everyone = web.richness, np.arange(web.richness)
-    feeds = (web.resources != web.consumers) & (web.link_kinds != ONE_WAY)
-    basal = np.bincount(web.consumers[feeds], minlength=size) == 0
+    feeds, basal = web.feeds, web.producers
     limited = rivals = producers = np.flatnonzero(basal)
     if nutrients == "shared":
         require_dense(len(producers), "a nutrient that all producers share")
@@ -139,6 +138,7 @@ def with_weak_links(
         ratios = gains[(losses > 0) & (gains > 0)] / losses[(losses > 0) & (gains > 0)]
         efficiency = float(np.median(ratios)) if len(ratios) else 1.0
     weak = strength * rng.random(len(resources))
+    resources, consumers, weak = resources[weak > 0], consumers[weak > 0], weak[weak > 0]
     entries = _summed(
         size,
         (community.rows, community.columns, community.strengths),
@@ -149,4 +149,7 @@ def with_weak_links(
         web.with_links(resources, consumers), weights=np.append(losses, weak), stated_levels=levels
     )
     changed = unchecked(Community, **vars(community) | entries | {"web": grown})
-    return changed.at(feasible_equilibrium(changed))
+    before, after = feasible_equilibrium(community), feasible_equilibrium(changed)
+    if before is None or after is None or community.density is None:
+        return changed
+    return changed.at(after) if np.allclose(community.density, before, atol=0) else changed

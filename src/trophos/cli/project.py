@@ -72,6 +72,8 @@ def replay(
     study = _study(name, store, plan, config)
     if point >= len(study.points):
         raise InputError(f"--point is {point}, but {name} has points 0 to {len(study.points) - 1}")
+    if replicate >= study.replicates:
+        print(f"note: {name} has only replicates 0 to {study.replicates - 1}", file=sys.stderr)
     if any(store.downloads.glob("*")):
         os.environ.setdefault("TROPHOS_DATA", str(store.downloads))
     steps, chosen = load_library([Path(p) for p in study.plugins]).steps, study.points[point]
@@ -101,11 +103,11 @@ def clean(configs: list[Path], results: Path, delete: bool) -> str:
         raise InputError(f"{results} holds no results; run this where you ran the workflow")
     claim_folder(results.absolute().parent, Path(results.name))
     files = unused_files(store, [read_config(config) for config in configs])
+    if not files:
+        return "Every working file is in use."
     amount = f"{counted(len(files), 'file')}, {sum(f.stat().st_size for f in files) / 1e6:,.1f} MB"
     if not delete:
-        return f"No study uses {amount}." + " Delete them with `trophos clean --delete`." * bool(
-            files
-        )
+        return f"No study uses {amount}. Delete them with `trophos clean --delete`."
     for file in files:
         file.unlink()
         with suppress(OSError):

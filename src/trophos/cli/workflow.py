@@ -176,7 +176,8 @@ def prepare(workflow: Any, config: dict[str, Any]) -> Run:
             claim_folder(Path.cwd(), store.root)
         _plan(run, validated, workflow)
     except InputError as error:
-        raise WorkflowError(str(error)) from None
+        # Snakemake would wrap a WorkflowError in lines that look like a crash.
+        raise (WorkflowError if is_module else SystemExit)(f"error: {error}") from None
     except OSError as error:
         raise WorkflowError(
             f"cannot write {error.filename or store.work} ({error.strerror}). Earlier results are "

@@ -98,6 +98,15 @@ def advance(
             if worthwhile and roughness(rates, width) * reach**5 < SMOOTH * tolerance:
                 implicit, streak = price * explicit, 0
         streak += 1
+        if grow(width, x, change, new) > ceiling:
+            ending, short = DIVERGED, 0.0
+            for _ in range(30):
+                integral(rates, terms, width, (short + reach) / 2, change, swing)
+                past = grow(width, x, change, new) > ceiling
+                short, reach = (
+                    (short, (short + reach) / 2) if past else ((short + reach) / 2, reach)
+                )
+            rise, most = integral(rates, terms, width, reach, change, swing)
         victim, lowest = -1, np.exp(-most)
         for i in range(size):
             if x[i] * lowest <= floor[i] and x[i] > 0 and x[i] * (1 - swing[i]) <= floor[i]:
@@ -105,7 +114,7 @@ def advance(
                 if crossing <= reach:
                     victim, reach = i, crossing
         later = duration if reach * scale >= left * (1 - 1e-15) else now + reach * scale
-        moved = victim >= 0
+        moved = victim >= 0 or ending == DIVERGED
         while sampled < len(times) and times[sampled] <= later:
             integral(rates, terms, width, (times[sampled] - now) / scale, change, swing)
             grow(width, x, change, new)
@@ -114,9 +123,9 @@ def advance(
             sampled, moved = sampled + 1, True
         if moved:
             integral(rates, terms, width, reach, change, swing)
+            if not grow(width, x, change, new) > ceiling and victim >= 0:
+                ending = OUT_OF_STEPS  # a death came first, and may change the course
         now = later
-        if grow(width, x, change, new) > ceiling:
-            ending = DIVERGED
         x, new = new, x
         for i in range(size if victim >= 0 else 0):
             if x[i] > 0 and (i == victim or x[i] < floor[i]):

@@ -45,6 +45,7 @@ def with_parasites(
         ids=np.append(web.species_ids, ids),
         parasite=np.append(was_parasite, np.ones(count, bool)),
         stated_levels=None,
+        stated_basal=None,
     )
     return grown.with_links(np.concatenate(resources), np.concatenate(consumers))
 

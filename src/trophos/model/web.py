@@ -21,7 +21,12 @@ FEEDING, TWO_WAY, ONE_WAY = 0, 1, 2
 LINK_KINDS = ("feeding", "concomitant_two_way", "concomitant_one_way")
 
 PER_LINK = {"resources": np.int64, "consumers": np.int64, "weights": np.float64, "kinds": np.int64}
-PER_SPECIES = {"ids": np.int64, "parasite": np.bool_, "stated_levels": np.float64}
+PER_SPECIES = {
+    "ids": np.int64,
+    "parasite": np.bool_,
+    "stated_levels": np.float64,
+    "stated_basal": np.bool_,
+}
 
 
 def unchecked(cls: type[T], **fields: Any) -> T:
@@ -45,7 +50,8 @@ class FoodWeb:
     """Species, numbered from 0, and links: `consumers[k]` eats `resources[k]`.
 
     Optional, for each species: `names`; `ids`, which survive the removal of others; `parasite`
-    flags; and `stated_levels`, where a model defines levels its own way.
+    flags; `stated_levels`, where a model defines levels its own way; and `stated_basal`, where the
+    links cannot show who is fed from outside the web.
     For each link: `weights` and `kinds` (0 feeding; concomitant: 1 two-way, 2 one-way).
     """
 
@@ -58,6 +64,7 @@ class FoodWeb:
     stated_levels: Floats | None = None
     weights: Floats | None = None
     kinds: Ints | None = None
+    stated_basal: Bools | None = None
 
     def __post_init__(self) -> None:
         size, links = int(self.richness), len(self.resources)
@@ -118,9 +125,23 @@ class FoodWeb:
 
     @property
     def basal(self) -> Bools:
-        """Which species eat no other species."""
+        """Which species eat no other species, unless the web states otherwise."""
+        if self.stated_basal is not None:
+            return self.stated_basal
         eaters = self.consumers[self.resources != self.consumers]
         return np.asarray(np.bincount(eaters, minlength=self.richness) == 0)
+
+    @property
+    def feeds(self) -> Bools:
+        """Which links feed their consumer: all but cannibal and one-way ones."""
+        return np.asarray((self.resources != self.consumers) & (self.link_kinds != ONE_WAY))
+
+    @property
+    def producers(self) -> Bools:
+        """The basal species, and any whose only prey come by one-way links."""
+        if self.stated_basal is not None:
+            return self.stated_basal
+        return np.asarray(np.bincount(self.consumers[self.feeds], minlength=self.richness) == 0)
 
     @property
     def degrees(self) -> Ints:

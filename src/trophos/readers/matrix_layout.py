@@ -214,6 +214,7 @@ def _is_numbered_list(header: Row, body: list[Row], key: tuple[int, ...], left: 
     across = header.cells[left:]
     return (
         len(across) <= 3
+        and key == (left - 1,)
         and len(across) != len(body)
         and cells.counts_up(across)
         and cells.counts_up([row_label(row, key) for row in body])

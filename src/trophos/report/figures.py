@@ -60,7 +60,7 @@ def _sweeps(summary: pd.DataFrame, swept: Sequence[str]) -> Iterator[Drawing]:
     along = max(swept, key=lambda name: (counts[name], _is_numeric(summary[name])))
     others = [name for name in swept if name != along]
     if np.prod([counts[name] for name in others]) <= len(COLOURS):
-        caption = f"Means against {along}, with 95% intervals."
+        caption = f"Means against {along}, with 95% intervals. A point from one replicate has none."
         yield Drawing("metrics", caption, _against(summary, along, others))
         return
     for place, name in enumerate(swept):
@@ -79,7 +79,9 @@ def _against(summary: pd.DataFrame, along: str, others: Sequence[str]) -> Any:
     metrics = metrics if len(metrics) <= MOST_PANELS else (varying or metrics)[:MOST_PANELS]
     numeric = _is_numeric(summary[along])
     labels = list(summary[along].map(_shown).unique())
-    figure, grid = panels(len(metrics), height=2.6 if numeric else 3.1)
+    longest = max(len(part) for label in labels for part in plain(label, 60).split(" + "))
+    extra = 0 if numeric else 0.04 * longest
+    figure, grid = panels(len(metrics), width=3.1 + extra, height=2.6 + extra)
     for axes, metric in zip(grid, metrics, strict=True):
         groups = _series(summary[summary.metric == metric], others)
         for series, (label, rows) in enumerate(groups):
@@ -96,7 +98,7 @@ def _against(summary: pd.DataFrame, along: str, others: Sequence[str]) -> Any:
             _numeric_axis(axes, summary[along])
         else:
             shown = range(0, len(labels), 1 + len(labels) // 25)
-            ticks = [plain(labels[place], 28) for place in shown]
+            ticks = [plain(labels[place], 60).replace(" + ", "\n+ ") for place in shown]
             axes.set_xticks(shown, ticks, rotation=35, ha="right", rotation_mode="anchor")
             axes.set_xlim(-0.6, len(labels) - 0.4)
         axes.set(xlabel=axis_label(along), ylabel=_metric_label(metric))
@@ -212,6 +214,8 @@ def _is_numeric(values: pd.Series) -> bool:
 def _shown(value: Any) -> str:
     if pd.isna(value):
         return "default"
+    if isinstance(value, str) and value.startswith("["):  # a list, as JSON
+        return value[1:-1].replace('"', "") or "none"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 

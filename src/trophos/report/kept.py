@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
-from trophos.report.style import BLUE, GREY, MARKERS, Drawing, panels, plain, share_legend
+from trophos.report.style import BLUE, COLOURS, GREY, MARKERS, Drawing, panels, plain, share_legend
 from trophos.report.webs import diagnosis_figure, draw_web
 from trophos.results.tables import Results
 
@@ -74,8 +74,10 @@ def _where(results: Results, rows: pd.DataFrame) -> str:
 def _series(rows: pd.DataFrame, x: str, y: str, label: str) -> Figure:
     figure, (axes,) = panels(width=6)
     if y == "density":
-        for _, line in rows[rows.density > 0].groupby("species_id"):
-            axes.plot(line[x], line[y], linewidth=0.9)
+        for species, line in rows[rows.density > 0].groupby("species_id"):
+            axes.plot(line[x], line[y], linewidth=0.9, label=f"{species:.0f}")
+        if rows.species_id.nunique() <= len(COLOURS):
+            share_legend(figure, axes, "species id")
         axes.set_yscale("log" if (rows.density > 0).any() else "linear")
         gaps = np.diff(np.unique(rows[x]))
         if len(gaps) > 2 and gaps[-1] > 30 * gaps[1] and "addition" not in rows:
@@ -109,6 +111,8 @@ def _comparisons(results: Results) -> Iterator[Drawing]:
         axes.set_ylim(len(metrics) - 0.5, -0.5)
         axes.grid(axis="y", alpha=0.25)
         share_legend(figure, axes, "model")
+        alone = [rows[model].iloc[0]] * (rows[model].nunique() == 1)
+        axes.set_title(plain(", ".join(map(str, [*key, *alone])), 60))
         where = "".join(f", {name} = {value}" for name, value in zip(others, key, strict=True))
         caption = (
             f"How far the observed web lies from each model{where}. Within the band it is less "

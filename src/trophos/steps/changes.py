@@ -6,7 +6,7 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from trophos.base import limits
-from trophos.base.errors import InputError, unknown
+from trophos.base.errors import InputError, ReplicateFailed, unknown
 from trophos.base.types import Bools, Count, Share
 from trophos.generators.additions import Hosts, with_concomitant, with_omnivory, with_parasites
 from trophos.model.community import Community, Subject, web_of
@@ -95,6 +95,8 @@ def _named(web: FoodWeb, names: Any) -> Bools:
     place = {label: number for number, label in enumerate(web.labels)}
     marked = np.zeros(web.richness, bool)
     for name in map(str, names):
+        if name not in place and web.ids is not None and name.isdecimal():
+            raise ReplicateFailed(f"species {name} was already merged or removed")
         if name not in place:
             raise InputError(f"names has an {unknown('species', name, place)}")
         marked[place[name]] = True

@@ -1,5 +1,6 @@
 """Steps that follow a community through time."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -86,8 +87,13 @@ def _series(community: Community, course: Course, keep: Keep) -> dict[str, Table
 
 
 def _living(community: Community, density: Floats) -> Community:
-    external = np.arange(len(density)) >= community.web.richness
-    return community.at(density).subset((density > 0) | external)
+    """Drop the extinct. A consumer that outlives its last prey does not become basal."""
+    web = community.web
+    living = community.at(density).subset((density > 0) | (np.arange(len(density)) >= web.richness))
+    basal = web.basal[density[: web.richness] > 0]
+    if np.array_equal(basal, living.web.basal):
+        return living
+    return replace(living, web=replace(living.web, stated_basal=basal))
 
 
 @step(
@@ -117,6 +123,8 @@ def integrate(
     max_steps: PositiveCount = integration.MAX_STEPS,
 ) -> Outcome[Community]:
     """Follow the densities through time. Later steps see only the survivors.
+
+    After a blow-up they see the community as it was at that moment, so filter on `outcome`.
 
     Args:
         t_end: when to stop
@@ -154,7 +162,7 @@ def integrate(
     died = course.extinction_times[: web.richness]
     lost = {"species_id": web.species_ids[~np.isnan(died)], "time": died[~np.isnan(died)]}
     return Outcome(
-        after.at(None) if blown else after,
+        after,
         columns,
         _series(community, course, keep) | {"extinctions": lost},
     )

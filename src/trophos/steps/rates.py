@@ -109,6 +109,8 @@ def weak_links(
 ) -> Community:
     """Add a weak link wherever there is none; the higher eats the lower (Haerter et al. 2017).
 
+    A community at equilibrium moves to the new one, if that is feasible. Otherwise densities stay.
+
     Args:
         strength: each new link's strength is uniform between 0 and this
         between: `adjacent` levels only, or `all`; then, within a level above the first, the

@@ -1,12 +1,11 @@
 """Checks that apply the assembly rules (Haerter et al. 2016)."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from trophos.base.types import Nutrients, Richness, Table
-from trophos.model.community import Subject
-from trophos.model.web import FoodWeb
+from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.structure.levels import reported_levels, richness_by_level
@@ -16,7 +15,10 @@ from trophos.structure.suggestions import suggested_links
 from trophos.theory import levels as theory
 
 NAME = Column("name", str, "the species' name, or its id as text")
-NUTRIENTS = {"nutrients": "whether each basal species has its `own` nutrient, or one is `shared`"}
+NUTRIENTS = {
+    "nutrients": "whether each basal species has its `own` nutrient or all draw on a `shared` one. "
+    "By default a web without rates has `own`, and a community is taken as it is"
+}
 
 
 @step(
@@ -38,17 +40,13 @@ NUTRIENTS = {"nutrients": "whether each basal species has its `own` nutrient, or
             Column("surplus", bool, "whether some largest pairing leaves it out"),
         )
     },
+    meanings=NUTRIENTS,
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
 )
 def assembly_rules(
     subject: Subject, keep: Keep, *, nutrients: Nutrients | None = None
 ) -> Outcome[None]:
-    """Count the species that must go extinct, whatever the rates (Haerter et al. 2016).
-
-    Args:
-        nutrients: whether each basal species has its `own` nutrient or all draw on a `shared`
-            one. By default a web without rates has `own`, and a community is taken as it is
-    """
+    """Count the species that must go extinct, whatever the rates (Haerter et al. 2016)."""
     found = pairing(subject, nutrients=nutrients)
     surplus = int(found.surplus.sum()) if found.lack_of_niches else 0
     columns = {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus}
@@ -87,20 +85,28 @@ def pairing_table(found: Pairing) -> Table:
     ),
     seconds=lambda p, size: 2e-4 + 1e-6 * size,
 )
-def level_rules(web: FoodWeb, *, nutrients: Nutrients | Richness = "own") -> dict[str, Any]:
+def level_rules(
+    subject: Subject, *, nutrients: Nutrients | Richness | None = None
+) -> dict[str, Any]:
     """Apply the rules for richness by level, with levels rounded (Haerter et al. 2016, Eqs 5, 6).
 
     They are exact only for sharp levels; `assembly_rules` holds for any web.
 
     Args:
-        nutrients: one for each basal species (`own`), one for all (`shared`), or their number
+        nutrients: one for each basal species (`own`), one for all (`shared`), or their number.
+            By default a web without rates has `own`, and a community those that it draws on
     """
+    web = web_of(subject)
     table = richness_by_level(reported_levels(web))
     counts = table["richness"][~np.isnan(table["level"])].tolist()
     if not counts:
         return {}
-    named: dict[Literal["own", "shared"] | int, int] = {"own": max(counts[0], 1), "shared": 1}
-    rules = theory.level_rules(counts, nutrients=int(named.get(nutrients, nutrients)))
+    if nutrients is None and isinstance(subject, Community) and subject.nutrient is not None:
+        drawn = subject.nutrient[: web.richness][web.basal]
+        nutrients = len(set(drawn[drawn >= 0])) + int((drawn < 0).sum())
+    if not isinstance(nutrients, int):
+        nutrients = 1 if nutrients == "shared" else counts[0]
+    rules = theory.level_rules(counts, nutrients=max(nutrients, 1))
     return {
         "level_rules_hold": rules.hold,
         "level_balance": rules.balance,
@@ -130,12 +136,12 @@ def level_rules(web: FoodWeb, *, nutrients: Nutrients | Richness = "own") -> dic
     meanings=NUTRIENTS,
     seconds=lambda p, size: 3e-6 * size**2,
 )
-def suggest_links(web: FoodWeb, *, nutrients: Nutrients = "own") -> Outcome[None]:
+def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Outcome[None]:
     """Suggest a few plausible links that would give every species a niche.
 
     They are places to look for missing field data, not findings.
     """
-    found = suggested_links(web, nutrients)
+    found, web = suggested_links(subject, nutrients), web_of(subject)
     table: Table = {}
     for side, role in enumerate(("resource", "consumer")):
         table[role] = web.species_ids[[link[side] for link in found.links]]
@@ -180,11 +186,11 @@ def suggest_links(web: FoodWeb, *, nutrients: Nutrients = "own") -> Outcome[None
     seconds=lambda p, size: 3e-4 + 5e-7 * size**2,
 )
 def removals(
-    web: FoodWeb,
+    subject: Subject,
     rng: np.random.Generator,
     keep: Keep,
     *,
-    nutrients: Nutrients = "own",
+    nutrients: Nutrients | None = None,
     order: Order = "random",
 ) -> Outcome[None]:
     """Find who starves when each species goes, and how many more the rules force out.
@@ -192,10 +198,11 @@ def removals(
     Args:
         order: of removals for the robustness curve and R50 (Dunne et al. 2002)
     """
+    web = web_of(subject)
     if not web.richness:
         return Outcome(None)
     found, left = (
-        single_removals(web, nutrients),
+        single_removals(subject, nutrients),
         removal_sequence(web, rng, order, web.richness)[1],
     )
     columns = {

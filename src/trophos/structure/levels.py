@@ -17,6 +17,8 @@ def trophic_levels(web: FoodWeb) -> Floats:
 
     A species with no path from a basal one gets NaN, and is left out of its consumers' means.
     """
+    if web.stated_basal is not None:
+        return _solve_loops(web, np.full(web.richness, np.nan))
     levels, pending = _levels_below_loops(web.richness, web.resources, web.consumers)
     return _solve_loops(web, levels) if pending else levels
 
@@ -103,7 +105,8 @@ def _solve_loops(web: FoodWeb, levels: Floats) -> Floats:
     size, place = int(unsolved.sum()), np.cumsum(unsolved) - 1
     links = unsolved[web.consumers] & fed[web.resources] & (web.resources != web.consumers)
     prey, row = web.resources[links], place[web.consumers[links]]
-    share = 1 / np.bincount(row, minlength=size)[row]
+    # Food from outside the web counts as one more prey, at level 0.
+    share = 1 / (np.bincount(row, minlength=size) + web.basal[unsolved])[row]
     known = 1 + np.bincount(row, share * np.nan_to_num(levels[prey]), minlength=size)
     inner = unsolved[prey]
     entries = (row[inner], place[prey[inner]])

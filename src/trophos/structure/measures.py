@@ -41,7 +41,10 @@ def level_measures(web: FoodWeb) -> dict[str, Any]:
     gaps = levels[consumers] - levels[resources]
     apart = resources != consumers
     diets = np.bincount(consumers[apart], minlength=web.richness)
-    squares = np.bincount(consumers[apart], (gaps[apart] - 1) ** 2, web.richness)
+    squares = np.bincount(consumers[apart], (gaps[apart] - 1) ** 2, web.richness).astype(float)
+    mixed = web.basal & (diets > 0)  # they also eat from outside the web, at level 0
+    squares[mixed] += (levels[mixed] - 1) ** 2
+    diets += mixed
     spread = np.sqrt(squares[diets > 0] / diets[diets > 0])  # the mean gap is 1 for each consumer
     spread[spread < LEVEL_ROUNDING] = 0
     return columns | {

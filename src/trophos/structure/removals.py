@@ -11,8 +11,9 @@ import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Ints, Nutrients
+from trophos.model.community import Subject, web_of
 from trophos.model.graph import distances, grouped
-from trophos.model.web import ONE_WAY, FoodWeb
+from trophos.model.web import FoodWeb
 from trophos.structure.matching import complete_matching
 from trophos.structure.niches import pairing
 
@@ -30,10 +31,10 @@ class Feeding:
 
     @classmethod
     def of(cls, web: FoodWeb) -> "Feeding":
-        feeds = (web.resources != web.consumers) & (web.link_kinds != ONE_WAY)
-        starts, eaters = grouped(web.richness, web.resources[feeds], web.consumers[feeds])
-        diets = np.bincount(eaters, minlength=web.richness)
-        return cls(starts, eaters, diets, distances(starts, eaters, diets == 0, diets >= 0))
+        starts, eaters = grouped(web.richness, web.resources[web.feeds], web.consumers[web.feeds])
+        producers, diets = web.producers, np.bincount(eaters, minlength=web.richness)
+        depth = distances(starts, eaters, producers, np.ones(web.richness, bool))
+        return cls(starts, eaters, diets, depth)
 
     def survivors(self, present: Bools) -> Bools:
         """Mark who is left of those present once starvation has run its course."""
@@ -54,9 +55,9 @@ class Removals:
     forced_out: Ints  # the rise in the lack of niches, if any
 
 
-def single_removals(web: FoodWeb, nutrients: Nutrients) -> Removals:
+def single_removals(subject: Subject, nutrients: Nutrients | None) -> Removals:
     """Remove each species in turn. Each matching starts from the whole web's."""
-    found, feeding = pairing(web, nutrients=nutrients), Feeding.of(web)
+    found, feeding = pairing(subject, nutrients=nutrients), Feeding.of(web_of(subject))
     lists = feeding.starts, feeding.eaters, feeding.diets, feeding.depth
     starved, lack = _remove_each(*lists, *found.pattern, found.partner)
     return Removals(starved, lack, np.maximum(lack - found.lack_of_niches, 0))
@@ -85,7 +86,7 @@ def removal_sequence(
 
 @kernel
 def _survivors(starts: Ints, eaters: Ints, diets: Ints, depth: Ints, present: Bools) -> Bools:
-    reached = distances(starts, eaters, diets == 0, present) >= 0
+    reached = distances(starts, eaters, depth == 0, present) >= 0
     alive = reached | (present & (depth < 0))
     # Loops that were never fed from below go only when they run out of prey.
     prey = np.zeros(len(alive), np.int64)
@@ -93,7 +94,7 @@ def _survivors(starts: Ints, eaters: Ints, diets: Ints, depth: Ints, present: Bo
     for species in unfed:
         for k in range(starts[species], starts[species + 1]):
             prey[eaters[k]] += 1
-    doomed = [species for species in unfed if prey[species] == 0]
+    doomed = [species for species in unfed if prey[species] == 0 < diets[species]]
     while doomed:
         species = doomed.pop()
         alive[species] = False

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from trophos.base.types import Floats, Ints, Nutrients
+from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import grouped
-from trophos.model.web import FoodWeb
+from trophos.model.web import FoodWeb, unchecked
 from trophos.structure.levels import trophic_levels
 from trophos.structure.matching import exposed_rows
 from trophos.structure.niches import Pairing, lack_of_niches, pairing
@@ -22,24 +23,33 @@ class Suggestions:
     smallest: bool  # proven: a link fills two entries, so it closes a gap of two at most
 
 
-def suggested_links(web: FoodWeb, nutrients: Nutrients) -> Suggestions:
+def suggested_links(subject: Subject, nutrients: Nutrients | None) -> Suggestions:
     """Add, one at a time, the most plausible link among those that close the most of the gap."""
-    levels = np.nan_to_num(trophic_levels(web), nan=2.0)
-    found = pairing(web, nutrients=nutrients)
+    levels = np.nan_to_num(trophic_levels(web_of(subject)), nan=2.0)
+    found = pairing(subject, nutrients=nutrients)
     gap = found.lack_of_niches
     links: list[tuple[int, int]] = []
-    while found.lack_of_niches and (link := _best_link(found, levels, nutrients)):
+    while found.lack_of_niches and (link := _best_link(subject, found, levels, nutrients)):
         links.append(link)
-        found = pairing(_with(found.web, link), nutrients=nutrients)
+        subject = _with(subject, link)
+        found = pairing(subject, nutrients=nutrients)
     closed = found.lack_of_niches == 0
     return Suggestions(links, found.lack_of_niches, closed and len(links) == (gap + 1) // 2)
 
 
-def _with(web: FoodWeb, link: tuple[int, int]) -> FoodWeb:
-    return web.with_links(np.array(link[:1]), np.array(link[1:]))
+def _with(subject: Subject, link: tuple[int, int]) -> Subject:
+    """Add a link. A community gets its two entries, which serve only as a pattern."""
+    web = web_of(subject).with_links(np.array(link[:1]), np.array(link[1:]))
+    if not isinstance(subject, Community):
+        return web
+    added = {"rows": link, "columns": link[::-1], "strengths": (-np.pi, np.e)}
+    entries = {name: np.append(getattr(subject, name), values) for name, values in added.items()}
+    return unchecked(Community, **vars(subject) | entries | {"web": web})
 
 
-def _best_link(found: Pairing, levels: Floats, nutrients: Nutrients) -> tuple[int, int] | None:
+def _best_link(
+    subject: Subject, found: Pairing, levels: Floats, nutrients: Nutrients | None
+) -> tuple[int, int] | None:
     web, size = found.web, found.web.richness
     nodes = len(found.partner)
     rows = np.repeat(np.arange(nodes), np.diff(found.pattern.starts))
@@ -58,7 +68,7 @@ def _best_link(found: Pairing, levels: Floats, nutrients: Nutrients) -> tuple[in
     certain = ends[np.isin(ends, sure).all(axis=1)]
     best, least = None, found.lack_of_niches
     for resource, consumer in [*ends[:PLAUSIBLE_TRIES].tolist(), *certain.tolist()]:
-        lack = lack_of_niches(_with(web, (resource, consumer)), nutrients=nutrients)
+        lack = lack_of_niches(_with(subject, (resource, consumer)), nutrients=nutrients)
         if lack < least:
             best, least = (resource, consumer), lack
         if least == max(found.lack_of_niches - 2, 0):

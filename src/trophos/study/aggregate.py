@@ -62,7 +62,8 @@ def aggregate(store: Store, plan: Plan) -> None:
                 rows = list(summariser.rows())
                 numbers = {c.name: [row.get(c.name) for row in rows] for c in SUMMARY}
                 written = writers["summary"].write(arrow_table(numbers, SUMMARY), constants)
-                summary += written.to_pylist() if model else []
+                compared = any(call.step == "null_model" for call in study.points[place].calls)
+                summary += written.to_pylist() if model and compared else []
             if model:
                 distances = compare(summary, swept.column_names, model)
                 writer = writers["comparison"]

@@ -8,6 +8,7 @@ from trophos.base.errors import InputError, unknown
 from trophos.base.types import Count
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
+from trophos.results.columns import WEB_TABLES
 from trophos.steps.definition import STAGES
 from trophos.study.chain import Resolver, requests
 from trophos.study.plugins import load_library
@@ -43,6 +44,10 @@ def run(
     kept = [keep] if isinstance(keep, str) else list(keep)
     offered = {table for request in chain for table in request.step.tables}
     for table in kept:
+        if table in WEB_TABLES and table not in offered:
+            raise InputError(
+                f"trophos.run: keep: for {table}, use the result's `web` and `community`"
+            )
         if table not in offered:
             raise InputError(f"trophos.run: keep: {unknown('table', table, offered)}")
     seed, replicate = (

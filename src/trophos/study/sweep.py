@@ -151,7 +151,9 @@ def _column_values(values: list[Any]) -> list[Any]:
         return [None if value is None else float(value) for value in values]
     if len(kinds) <= 1 and kinds <= {int, float, bool, str}:
         return values
-    return [v if v is None or isinstance(v, str) else json.dumps(v) for v in values]
+    return [
+        v if v is None or isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in values
+    ]
 
 
 def _column_names(steps: Sequence[Step]) -> set[str]:
