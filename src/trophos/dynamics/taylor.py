@@ -4,6 +4,8 @@ With g = r + A x, the coefficients follow from g_k = A x_k and (k + 1) x_{k+1} =
 The step is then taken in log density, the integral of g, whose series converges faster than x's.
 """
 
+from typing import Any
+
 from trophos.base.compiled import inlined
 from trophos.base.lanes import (
     LANES,
@@ -36,59 +38,66 @@ def taylor_step(
     last = before = spread(1e-300)
     for k in range(0, ORDER, 2):
         for block in range(0, system.width, LANES):
-            base = block * ORDER
-            here = base + k * LANES
-            now = later = spread(0.0)
-            if k:
-                older = load(rates, base + LANES)
-                newest = load(series, here)
-                now, later = times(newest, load(rates, base)), times(newest, older)
-                far, near = spread(0.0), spread(0.0)
-                for j in range(LANES, k * LANES - LANES, LANES):
-                    density, rate = load(series, here - j), load(rates, base + j + LANES)
-                    far, near = fused(density, older, far), fused(density, rate, near)
-                    older = rate
-                now, later = (
-                    plus(fused(load(series, base + LANES), older, far), now),
-                    plus(near, later),
-                )
-            rate = effects(system, series, block, k)
-            if k == 0:
-                rate = plus(rate, load(system.growth, block))
-            rate = times(rate, times(load(system.alive, block), spread(scale)))
-            store(rates, here, rate)
-            store(
-                series,
-                here + LANES,
-                times(fused(load(series, base), rate, now), spread(INVERSES[k])),
-            )
+            base, here = block * ORDER, block * ORDER + k * LANES
+            now, later = _known_products(series, rates, base, k)
+            effect = effects(system, series, block, k)
+            effect = effect if k else plus(effect, load(system.growth, block))
+            rate = _next_terms(system, series, rates, block, k, scale, effect, now)
             if k == ORDER - 2:
                 before = larger(before, magnitude(rate))
-            else:
-                store(
-                    series,
-                    here + 2 * LANES,
-                    fused(load(series, base + LANES), rate, later) if k else later,
-                )
+            else:  # parked where the whole sum will go
+                later = fused(load(series, base + LANES), rate, later) if k else later
+                store(series, here + 2 * LANES, later)
         for block in range(0, system.width, LANES):
-            base = block * ORDER
-            here = base + (k + 1) * LANES
-            rate = times(
-                effects(system, series, block, k + 1),
-                times(load(system.alive, block), spread(scale)),
-            )
-            store(rates, here, rate)
+            base, here = block * ORDER, block * ORDER + (k + 1) * LANES
+            effect = effects(system, series, block, k + 1)
             if k == ORDER - 2:
+                rate = times(effect, times(load(system.alive, block), spread(scale)))
+                store(rates, here, rate)
                 last = larger(last, magnitude(rate))
             else:
-                total = fused(load(series, here), load(rates, base), load(series, here + LANES))
-                store(
-                    series,
-                    here + LANES,
-                    times(fused(load(series, base), rate, total), spread(INVERSES[k + 1])),
-                )
+                known = fused(load(series, here), load(rates, base), load(series, here + LANES))
+                _next_terms(system, series, rates, block, k + 1, scale, effect, known)
     error = largest(larger(last, times(before, spread(0.3)))) / ORDER
     return min((tolerance / error) ** (1 / ORDER), GROWTH) if error < 1e300 else 0.0
+
+
+@inlined
+def _known_products(series: Floats, rates: Floats, base: int, k: int) -> tuple[Any, Any]:
+    """Give what is known, before g_k, of the sums for x_{k+1} and x_{k+2}."""
+    now = later = spread(0.0)
+    if k == 0:
+        return now, later
+    here, older = base + k * LANES, load(rates, base + LANES)
+    for j in range(LANES, k * LANES - LANES, LANES):
+        density, rate = load(series, here - j), load(rates, base + j + LANES)
+        now, later, older = fused(density, older, now), fused(density, rate, later), rate
+    now, newest = fused(load(series, base + LANES), older, now), load(series, here)
+    return fused(newest, load(rates, base), now), fused(newest, load(rates, base + LANES), later)
+
+
+@inlined
+def _next_terms(
+    system: System,
+    series: Floats,
+    rates: Floats,
+    block: int,
+    k: int,
+    scale: float,
+    effect: Any,
+    known: Any,
+) -> Any:
+    """Store g_k and x_{k+1}, and give g_k. Only one operation waits for `effect`."""
+    base, pace, share = (
+        block * ORDER,
+        times(load(system.alive, block), spread(scale)),
+        spread(INVERSES[k]),
+    )
+    weight = times(times(load(series, base), pace), share)
+    store(series, base + (k + 1) * LANES, fused(effect, weight, times(known, share)))
+    rate = times(effect, pace)
+    store(rates, base + k * LANES, rate)
+    return rate
 
 
 @inlined
