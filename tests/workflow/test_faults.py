@@ -58,11 +58,20 @@ def folder(tmp_path, expected):
     return tmp_path / "työ kansio"
 
 
+def heed_interrupts():
+    """Tests that were started in the background would pass on its deafness to Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def started(folder):
     with (folder / "output").open("w") as output:
         process = subprocess.Popen(
-            [BIN / RUN[0], *RUN[1:]], stdout=output, stderr=output, start_new_session=True
+            [BIN / RUN[0], *RUN[1:]],
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            preexec_fn=heed_interrupts,
         )
     try:
         yield process
