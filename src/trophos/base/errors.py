@@ -30,3 +30,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
 def counted(number: int, noun: str) -> str:
     """Write a number with its noun: '1 link', '1,077 links', '3 species'."""
     return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("species") else "s")
+
+
+def printable(text: str) -> str:
+    """Replace the control characters in a user's text by spaces."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from trophos.base.compiled import interpreted
-from trophos.base.errors import InputError, counted, listing
+from trophos.base.errors import InputError, counted, listing, printable
 from trophos.base.files import atomic
 from trophos.base.types import Nutrients
 from trophos.readers.web import Reading
@@ -84,8 +84,7 @@ def as_json(diagnosis: Diagnosis) -> str:
 def as_text(source: str, diagnosis: Diagnosis) -> str:
     """Word the diagnosis. Names are users' text, so control characters are not passed on."""
     lines = []
-    for line in _lines(source, diagnosis):
-        line = "".join(letter if letter.isprintable() else " " for letter in line)
+    for line in map(printable, _lines(source, diagnosis)):
         indent = " " * (len(line) - len(line.lstrip()) + 2)
         lines.append(textwrap.fill(line, 100, subsequent_indent=indent, break_on_hyphens=False))
     return "\n".join(lines)

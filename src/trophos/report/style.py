@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
+from trophos.base.errors import printable
 from trophos.base.files import write_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -62,8 +63,7 @@ def panels(
 
 def plain(text: object, most: int = 40) -> str:
     """Make a user's text safe to draw: short, and never read as mathematics."""
-    words = f"{text:.6g}" if isinstance(text, float) else str(text)
-    words = "".join(letter if letter.isprintable() else " " for letter in words)
+    words = printable(f"{text:.6g}" if isinstance(text, float) else str(text))
     words = words if len(words) <= most else f"{words[: most // 2]}…{words[1 - most // 2 :]}"
     return words.replace("$", r"\$")
 
