@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import Result, race
-from trophos.steps.generators import niche
+from trophos.steps.generate.generators import niche
 
 SPECIES, CONNECTANCE, TOLERANCE = 100, 0.15, 0.03
 

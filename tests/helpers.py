@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 import trophos
 from trophos.steps import built_in_steps
-from trophos.study.aggregate import aggregate
-from trophos.study.config import read_config
-from trophos.study.plan import Store
-from trophos.study.planner import Planner
-from trophos.study.worker import run_shard
+from trophos.study.reading.config import read_config
+from trophos.study.running.aggregate import aggregate
+from trophos.study.running.plan import Store
+from trophos.study.running.planner import Planner
+from trophos.study.running.worker import run_shard
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("TROPHOS_TEST_DATA", ROOT.parent / "shared" / "data"))

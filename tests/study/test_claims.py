@@ -11,7 +11,7 @@ from tests.helpers import ROOT, command
 from trophos.papers import REQUIRED_STUDIES
 from trophos.papers import claim as judging
 from trophos.papers.judge import claims_of
-from trophos.study.config import read_config
+from trophos.study.reading.config import read_config
 
 CLAIMS = {claim.key: claim for paper in REQUIRED_STUDIES for claim in claims_of(paper)}
 STUDIES = read_config(ROOT / "config/papers.yaml").studies

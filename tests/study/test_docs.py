@@ -5,9 +5,9 @@ import pytest
 
 from tests.helpers import ROOT
 from trophos.steps import built_in_steps
-from trophos.study.config import read_config
+from trophos.study.reading.config import read_config
+from trophos.study.reading.source import read_yaml
 from trophos.study.reference import json_schema
-from trophos.study.source import read_yaml
 
 
 def test_generated_pages_are_current():

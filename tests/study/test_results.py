@@ -9,8 +9,8 @@ from scipy import stats
 
 import trophos
 from tests.helpers import ROOT, compute, tables, write
-from trophos.report.figures import study_figures
-from trophos.report.style import save_figures
+from trophos.report.figures.defaults import study_figures
+from trophos.report.figures.style import save_figures
 
 STUDY = """
 seed: 7

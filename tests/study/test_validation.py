@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 import trophos
 from tests.helpers import ROOT, write
-from trophos.study.config import read_config, validate_config
-from trophos.study.source import parse_yaml
+from trophos.study.reading.config import read_config, validate_config
+from trophos.study.reading.source import parse_yaml
 
 TREE = "    simulate: tree_assembly\n"
 BOMB = "x: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(

@@ -8,9 +8,9 @@ import pytest
 
 from tests.helpers import BIN, ROOT, command, compute, tables, write
 from trophos.cli.workflow import Run
-from trophos.study.config import read_config
-from trophos.study.plan import Store
-from trophos.study.planner import Planner
+from trophos.study.reading.config import read_config
+from trophos.study.running.plan import Store
+from trophos.study.running.planner import Planner
 
 STUDY = """
 seed: {}

@@ -8,10 +8,10 @@ import pytest
 import trophos
 from tests.helpers import ROOT, compute, snakemake, tables, write
 from trophos.base.compiled import Kernel
-from trophos.study.config import read_config
-from trophos.study.plan import Store
-from trophos.study.planner import Planner
-from trophos.study.worker import run_shard
+from trophos.study.reading.config import read_config
+from trophos.study.running.plan import Store
+from trophos.study.running.planner import Planner
+from trophos.study.running.worker import run_shard
 
 STUDY = (
     "studies:\n  no:\n    replicates: 010\n"

@@ -70,7 +70,7 @@ def events(rng: np.random.Generator, model: Model, count: int) -> Iterator[Event
 
 def next_event(rng: np.random.Generator, model: Model, island: Island, number: int) -> Event:
     """Bring in one species, and let the interval pass. Competition follows who is present."""
-    from trophos.dynamics import stepping
+    from trophos.dynamics.solvers import stepping
 
     m, size = model, len(island.ids) + 1
     draws = rng.random((size, 3))

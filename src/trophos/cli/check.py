@@ -16,7 +16,7 @@ from trophos.base.files import atomic
 from trophos.base.types import Nutrients
 from trophos.readers.web import Reading
 from trophos.results.states import links_table, species_table
-from trophos.steps.rules import level_rules, pairing_table
+from trophos.steps.check.rules import level_rules, pairing_table
 from trophos.structure.levels import richness_by_level, trophic_levels
 from trophos.structure.measures import composition, level_measures
 from trophos.structure.niches import Pairing, pairing
@@ -192,8 +192,8 @@ def _suggestions(facts: dict[str, Any]) -> Iterator[str]:
 def plot(source: str, diagnosis: Diagnosis, path: Path) -> None:
     import pandas
 
-    from trophos.report.style import styled
-    from trophos.report.webs import diagnosis_figure
+    from trophos.report.figures.style import styled
+    from trophos.report.figures.webs import diagnosis_figure
 
     found, web = diagnosis.found, diagnosis.found.web
     with interpreted():

@@ -45,8 +45,8 @@ def run(job: Callable[..., None]) -> None:
 
 
 def run_shard(output: str) -> None:
-    from trophos.study import worker
-    from trophos.study.plan import Store
+    from trophos.study.running import worker
+    from trophos.study.running.plan import Store
 
     path = Path(output)
     store = Store(path.parents[2])
@@ -54,8 +54,8 @@ def run_shard(output: str) -> None:
 
 
 def aggregate(stamp: str) -> None:
-    from trophos.study import aggregate
-    from trophos.study.plan import STAMP, Store
+    from trophos.study.running import aggregate
+    from trophos.study.running.plan import STAMP, Store
 
     path = Path(stamp)
     store = Store(path.parents[1])
@@ -63,8 +63,8 @@ def aggregate(stamp: str) -> None:
 
 
 def plot(folder: str) -> None:
-    from trophos.report.figures import study_figures
-    from trophos.report.style import save_figures
+    from trophos.report.figures.defaults import study_figures
+    from trophos.report.figures.style import save_figures
     from trophos.results.tables import load
 
     save_figures(study_figures(load(Path(folder).parent)), Path(folder))

@@ -11,7 +11,7 @@ from typing import Any
 from trophos.base.errors import InputError, counted, unknown
 from trophos.cli.lock import claim_folder
 from trophos.study.model import PACKAGE, Study
-from trophos.study.plan import STAMP, Store
+from trophos.study.running.plan import STAMP, Store
 
 CONFIG = Path("config") / "config.yaml"
 # The wheel carries the workflow inside the package; a checkout has it at the top.
@@ -36,7 +36,7 @@ def init(folder: Path) -> None:
 
 def run(arguments: list[str]) -> None:
     """Become Snakemake. The study file is parsed first, since Snakemake's errors lack its lines."""
-    from trophos.study.source import read_yaml
+    from trophos.study.reading.source import read_yaml
 
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
     parser.add_argument("--configfile", "--configfiles", nargs="?", type=Path)
@@ -65,8 +65,8 @@ def replay(
     name: str, replicate: int, point: int, results: Path, plan: str | None, config: Path | None
 ) -> dict[str, Any]:
     """Run one replicate in this process, and give its row."""
-    from trophos.study.plugins import load_library
-    from trophos.study.replicate import run_replicate
+    from trophos.study.reading.plugins import load_library
+    from trophos.study.running.replicate import run_replicate
 
     store = Store(results)
     study = _study(name, store, plan, config)
@@ -82,7 +82,7 @@ def replay(
 
 
 def _study(name: str, store: Store, plan: str | None, config: Path | None) -> Study:
-    from trophos.study.config import read_config
+    from trophos.study.reading.config import read_config
 
     if plan is None and config is None:
         plan = next((stamp.name.removeprefix(STAMP) for stamp in store.stamps(name)), None)
@@ -96,8 +96,8 @@ def _study(name: str, store: Store, plan: str | None, config: Path | None) -> St
 
 def clean(configs: list[Path], results: Path, delete: bool) -> str:
     """Count, or delete, the working files that no study needs."""
-    from trophos.study.cleanup import unused_files
-    from trophos.study.config import read_config
+    from trophos.study.reading.config import read_config
+    from trophos.study.running.cleanup import unused_files
 
     if not (store := Store(results)).work.is_dir():
         raise InputError(f"{results} holds no results; run this where you ran the workflow")

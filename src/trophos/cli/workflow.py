@@ -17,7 +17,7 @@ from trophos.base.errors import InputError, counted
 from trophos.base.files import digest
 from trophos.cli.lock import claim_folder
 from trophos.study.model import Config, code_hash
-from trophos.study.plan import Plan, Store
+from trophos.study.running.plan import Plan, Store
 
 BASE_MEMORY = 1000  # MB
 BASE_MINUTES = 10  # covers start-up and, on a new kind of node, compilation
@@ -188,8 +188,8 @@ def prepare(workflow: Any, config: dict[str, Any]) -> Run:
 
 def _config(workflow: Any, settings: dict[str, Any], home: Path, is_module: bool) -> Config:
     """Read the file ourselves: Snakemake's copy is YAML 1.1, and has lost its line numbers."""
-    from trophos.study.config import read_config, validate_config
-    from trophos.study.source import located
+    from trophos.study.reading.config import read_config, validate_config
+    from trophos.study.reading.source import located
 
     if is_module and "study_file" not in settings:
         return validate_config(located(settings, "the module's config"), Path("config"), {})
@@ -200,7 +200,7 @@ def _config(workflow: Any, settings: dict[str, Any], home: Path, is_module: bool
 
 
 def _plan(run: Run, config: Config, workflow: Any) -> None:
-    from trophos.study.planner import Planner
+    from trophos.study.running.planner import Planner
 
     fresh = bool(workflow.dag_settings and workflow.dag_settings.forceall)
     cores = workflow.resource_settings.cores if workflow.resource_settings.nodes is None else 1

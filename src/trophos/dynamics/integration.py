@@ -41,7 +41,7 @@ def integrate(
     `tolerance` bounds each step's relative error. The outcome is steady only if every living
     population's growth rate vanishes, which never happens on a cycle.
     """
-    from trophos.dynamics import stepping
+    from trophos.dynamics.solvers import stepping
 
     rates = community.growth, community.rows, community.columns, community.strengths
     density, samples = np.array(initial, dtype=float), np.empty((len(times), len(initial)))

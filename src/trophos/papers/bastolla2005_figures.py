@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from trophos.papers.bastolla2005_claims import FIELD, setting
 from trophos.papers.claim import Studies, runs
 from trophos.papers.drawing import curve, means, titled, web_name
-from trophos.report.style import (
+from trophos.report.figures.style import (
     BLACK,
     COLOURS,
     MARKERS,

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from trophos.report.style import mean_with_interval
+from trophos.report.figures.style import mean_with_interval
 from trophos.results.summary import describe
 
 NAMES = {"st_martin": "St Martin", "ythan_classic": "Ythan"}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from trophos.papers.claim import Studies, level_counts, runs, with_levels
 from trophos.papers.drawing import curve, titled, web_name
-from trophos.report.style import (
+from trophos.report.figures.style import (
     BLACK,
     BLUE,
     COLOURS,
@@ -19,7 +19,7 @@ from trophos.report.style import (
     share_legend,
     whole_ticks,
 )
-from trophos.report.webs import draw_matrix
+from trophos.report.figures.webs import draw_matrix
 
 MODELS = {"observed": "field", "niche": "niche model", "cascade": "cascade model"}
 

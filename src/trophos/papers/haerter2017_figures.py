@@ -8,7 +8,7 @@ import pandas as pd
 
 from trophos.papers.claim import Studies, level_counts, runs, with_levels
 from trophos.papers.drawing import curve, titled, web_name
-from trophos.report.style import (
+from trophos.report.figures.style import (
     BLACK,
     COLOURS,
     GREY,
@@ -18,7 +18,7 @@ from trophos.report.style import (
     share_legend,
     whole_ticks,
 )
-from trophos.report.webs import draw_web
+from trophos.report.figures.webs import draw_web
 
 SNAPSHOTS = (5, 15, 49)
 

@@ -11,8 +11,8 @@ from trophos.base.errors import InputError
 from trophos.base.files import atomic
 from trophos.papers import REQUIRED_STUDIES, TITLES
 from trophos.papers.claim import Claim, judge
+from trophos.report.figures.style import save_figures
 from trophos.report.page import PaperSection
-from trophos.report.style import save_figures
 from trophos.results.tables import TableWriter, load
 
 _TEXT = ("paper", "claim", "expected", "measured", "verdict", "key", "place")

@@ -10,8 +10,17 @@ from matplotlib.axes import Axes
 from trophos.papers.claim import Studies, runs
 from trophos.papers.drawing import curve, titled, web_name
 from trophos.papers.palamara2011_claims import SPECIES
-from trophos.report.style import BLACK, BLUE, COLOURS, GREY, ORANGE, Drawing, panels, share_legend
-from trophos.report.webs import draw_links
+from trophos.report.figures.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREY,
+    ORANGE,
+    Drawing,
+    panels,
+    share_legend,
+)
+from trophos.report.figures.webs import draw_links
 
 MEASURES = {
     "clustering": "clustering",

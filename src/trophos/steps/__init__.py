@@ -6,11 +6,11 @@ from types import ModuleType
 
 from trophos.steps.definition import Step
 
-_MODULES = (
-    *("sources", "generators", "layers", "changes"),
-    *("trees", "rates", "dynamics", "invasion", "immigration", "theory"),
-    *("rules", "equilibria", "structure"),
-)
+_MODULES = {
+    "generate": ("sources", "generators", "layers", "changes"),
+    "simulate": ("trees", "rates", "dynamics", "invasion", "immigration", "theory"),
+    "check": ("rules", "equilibria", "structure"),
+}
 
 
 def steps_in(module: ModuleType) -> dict[str, Step]:
@@ -22,5 +22,9 @@ def steps_in(module: ModuleType) -> dict[str, Step]:
 @cache
 def built_in_steps() -> dict[str, Step]:
     """Give every step that comes with Trophos, by name."""
-    modules = (import_module(f"{__name__}.{name}") for name in _MODULES)
+    modules = (
+        import_module(f"{__name__}.{stage}.{name}")
+        for stage, names in _MODULES.items()
+        for name in names
+    )
     return {name: found for module in modules for name, found in steps_in(module).items()}

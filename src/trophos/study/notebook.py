@@ -10,11 +10,11 @@ from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import WEB_TABLES
 from trophos.steps.definition import STAGES
-from trophos.study.chain import Resolver, requests
-from trophos.study.plugins import load_library
-from trophos.study.replicate import Replicate, run_replicate
-from trophos.study.source import located
-from trophos.study.values import validated
+from trophos.study.reading.chain import Resolver, requests
+from trophos.study.reading.plugins import load_library
+from trophos.study.reading.source import located
+from trophos.study.reading.values import validated
+from trophos.study.running.replicate import Replicate, run_replicate
 
 
 def run(

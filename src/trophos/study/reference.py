@@ -10,8 +10,8 @@ from trophos.results.comparison import COMPARISON
 from trophos.results.summary import SUMMARY
 from trophos.steps import built_in_steps
 from trophos.steps.definition import REQUIRED, STAGES, Parameter, Step
-from trophos.study.config import SETTINGS, Replicates
-from trophos.study.values import adapter, described
+from trophos.study.reading.config import SETTINGS, Replicates
+from trophos.study.reading.values import adapter, described
 
 _NEEDS = {
     None: "starts from nothing",

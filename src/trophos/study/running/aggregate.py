@@ -19,8 +19,8 @@ from trophos.results.comparison import COMPARISON, compare
 from trophos.results.summary import SUMMARY, Summariser
 from trophos.results.tables import TableWriter, load
 from trophos.study.model import Point, versions
-from trophos.study.plan import Plan, Store
-from trophos.study.worker import ShardReader, declared_tables, plan_steps
+from trophos.study.running.plan import Plan, Store
+from trophos.study.running.worker import ShardReader, declared_tables, plan_steps
 
 FROM_STATES = ("species", "links")
 POINTS_IN_METADATA = 100

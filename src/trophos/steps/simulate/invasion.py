@@ -10,8 +10,8 @@ from trophos.assembly.records import Lives
 from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
-from trophos.steps import rates
 from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps.simulate import rates
 
 Events = Annotated[int, Ge(1), Le(10**9)]
 BurnIn = Annotated[float, Ge(0), Lt(1)]

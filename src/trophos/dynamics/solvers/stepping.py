@@ -9,10 +9,18 @@ import numpy as np
 from trophos.base import limits
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
-from trophos.dynamics.crossing import first_crossing
-from trophos.dynamics.rosenbrock import DEGREE, WORK_VECTORS, rosenbrock_step
-from trophos.dynamics.system import ORDER, System, aligned, grow, integral, laid_out, place_of
-from trophos.dynamics.taylor import roughness, taylor_step
+from trophos.dynamics.solvers.crossing import first_crossing
+from trophos.dynamics.solvers.rosenbrock import DEGREE, WORK_VECTORS, rosenbrock_step
+from trophos.dynamics.solvers.system import (
+    ORDER,
+    System,
+    aligned,
+    grow,
+    integral,
+    laid_out,
+    place_of,
+)
+from trophos.dynamics.solvers.taylor import roughness, taylor_step
 
 FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
 BLOW_UP = 1e12  # times the community's own scale of density

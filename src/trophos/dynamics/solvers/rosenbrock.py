@@ -18,7 +18,7 @@ from trophos.base.lanes import (
     times,
 )
 from trophos.base.types import Floats, Ints
-from trophos.dynamics.system import ORDER, System, effects, grow
+from trophos.dynamics.solvers.system import ORDER, System, effects, grow
 
 STAGES, DEGREE = 8, 4  # the degree of the polynomial that interpolates a step
 WORK_VECTORS = STAGES + 3  # besides two matrices

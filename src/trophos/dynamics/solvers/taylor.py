@@ -20,7 +20,7 @@ from trophos.base.lanes import (
     times,
 )
 from trophos.base.types import Floats
-from trophos.dynamics.system import INVERSES, ORDER, System, effects
+from trophos.dynamics.solvers.system import INVERSES, ORDER, System, effects
 
 GROWTH = 4.0  # the most that a step may grow at once
 

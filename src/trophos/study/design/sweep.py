@@ -17,9 +17,9 @@ from trophos.results.columns import REPLICATE, RUNS, WEB_TABLES
 from trophos.results.comparison import COMPARISON
 from trophos.results.summary import SUMMARY
 from trophos.steps.definition import STAGES, Step
-from trophos.study.chain import Request, Resolver, requests
-from trophos.study.source import Located
-from trophos.study.values import is_whole_number, validated
+from trophos.study.reading.chain import Request, Resolver, requests
+from trophos.study.reading.source import Located
+from trophos.study.reading.values import is_whole_number, validated
 
 Stages = dict[str, list[Request]]
 

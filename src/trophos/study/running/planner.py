@@ -11,7 +11,7 @@ from trophos.base.files import digest
 from trophos.results.shards import is_whole
 from trophos.steps.definition import STAGES
 from trophos.study.model import Study, code_hash
-from trophos.study.plan import STAMP, Piece, Plan, Segment, Store
+from trophos.study.running.plan import STAMP, Piece, Plan, Segment, Store
 
 SHORTEST_JOB = 1.5  # seconds of work below which starting one more job does not pay
 HANDLING = 3e-5  # seconds that any replicate costs, besides its steps

@@ -13,10 +13,10 @@ from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
 from trophos.model.community import Community
 from trophos.results.columns import Column
+from trophos.steps.check.structure import OVERLAPS
 from trophos.steps.definition import Keep, Outcome, step
-from trophos.steps.dynamics import Tolerance
-from trophos.steps.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events
-from trophos.steps.structure import OVERLAPS
+from trophos.steps.simulate.dynamics import Tolerance
+from trophos.steps.simulate.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events
 
 
 def _verify_immigration(p: Any, web: object) -> None:

@@ -20,9 +20,9 @@ from trophos.results.shards import AddChunk, Shard, write_shard
 from trophos.steps.definition import Step
 from trophos.structure.levels import reported_levels, richness_by_level
 from trophos.study.model import Call, code_hash
-from trophos.study.plan import Piece, Plan, Store
-from trophos.study.plugins import load_library
-from trophos.study.replicate import advance, bind
+from trophos.study.reading.plugins import load_library
+from trophos.study.running.plan import Piece, Plan, Store
+from trophos.study.running.replicate import advance, bind
 
 CHUNK_REPLICATES = 2000
 CHUNK_VALUES = 1_000_000  # links, matrix entries and table rows held before they are written

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from trophos.base.files import PARTIAL
 from trophos.study.model import Config, code_hash
-from trophos.study.plan import STAMP, Store
-from trophos.study.planner import Planner
+from trophos.study.running.plan import STAMP, Store
+from trophos.study.running.planner import Planner
 
 
 def unused_files(store: Store, configs: Sequence[Config]) -> list[Path]:

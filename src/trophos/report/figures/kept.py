@@ -7,8 +7,17 @@ import pandas as pd
 import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
-from trophos.report.style import BLUE, COLOURS, GREY, MARKERS, Drawing, panels, plain, share_legend
-from trophos.report.webs import diagnosis_figure, draw_web
+from trophos.report.figures.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    MARKERS,
+    Drawing,
+    panels,
+    plain,
+    share_legend,
+)
+from trophos.report.figures.webs import diagnosis_figure, draw_web
 from trophos.results.tables import Results
 
 SAMPLE_ROWS = 500_000

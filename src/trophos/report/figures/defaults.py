@@ -10,8 +10,8 @@ import pyarrow.parquet as parquet
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 
-from trophos.report import kept
-from trophos.report.style import (
+from trophos.report.figures import kept
+from trophos.report.figures.style import (
     BLUE,
     COLOURS,
     MARKERS,

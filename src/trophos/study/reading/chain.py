@@ -11,9 +11,9 @@ from trophos.base.files import file_digest
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import REQUIRED, Step
 from trophos.study.model import Call
-from trophos.study.plugins import Library
-from trophos.study.source import Located
-from trophos.study.values import described, validated
+from trophos.study.reading.plugins import Library
+from trophos.study.reading.source import Located
+from trophos.study.reading.values import described, validated
 
 
 @dataclass(frozen=True)

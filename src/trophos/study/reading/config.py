@@ -14,12 +14,12 @@ from trophos.base.errors import InputError, listing, unknown
 from trophos.papers import REQUIRED_STUDIES
 from trophos.results.columns import WEB_TABLES
 from trophos.steps.definition import STAGES
-from trophos.study.chain import Resolver, requests
+from trophos.study.design.sweep import grid
 from trophos.study.model import Config, Point, Study
-from trophos.study.plugins import add_plugin, load_library
-from trophos.study.source import Located, located, read_yaml
-from trophos.study.sweep import grid
-from trophos.study.values import validated
+from trophos.study.reading.chain import Resolver, requests
+from trophos.study.reading.plugins import add_plugin, load_library
+from trophos.study.reading.source import Located, located, read_yaml
+from trophos.study.reading.values import validated
 
 Replicates = Annotated[int, Ge(1), Le(limits.REPLICATES)]
 # The settings that `--config name=value` may also give: type, default and meaning.

@@ -12,7 +12,7 @@ from trophos.generators.acceptance import Target, accepted_web, refuse_impossibl
 from trophos.generators.layered import layered_links, link_range, paired_resources
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import Outcome, step
-from trophos.steps.generators import ACCEPTANCE, DRAWS, MAX_DRAWS, Draws, Require
+from trophos.steps.generate.generators import ACCEPTANCE, DRAWS, MAX_DRAWS, Draws, Require
 from trophos.theory.levels import level_rules
 
 

@@ -11,7 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from trophos.base.types import Floats, Ints
-from trophos.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, panels, plain, whole_ticks
+from trophos.report.figures.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    panels,
+    plain,
+    whole_ticks,
+)
 
 MOST_NAMES, MOST_LINKS, MOST_CELLS = 30, 20_000, 1000
 

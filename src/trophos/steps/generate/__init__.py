@@ -1,0 +1,1 @@
+"""Steps that make or change a web."""

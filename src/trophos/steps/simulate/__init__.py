@@ -1,0 +1,1 @@
+"""Steps that give rates, grow a community or follow it in time."""

@@ -1,0 +1,1 @@
+"""From a valid study to its tables: plans, shards and seeds."""
