@@ -5,8 +5,8 @@ from scipy.sparse.csgraph import structural_rank
 import trophos
 from benchmarks.timing import Result, race
 from tests.twins.rules import nullity, random_matrix, survivors
-from trophos.structure.niches import interaction_pattern
-from trophos.structure.removals import single_removals
+from trophos.structure.niches import interaction_pattern, pairing
+from trophos.structure.removals import Feeding, single_removals
 
 
 def layered(species, links_per_species, replicate=0):
@@ -41,8 +41,8 @@ def results():
     def by_svd():
         return [nullity(matrix[np.ix_(alive, alive)]) for alive in left]
 
-    assert single_removals(web, "own").lack_of_niches.tolist() == by_svd()
-    times = race(lambda: single_removals(web, "own"), by_svd, rounds=3)
+    assert single_removals(pairing(web), Feeding.of(web)).lack_of_niches.tolist() == by_svd()
+    times = race(lambda: single_removals(pairing(web), Feeding.of(web)), by_svd, rounds=3)
     yield Result("all removals, 214 species", "one SVD each", *times, 50)
 
     sizes = ([layered(species, 9, k) for k in range(10)] for species in (10_000, 1000))

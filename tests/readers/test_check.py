@@ -1,9 +1,13 @@
+import cProfile
 import json
+import pstats
 import sys
 
 import pytest
 
 from tests.helpers import ROOT, command, write
+from trophos.cli import check
+from trophos.readers.web import read
 
 POND = ROOT / "config/examples/pond.csv"
 
@@ -60,3 +64,30 @@ def test_listings():
     assert "Hechinger" in command("trophos", "webs").stdout
     assert "immigration_assembly" in command("trophos", "steps").stdout
     assert "min_decay (0.02)" in command("trophos", "steps", "tree_assembly").stdout
+
+
+@pytest.mark.parametrize(
+    ("links", "can_coexist", "words"),
+    [
+        ("a,b c,d d,c", False, "no rates can feed them, unless links are missing from the data: c"),
+        ("a,b a,e c,d d,c", False, "would close the gap in niches"),
+        ("a,b", True, "Counts at rounded levels pass"),
+        ("a,b a,c c,c", True, "only a guide"),  # a cannibal has a niche that the counts miss
+        ("a,b a,c d,d2 e,d2", False, "only a guide"),
+    ],
+)
+def test_there_is_one_verdict(tmp_path, links, can_coexist, words):
+    path = write(tmp_path / "web.csv", "\n".join(["prey,predator", *links.split()]))
+    diagnosis = check.diagnose(read(path), "own")
+    text = " ".join(check.as_text("web.csv", diagnosis).split())
+    assert diagnosis.facts["can_coexist"] is can_coexist
+    assert ("allow coexistence" in text, "cannot coexist" in text) == (can_coexist, not can_coexist)
+    assert words in text
+
+
+def test_the_pairing_and_the_levels_are_computed_once(tmp_path):
+    reading = read(write(tmp_path / "web.csv", "prey,predator\na,b\nb,c\n"))
+    with cProfile.Profile() as profile:
+        check.plot("web.csv", check.diagnose(reading, "own"), tmp_path / "web.png")
+    calls = pstats.Stats(profile).get_stats_profile().func_profiles
+    assert (calls["pairing"].ncalls, calls["trophic_levels"].ncalls) == ("1", "1")

@@ -2,7 +2,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import trophos
@@ -11,11 +11,16 @@ from tests.twins import rules as twin
 from trophos.assembly.tree import tree_community
 from trophos.base.compiled import interpreted
 from trophos.generators.layered import paired_resources
+from trophos.structure import suggestions
 from trophos.structure.removals import Feeding, single_removals
-from trophos.structure.suggestions import suggested_links
 from trophos.theory import level_rules
 
 NUTRIENTS = st.sampled_from(["own", "shared"])
+
+
+def suggested_links(one, nutrients):
+    found = trophos.pairing(one, nutrients=nutrients)
+    return suggestions.suggested_links(one, nutrients, found, trophos.trophic_levels(one))
 
 
 @pytest.mark.parametrize(
@@ -148,7 +153,7 @@ def test_suggestions_prefer_a_consumer_above_its_resource():
 @given(webs(kinds=True), NUTRIENTS)
 def test_removals_agree_with_recomputing(one, nutrients):
     found, matrix = (
-        single_removals(one, nutrients),
+        single_removals(trophos.pairing(one, nutrients=nutrients), Feeding.of(one)),
         twin.random_matrix(one, np.random.default_rng(0), nutrients),
     )
     for gone in range(one.richness):
@@ -259,3 +264,47 @@ def test_all_the_rules_take_a_community_as_it_is():
     left = [twin.survivors(tree.web, [gone]) for gone in range(49)]
     lacks = [twin.nullity(tree.community.interactions[np.ix_(alive, alive)]) for alive in left]
     assert tree.tables["removals"].lack_of_niches.tolist() == lacks
+
+
+@pytest.mark.parametrize("removal", [{"names": [0]}, {"order": "most_connected"}])
+def test_a_consumer_that_grows_by_itself_does_not_starve(removal):
+    pair = trophos.Community.from_matrix([1, 0.2], [[-1, -1], [0.5, -1]])
+    made = trophos.run(pair, generate={"remove_species": removal}, check="feasibility")
+    assert (made.columns["richness"], made.columns["starved_count"]) == (1, 0)
+    assert made.columns["min_density"] == (0.2 if made.web.ids[0] == 1 else 1)
+    assert measure(pair, "removals")["mean_starved"] == 0
+
+
+@pytest.mark.parametrize(
+    ("growth", "interactions", "starved"),
+    [
+        ([1, -0.2], [[-1, -1], [0.5, -1]], [1, 0]),
+        ([1, 0], [[-1, -1], [0.5, -1]], [1, 0]),  # it fades away
+        ([1, 0], [[-1, -1], [0.5, 0]], [0, 0]),  # it stays as it is
+        ([1, -0.2], [[-1, 0], [0.5, -1]], [1, 0]),  # it lives off another without harming it
+        ([1, 1, -0.2], [[-1, 0, -1], [0, -1, 0.1], [0.5, 0.5, -1]], [0, 0, 0]),  # a mutualist
+        ([1, 0.2, -0.1], [[-1, -1, 0], [0.5, -1, -1], [0, 1, 0]], [0, 1, 0]),
+    ],
+)
+def test_rates_decide_who_starves(growth, interactions, starved):
+    community = trophos.Community.from_matrix(growth, interactions)
+    table = trophos.run(community, check="removals", keep="removals").tables["removals"]
+    assert table.starved.tolist() == starved
+
+
+@given(webs(kinds=True))
+def test_rates_that_follow_the_links_starve_the_same_species(one):
+    options = {"min_strength": 1, "max_strength": 1}
+    rates = step("random_rates")(one, np.random.default_rng(0), **options)
+    matrix = one.to_numpy()
+    assume(not np.triu(matrix & matrix.T, 1).any())  # mutual predators may both lose
+    for gone in range(one.richness):
+        assert Feeding.of(rates).starving(gone).tolist() == Feeding.of(one).starving(gone).tolist()
+
+
+def test_an_external_resource_feeds_its_consumers():
+    island = trophos.run(simulate={"immigration_assembly": {"events": 200}}).community
+    matrix, size = island.interactions, island.web.richness
+    grazers = matrix[:size, size] > 0
+    assert grazers.any() and (island.growth[:size] < 0).all()
+    assert (Feeding.of(island).survivors(grazers) == grazers).all()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import trophos
 from tests.helpers import measure, web, webs
+from trophos.structure.chains import food_chains
 from trophos.structure.merging import merged
 
 CHECKS = ("structure", "projection", "overlap", "assembly_rules", "level_rules")
@@ -179,3 +180,39 @@ def test_a_web_with_no_species_left_can_be_measured():
         0,
         None,
     )
+
+
+@pytest.mark.parametrize(("depth", "width"), [(340, 8), (400, 8), (1200, 7)])
+def test_chains_of_a_deep_web_do_not_overflow(depth, width):
+    row = trophos.run(generate={"layered": {"levels": [width] * depth}}, check="structure").columns
+    assert row["log10_chain_count"] == pytest.approx(depth * np.log10(width), rel=1e-13)
+    assert (row["mean_chain_length"], row["chain_length_sd"]) == (pytest.approx(depth - 1), 0)
+    assert row["chain_count"] == (8.0**340 if depth == 340 else None)
+
+
+def test_very_many_chains_of_unequal_length():
+    """Each of the 1,098 species between the ends is on half of the chains."""
+    found = food_chains(web(*combinations(range(1100), 2)), max_steps=0)
+    assert found.number is None
+    assert found[1:] == pytest.approx((1098 * np.log10(2), 550, 1098**0.5 / 2))
+
+
+@given(webs(kinds=True))
+def test_one_way_links_change_no_level(one):
+    feeding = one.link_kinds != 2
+    without = trophos.FoodWeb(one.richness, one.resources[feeding], one.consumers[feeding])
+    np.testing.assert_array_equal(trophos.trophic_levels(one), trophos.trophic_levels(without))
+    found, expected = (measure(w, "structure", "level_rules") for w in (one, without))
+    for name in expected:
+        if any(word in name for word in ("level", "omnivor", "unfed", "incoherence")):
+            assert found[name] == expected[name], name
+
+
+@pytest.mark.parametrize("name", ["bahia_falsa", "ythan"])
+def test_one_way_links_leave_the_levels_of_the_web_with_parasites(data, name):
+    par, parcon = (
+        trophos.run(generate={"catalog": {"web": name, "version": version, "symmetric": 0}}).web
+        for version in ("par", "parcon")
+    )
+    assert parcon.link_count > par.link_count
+    np.testing.assert_allclose(trophos.trophic_levels(parcon), trophos.trophic_levels(par))

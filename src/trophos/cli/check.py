@@ -13,11 +13,11 @@ import numpy as np
 from trophos.base.compiled import interpreted
 from trophos.base.errors import InputError, counted, listing, printable
 from trophos.base.files import atomic
-from trophos.base.types import Nutrients
+from trophos.base.types import Floats, Nutrients
 from trophos.readers.web import Reading
 from trophos.results.states import links_table, species_table
-from trophos.steps.check.rules import level_rules, pairing_table
-from trophos.structure.levels import richness_by_level, trophic_levels
+from trophos.steps.check.rules import level_rule_columns, pairing_table
+from trophos.structure.levels import level_counts, trophic_levels
 from trophos.structure.measures import composition, level_measures
 from trophos.structure.niches import Pairing, pairing
 from trophos.structure.removals import Feeding, single_removals
@@ -32,49 +32,68 @@ PLOT_FORMATS = (".png", ".pdf", ".svg")
 @dataclass(frozen=True)
 class Diagnosis:
     found: Pairing
+    levels: Floats
     facts: dict[str, Any]  # what `--json` prints
 
 
 def diagnose(reading: Reading, nutrients: Nutrients) -> Diagnosis:
     web, labels = reading.web, reading.web.labels
     with interpreted(web.richness <= INTERPRETED_SPECIES and web.link_count <= INTERPRETED_LINKS):
-        found = pairing(web, nutrients=nutrients)
-        counts = richness_by_level(trophic_levels(web))
+        found, levels = pairing(web, nutrients=nutrients), trophic_levels(web)
+        counts = level_counts(levels)
+        unfed = [labels[i] for i in np.flatnonzero(np.isnan(levels))]
         facts = {
             "richness": web.richness,
             "link_count": web.link_count,
             "realized_connectance": web.connectance,
             "nutrients": nutrients,
+            "can_coexist": not found.lack_of_niches and not unfed,
             "lack_of_niches": found.lack_of_niches,
             "surplus_count": int(found.surplus.sum()),
             "surplus_species": [labels[i] for i in np.flatnonzero(found.surplus)],
             "bottlenecks": [vars(proof) for proof in found.bottlenecks],
-            "richness_by_level": counts["richness"][~np.isnan(counts["level"])].tolist(),
+            "unfed_species": unfed,
+            "richness_by_level": counts,
             **composition(web),
-            **level_measures(web),
-            **level_rules(web, nutrients=nutrients),
+            **level_measures(web, levels),
+            **level_rule_columns(counts, nutrients),
+            **_suggested(found, levels, nutrients),
+            **_costliest_removals(found),
         }
-        gap = found.lack_of_niches
-        if gap <= MOST_GAP and gap * web.link_count <= MOST_SUGGESTION_WORK:
-            suggested = suggested_links(web, nutrients)
-            facts["suggested_links"] = [
-                {"resource": labels[a], "consumer": labels[b]} for a, b in suggested.links
-            ]
-            facts["suggestion_is_smallest"] = suggested.smallest
-            facts["lack_of_niches_after_suggestions"] = suggested.remaining
-        if web.richness * (web.richness + web.link_count) <= MOST_REMOVAL_WORK:
-            removals, feeding = single_removals(web, nutrients), Feeding.of(web)
-            cost = removals.starved + removals.forced_out
-            facts["costliest_removals"] = [
-                {
-                    "name": labels[gone],
-                    "starved_species": [labels[i] for i in feeding.starving(gone)],
-                    "forced_out": int(removals.forced_out[gone]),
-                }
-                for gone in np.argsort(-cost, kind="stable")[:3]
-                if cost[gone]
-            ]
-    return Diagnosis(found, facts | {"notes": reading.notes, "warnings": reading.warnings})
+    return Diagnosis(found, levels, facts | {"notes": reading.notes, "warnings": reading.warnings})
+
+
+def _suggested(found: Pairing, levels: Floats, nutrients: Nutrients) -> dict[str, Any]:
+    web, labels, gap = found.web, found.web.labels, found.lack_of_niches
+    if gap > MOST_GAP or gap * web.link_count > MOST_SUGGESTION_WORK:
+        return {}
+    suggested = suggested_links(web, nutrients, found, levels)
+    return {
+        "suggested_links": [
+            {"resource": labels[a], "consumer": labels[b]} for a, b in suggested.links
+        ],
+        "suggestion_is_smallest": suggested.smallest,
+        "lack_of_niches_after_suggestions": suggested.remaining,
+    }
+
+
+def _costliest_removals(found: Pairing) -> dict[str, Any]:
+    web, labels = found.web, found.web.labels
+    if web.richness * (web.richness + web.link_count) > MOST_REMOVAL_WORK:
+        return {}
+    feeding = Feeding.of(web)
+    removals = single_removals(found, feeding)
+    cost = removals.starved + removals.forced_out
+    costliest = [
+        {
+            "name": labels[gone],
+            "starved_species": [labels[i] for i in feeding.starving(gone)],
+            "forced_out": int(removals.forced_out[gone]),
+        }
+        for gone in np.argsort(-cost, kind="stable")[:3]
+        if cost[gone]
+    ]
+    return {"costliest_removals": costliest}
 
 
 def as_json(diagnosis: Diagnosis) -> str:
@@ -105,11 +124,6 @@ def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
             f"Species at levels 1 and up: {listing(counts, 12)}. The highest level is "
             f"{facts['max_level']:.3g}."
         )
-    if facts["unfed_count"]:
-        yield (
-            f"No path from a basal species reaches {counted(facts['unfed_count'], 'species')}: "
-            f"no rates can feed them."
-        )
     yield ""
     supply = (
         "a nutrient for each basal species"
@@ -118,13 +132,7 @@ def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
     )
     yield f"Lack of niches: {found.lack_of_niches}, with {supply}."
     yield from _verdict(found, facts)
-    if "level_balance" in facts:
-        rule = f"break a rule ({facts['broken_rule']})" if facts["broken_rule"] else "pass"
-        yield f"  Counts at rounded levels {rule}, and are {facts['limitation']}-limited."
-        if facts["omnivore_fraction"]:
-            yield "  With omnivory those counts are only a guide; the lack of niches is exact."
-        elif facts["addable_levels"] and facts["broken_rule"]:
-            yield f"  They would pass with one more species at level {facts['addable_levels']}."
+    yield from _level_rules(facts)
     yield from _suggestions(facts)
     if facts.get("costliest_removals"):
         yield ""
@@ -137,7 +145,7 @@ def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
 
 
 def _verdict(found: Pairing, facts: dict[str, Any]) -> Iterator[str]:
-    if not found.lack_of_niches:
+    if facts["can_coexist"]:
         size = found.web.richness
         kinds = Counter(min(len(group), 3) for group in found.groups if min(group) < size)
         parts = [
@@ -148,11 +156,38 @@ def _verdict(found: Pairing, facts: dict[str, Any]) -> Iterator[str]:
         yield f"  Every species can have a niche of its own: one pairing has {', '.join(parts)}."
         yield "  So the assembly rules allow coexistence. Whether it happens depends on the rates."
         return
-    yield (
-        f"  This web cannot coexist as it is. Whatever the rates, at least {found.lack_of_niches} "
-        f"of its {facts['surplus_count']} surplus species must go, unless links or self-limitation "
-        "are missing from the data."
-    )
+    reasons = []
+    if found.lack_of_niches:
+        reasons.append(
+            f"Whatever the rates, at least {found.lack_of_niches} of its {facts['surplus_count']} "
+            "surplus species must go, unless links or self-limitation are missing from the data."
+        )
+    if unfed := facts["unfed_species"]:
+        reasons.append(
+            f"No path from a basal species reaches {counted(len(unfed), 'species')}, so no rates "
+            f"can feed them, unless links are missing from the data: {listing(unfed, 10)}."
+        )
+    yield f"  This web cannot coexist as it is. {reasons[0]}"
+    yield from _proofs(facts)
+    yield from (f"  {reason}" for reason in reasons[1:])
+
+
+def _level_rules(facts: dict[str, Any]) -> Iterator[str]:
+    """Word the rules for counts by level, so that they cannot be taken for a second verdict."""
+    if facts["unfed_count"] or "level_balance" not in facts:
+        return
+    broken = facts["broken_rule"]
+    rule = f"break a rule ({broken})" if broken else "pass"
+    yield f"  Counts at rounded levels {rule}, and are {facts['limitation']}-limited."
+    if facts["omnivore_fraction"]:
+        yield "  With omnivory those counts are only a guide; the lack of niches is exact."
+    elif bool(broken) == facts["can_coexist"]:
+        yield "  Those counts ignore who eats whom, so they are only a guide; the verdict stands."
+    elif broken and facts["addable_levels"]:
+        yield f"  They would pass with one more species at level {facts['addable_levels']}."
+
+
+def _proofs(facts: dict[str, Any]) -> Iterator[str]:
     proofs = facts["bottlenecks"]
     for proof in proofs[:4]:
         members, niches = proof["members"], proof["niches"]
@@ -178,6 +213,7 @@ def _suggestions(facts: dict[str, Any]) -> Iterator[str]:
         return
     links, left = facts["suggested_links"], facts["lack_of_niches_after_suggestions"]
     effect = f"narrow the gap to {left}" if left else "close the gap"
+    effect += " in niches" * bool(facts["unfed_count"])
     fewest = ", and no fewer could" * facts["suggestion_is_smallest"]
     yield f"Suggestions, not findings: {counted(len(links), 'more link')} would {effect}{fewest}."
     for link in links[:12]:
@@ -196,9 +232,10 @@ def plot(source: str, diagnosis: Diagnosis, path: Path) -> None:
     from trophos.report.figures.webs import diagnosis_figure
 
     found, web = diagnosis.found, diagnosis.found.web
-    with interpreted():
-        species = pandas.DataFrame(species_table(web, trophic_levels(web)) | pairing_table(found))
+    species = pandas.DataFrame(species_table(web, diagnosis.levels) | pairing_table(found))
     title = f"{Path(source).name}: lack of niches {found.lack_of_niches}"
+    if unfed := diagnosis.facts["unfed_count"]:
+        title += f", but {unfed:,} unfed (drawn at 0)"
     try:
         with styled(), atomic(path) as partial:
             figure = diagnosis_figure(title, species, pandas.DataFrame(links_table(web)))

@@ -160,6 +160,14 @@ class FoodWeb:
             fields["names"] = tuple(self.names[i] for i in np.flatnonzero(kept))
         return unchecked(FoodWeb, **fields | {"ids": self.species_ids[kept]})
 
+    def without_one_way_links(self) -> "FoodWeb":
+        """Drop the one-way concomitant links, which feed nobody."""
+        if self.kinds is None:
+            return self
+        kept = self.kinds != ONE_WAY
+        links = {name: v[kept] for name in PER_LINK if (v := getattr(self, name)) is not None}
+        return unchecked(FoodWeb, **vars(self) | links)
+
     def with_links(self, resources: Ints, consumers: Ints, kinds: Ints | None = None) -> "FoodWeb":
         """Add links that the web lacks. They have no weight."""
         count = len(resources)

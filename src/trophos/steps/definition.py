@@ -2,14 +2,14 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from trophos.base.errors import InputError, unknown
-from trophos.base.types import Table
+from trophos.base.types import UNSEEDED, Table
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Columns
@@ -37,6 +37,7 @@ class Parameter:
     annotation: Any
     default: Any
     meaning: str
+    seeds: bool = True  # whether its value helps to choose the draws
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,6 @@ class Step:
     seconds: Callable[[Any, float], float] = lambda p, size: 0.01
     downloads: Callable[[Any], str] | None = None
     notes: Callable[[Any], list[str]] | None = None  # what the user should be told beforehand
-    unseeded: tuple[str, ...] = ()  # parameters that only say how a file is laid out
 
     @property
     def needs(self) -> str | None:
@@ -89,6 +89,7 @@ def step(
     *,
     name: str | None = None,
     meanings: Mapping[str, str] | None = None,
+    unseeded: Collection[str] = (),
     **details: Any,
 ) -> Callable[[F], F]:
     """Make a typed function a step that studies can name.
@@ -96,6 +97,9 @@ def step(
     Its positional arguments are filled by their type: the incoming `FoodWeb` or `Community`, and
     a `numpy.random.Generator`. Its keyword-only arguments are the step's parameters. It returns
     a `FoodWeb`, a `Community`, a dict of columns, or an `Outcome`.
+
+    `unseeded` names the parameters that govern only output, accuracy or effort, and so must not
+    change any draws. Built-in steps say the same by the type `Unseeded[...]`.
     """
     if stage not in STAGES:
         raise InputError(f'{unknown("stage", stage, STAGES)}, as in @step("check")')
@@ -111,7 +115,9 @@ def step(
             hint = hints.get(argument.name)
             if argument.kind is argument.KEYWORD_ONLY and hint is not None:
                 meaning = " ".join(worded.get(argument.name, "").split())
-                parameters[argument.name] = Parameter(hint, argument.default, meaning)
+                annotation, marked = _without_mark(hint)
+                seeds = not marked and argument.name not in unseeded
+                parameters[argument.name] = Parameter(annotation, argument.default, meaning, seeds)
             elif hint in _INPUTS:
                 inputs.append(_INPUTS[hint])
             else:
@@ -127,6 +133,15 @@ def step(
         return function
 
     return mark
+
+
+def _without_mark(hint: Any) -> tuple[Any, bool]:
+    """Give a parameter's type without `Unseeded`, and whether it had that."""
+    if get_origin(hint) is not Annotated or UNSEEDED not in get_args(hint):
+        return hint, False
+    kind, *notes = get_args(hint)
+    notes.remove(UNSEEDED)
+    return Annotated[kind, *notes] if notes else kind, True
 
 
 def _gives(name: str, stage: Stage, returned: Any) -> str:

@@ -1,5 +1,6 @@
 """Food chains, counted without listing them, and the loops that make this hard."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,15 @@ from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
 
+# Counts past 2 ** HEADROOM are kept as a multiple of a power of two, which costs no digit.
+HEADROOM = 512
+EXACT_COUNT = 2.0**53
+ROUNDING = 1e-12  # of a variance from larger counts, relative to the squared mean
+
 
 class Chains(NamedTuple):
-    number: float
+    number: float | None  # None if a float cannot hold it
+    log10_number: float | None
     mean_length: float | None
     length_sd: float | None
 
@@ -31,7 +38,7 @@ def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
     """Count the paths that start at a basal species, repeat none, and cannot go on.
 
     Between loops the counts add up in linear time. Inside a loop each path must be walked, and
-    None is returned if that takes more than `max_steps`, or the count overflows.
+    None is returned if that takes more than `max_steps`.
     """
     size, apart = web.richness, web.resources != web.consumers
     resources, consumers, basal = web.resources[apart], web.consumers[apart], web.basal
@@ -41,16 +48,31 @@ def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
     entered = basal | (np.bincount(consumers[~inside & fed[resources]], minlength=size) > 0)
     loops = grouped(size, resources[inside], consumers[inside])
     exits = grouped(size, resources[~inside], consumers[~inside])
-    sums, finished = _chain_sums(*loops, *exits, np.argsort(label), entered, max_steps)
-    with np.errstate(over="ignore"):
-        count, total, squares = sums[basal & (np.diff(exits[0]) > 0)].sum(axis=0).tolist()
-    if not finished or not np.isfinite(squares):
+    sums, powers, finished = _chain_sums(*loops, *exits, np.argsort(label), entered, max_steps)
+    if not finished:
         return None
+    roots = basal & (np.diff(exits[0]) > 0)
+    power = int(powers[roots].max(initial=0))
+    count, total, squares = np.ldexp(sums[roots], powers[roots, None] - power).sum(axis=0).tolist()
+    return _described(count, total, squares, power)
+
+
+def _described(count: float, total: float, squares: float, power: int) -> Chains:
+    """Describe chains from their number, lengths and squared lengths, each over 2 ** `power`."""
     if count == 0:
-        return Chains(0.0, None, None)
+        return Chains(0.0, None, None, None)
+    try:
+        number = math.ldexp(count, power)
+    except OverflowError:
+        number = None
+    logarithm = math.log10(number) if number else math.log10(count) + power * math.log10(2)
     mean = total / count
-    variance = max(squares / count - mean**2, 0.0) * count / (count - 1) if count > 1 else None
-    return Chains(count, mean, None if variance is None else variance**0.5)
+    if number == 1:
+        return Chains(number, logarithm, mean, None)
+    variance = max(squares / count - mean**2, 0.0) * count / (count - math.ldexp(1, -power))
+    if (power or count > EXACT_COUNT) and variance < ROUNDING * mean**2:
+        variance = 0.0
+    return Chains(number, logarithm, mean, variance**0.5)
 
 
 @kernel
@@ -62,10 +84,15 @@ def _chain_sums(
     order: Ints,
     entered: Bools,
     most: int,
-) -> tuple[Floats, bool]:
-    """Give, for the chains upward from each entered species: their count, lengths and squares."""
+) -> tuple[Floats, Ints, bool]:
+    """Give, for the chains upward from each entered species: their count, lengths and squares.
+
+    A species' three sums are in units of 2 to its power.
+    """
     size = len(order)
-    sums, leaving = np.zeros((size, 3)), np.full((size, 3), -1.0)
+    sums, powers = np.zeros((size, 3)), np.zeros(size, np.int64)
+    leaving, leaving_powers = np.zeros((size, 3)), np.zeros(size, np.int64)
+    summed = np.zeros(size, np.bool_)
     path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)
     on_path, went_on = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
     for root in order:
@@ -79,31 +106,41 @@ def _chain_sums(
                 cursor[depth] += 1
                 most -= 1
                 if most < 0:
-                    return sums, False
+                    return sums, powers, False
                 if not on_path[onward]:
                     went_on[depth] = True
                     depth += 1
                     path[depth], cursor[depth], went_on[depth] = onward, starts[onward], False
                 continue
-            if leaving[node, 0] < 0:
-                for moment in range(3):
-                    leaving[node, moment] = 0.0
-                    for k in range(exit_starts[node], exit_starts[node + 1]):
-                        leaving[node, moment] += sums[exits[k], moment]
-            count, total, squares, length = (
-                leaving[node, 0],
-                leaving[node, 1],
-                leaving[node, 2],
-                depth + 1,
-            )
+            if not summed[node]:
+                summed[node] = True
+                for above in exits[exit_starts[node] : exit_starts[node + 1]]:
+                    onwards = sums[above, 0], sums[above, 1], sums[above, 2]
+                    _add(leaving, leaving_powers, node, onwards, powers[above])
+            count, total, squares = leaving[node, 0], leaving[node, 1], leaving[node, 2]
+            length = depth + 1
             if count == 0 and not went_on[depth]:
                 count, length = 1.0, depth
-            sums[root, 0] += count
-            sums[root, 1] += total + length * count
-            sums[root, 2] += squares + 2 * length * total + length**2 * count
+            longer = count, total + length * count, squares + 2 * length * total + length**2 * count
+            _add(sums, powers, root, longer, leaving_powers[node])
             on_path[node] = False
             depth -= 1
-    return sums, True
+    return sums, powers, True
+
+
+@kernel
+def _add(sums: Floats, powers: Ints, row: int, added: tuple[float, ...], power: int) -> None:
+    """Add three numbers, in units of 2 ** `power`, to one row of sums."""
+    common = max(powers[row], power)
+    if added[0] > 2.0**HEADROOM:
+        common = max(common, power + HEADROOM)
+    for moment in range(3):
+        if common == powers[row] == power:
+            sums[row, moment] += added[moment]
+        else:
+            earlier = np.ldexp(sums[row, moment], powers[row] - common)
+            sums[row, moment] = earlier + np.ldexp(added[moment], power - common)
+    powers[row] = common
 
 
 @kernel

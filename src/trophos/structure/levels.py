@@ -1,4 +1,7 @@
-"""Trophic levels. Cannibal links are ignored; a species unfed from below has no level (NaN)."""
+"""Trophic levels. A species unfed from below has no level (NaN).
+
+Only links that feed count: cannibal links and one-way concomitant ones are ignored.
+"""
 
 import numpy as np
 import scipy
@@ -17,6 +20,7 @@ def trophic_levels(web: FoodWeb) -> Floats:
 
     A species with no path from a basal one gets NaN, and is left out of its consumers' means.
     """
+    web = web.without_one_way_links()
     if web.stated_basal is not None:
         return _solve_loops(web, np.full(web.richness, np.nan))
     levels, pending = _levels_below_loops(web.richness, web.resources, web.consumers)
@@ -30,6 +34,7 @@ def reported_levels(web: FoodWeb) -> Floats:
 
 def shortest_levels(web: FoodWeb) -> Floats:
     """Give 1 plus the fewest links from a basal species."""
+    web = web.without_one_way_links()
     starts, consumers = grouped(web.richness, web.resources, web.consumers)
     steps = distances(starts, consumers, web.basal, np.ones(web.richness, dtype=bool))
     return np.where(steps < 0, np.nan, steps + 1.0)
@@ -44,6 +49,12 @@ def richness_by_level(levels: Floats) -> Table:
     """Count the species at each whole level from 1 to the highest, then any without a level."""
     level, richness = _count_levels(levels)
     return {"level": level, "richness": richness}
+
+
+def level_counts(levels: Floats) -> list[int]:
+    """Count the species at each whole level from 1 to the highest."""
+    level, richness = _count_levels(levels)
+    return list(richness[~np.isnan(level)].tolist())
 
 
 @kernel

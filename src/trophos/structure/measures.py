@@ -8,7 +8,7 @@ from trophos.base.compiled import kernel
 from trophos.base.types import Floats, Ints
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb
-from trophos.structure.levels import LEVEL_ROUNDING, shortest_levels, trophic_levels
+from trophos.structure.levels import LEVEL_ROUNDING, shortest_levels
 
 
 def composition(web: FoodWeb) -> dict[str, Any]:
@@ -29,9 +29,10 @@ def composition(web: FoodWeb) -> dict[str, Any]:
     return columns
 
 
-def level_measures(web: FoodWeb) -> dict[str, Any]:
+def level_measures(web: FoodWeb, levels: Floats) -> dict[str, Any]:
     """Measure levels, omnivory and incoherence, over the species that have a level."""
-    levels, shortest = trophic_levels(web), shortest_levels(web)
+    web = web.without_one_way_links()
+    shortest = shortest_levels(web)
     fed = ~np.isnan(levels)
     columns: dict[str, Any] = {"unfed_count": int((~fed).sum())}
     if not fed.any():

@@ -1,7 +1,8 @@
 """What follows when species are removed: starvation, and exclusion by the assembly rules.
 
 A consumer starves when it loses its last prey, or its last path from a basal species. It never
-becomes basal. Cannibalism and one-way concomitant links feed nobody.
+becomes basal. Cannibalism and one-way concomitant links feed nobody. Where there are rates, they
+say who lives without prey and who gains from whom.
 """
 
 from dataclasses import dataclass
@@ -10,12 +11,12 @@ from typing import Literal
 import numpy as np
 
 from trophos.base.compiled import kernel
-from trophos.base.types import Bools, Ints, Nutrients
-from trophos.model.community import Subject, web_of
+from trophos.base.types import Bools, Ints
+from trophos.model.community import Community, Subject
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.matching import complete_matching
-from trophos.structure.niches import pairing
+from trophos.structure.niches import Pairing
 
 Order = Literal["random", "most_connected", "least_connected"]
 
@@ -30,11 +31,34 @@ class Feeding:
     depth: Ints  # links from the nearest basal species; -1 for none
 
     @classmethod
-    def of(cls, web: FoodWeb) -> "Feeding":
-        starts, eaters = grouped(web.richness, web.resources[web.feeds], web.consumers[web.feeds])
-        producers, diets = web.producers, np.bincount(eaters, minlength=web.richness)
-        depth = distances(starts, eaters, producers, np.ones(web.richness, bool))
-        return cls(starts, eaters, diets, depth)
+    def of(cls, subject: Subject) -> "Feeding":
+        if isinstance(subject, Community):
+            return cls.by_rates(subject)
+        feeds = subject.feeds
+        return cls.between(subject.resources[feeds], subject.consumers[feeds], subject.producers)
+
+    @classmethod
+    def between(cls, prey: Ints, consumers: Ints, producers: Bools) -> "Feeding":
+        size = len(producers)
+        starts, eaters = grouped(size, prey, consumers)
+        depth = distances(starts, eaters, producers, np.ones(size, bool))
+        return cls(starts, eaters, np.bincount(eaters, minlength=size), depth)
+
+    @classmethod
+    def by_rates(cls, community: Community) -> "Feeding":
+        """Let each species feed on all that raise its growth rate.
+
+        One that these gains never reach is lost in any case; it goes with its last prey.
+        """
+        web, rows, columns = community.web, community.rows, community.columns
+        inside = (rows < web.richness) & (columns < web.richness)
+        gains = (community.strengths > 0) & (rows != columns) & inside
+        prey, consumers, producers = columns[gains], rows[gains], _needing_no_prey(community)
+        unreached = cls.between(prey, consumers, producers).depth < 0
+        links = web.feeds & unreached[web.consumers]
+        pairs = np.append([prey, consumers], [web.resources[links], web.consumers[links]], axis=1)
+        prey, consumers = np.unique(pairs, axis=1).copy()
+        return cls.between(prey, consumers, producers)
 
     def survivors(self, present: Bools) -> Bools:
         """Mark who is left of those present once starvation has run its course."""
@@ -55,23 +79,32 @@ class Removals:
     forced_out: Ints  # the rise in the lack of niches, if any
 
 
-def single_removals(subject: Subject, nutrients: Nutrients | None) -> Removals:
+def _needing_no_prey(community: Community) -> Bools:
+    """Mark the species that do not decline when alone, or that gain from an external resource."""
+    size, rows, columns = community.web.richness, community.rows, community.columns
+    limited = np.zeros(len(community.growth), bool)
+    limited[rows[(rows == columns) & (community.strengths < 0)]] = True
+    marked = (community.growth > 0) | ((community.growth == 0) & ~limited)
+    marked[rows[(columns >= size) & (community.strengths > 0)]] = True
+    return np.asarray(marked[:size])
+
+
+def single_removals(found: Pairing, feeding: Feeding) -> Removals:
     """Remove each species in turn. Each matching starts from the whole web's."""
-    found, feeding = pairing(subject, nutrients=nutrients), Feeding.of(web_of(subject))
     lists = feeding.starts, feeding.eaters, feeding.diets, feeding.depth
     starved, lack = _remove_each(*lists, *found.pattern, found.partner)
     return Removals(starved, lack, np.maximum(lack - found.lack_of_niches, 0))
 
 
 def removal_sequence(
-    web: FoodWeb, rng: np.random.Generator, order: Order, count: int
+    web: FoodWeb, feeding: Feeding, rng: np.random.Generator, order: Order, count: int
 ) -> tuple[Bools, Ints]:
     """Remove up to `count` species one by one, letting others starve in between.
 
     Degrees are counted afresh each time, and ties fall at random. Give who is left at the end,
     and how many were left after each removal, starting with none.
     """
-    feeding, present = Feeding.of(web), np.ones(web.richness, bool)
+    present = np.ones(web.richness, bool)
     sign = {"random": 0, "most_connected": 1, "least_connected": -1}[order]
     lots, left = rng.random(web.richness), [web.richness]
     while len(left) <= count and left[-1]:

@@ -8,7 +8,6 @@ from trophos.base.types import Floats, Ints, Nutrients
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb, unchecked
-from trophos.structure.levels import trophic_levels
 from trophos.structure.matching import exposed_rows
 from trophos.structure.niches import Pairing, lack_of_niches, pairing
 
@@ -23,10 +22,14 @@ class Suggestions:
     smallest: bool  # proven: a link fills two entries, so it closes a gap of two at most
 
 
-def suggested_links(subject: Subject, nutrients: Nutrients | None) -> Suggestions:
-    """Add, one at a time, the most plausible link among those that close the most of the gap."""
-    levels = np.nan_to_num(trophic_levels(web_of(subject)), nan=2.0)
-    found = pairing(subject, nutrients=nutrients)
+def suggested_links(
+    subject: Subject, nutrients: Nutrients | None, found: Pairing, levels: Floats
+) -> Suggestions:
+    """Add, one at a time, the most plausible link among those that close the most of the gap.
+
+    `found` and `levels` are the subject's pairing and its trophic levels.
+    """
+    levels = np.nan_to_num(levels, nan=2.0)
     gap = found.lack_of_niches
     links: list[tuple[int, int]] = []
     while found.lack_of_niches and (link := _best_link(subject, found, levels, nutrients)):

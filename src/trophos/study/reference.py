@@ -32,6 +32,8 @@ def step_page(step: Step) -> str:
         for name, p in step.parameters.items():
             lines.append(f"| `{name}` | {_default(p)} | {p.meaning} | {described(p.annotation)} |")
         lines.append("")
+    if unseeded := _unseeded(step):
+        lines += [f"No draws depend on {', '.join(f'`{name}`' for name in unseeded)}.", ""]
     if step.columns:
         lines += [f"Columns: {', '.join(f'`{column.name}`' for column in step.columns)}.", ""]
     if tables := [f"`{table}`" for table in step.tables if table != "levels"]:
@@ -48,6 +50,7 @@ def step_text(step: Step) -> str:
             f"{name} ({_default(p)}): {p.meaning}. It is {described(p.annotation)}."
             for name, p in step.parameters.items()
         ],
+        "No draws depend on": [", ".join(_unseeded(step))] if _unseeded(step) else [],
         "Columns": [f"{column.name}: {column.meaning}" for column in step.columns],
         "Tables": [
             f"{t}: {', '.join(c.name for c in columns)}" for t, columns in step.tables.items()
@@ -68,6 +71,10 @@ def step_list() -> str:
             line = f"  {step.name:25}{step.description.splitlines()[0]}"
             lines.append(textwrap.fill(line, 100, subsequent_indent=" " * 27))
     return "\n".join([*lines, "", "`trophos steps NAME` describes one in full."])
+
+
+def _unseeded(step: Step) -> list[str]:
+    return [name for name, parameter in step.parameters.items() if not parameter.seeds]
 
 
 def _default(parameter: Parameter) -> str:

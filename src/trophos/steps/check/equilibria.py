@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Le
 
-from trophos.base.types import Share
+from trophos.base.types import Share, Unseeded
 from trophos.dynamics import volume
 from trophos.dynamics.equilibrium import (
     all_positive,
@@ -99,7 +99,7 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
     tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
 )
-def stability(community: Community, *, neutral_within: Share = 1e-12) -> Outcome[None]:
+def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) -> Outcome[None]:
     """Judge the feasible equilibrium by its eigenvalues, and look for a Lyapunov certificate.
 
     Args:
@@ -147,7 +147,7 @@ def feasibility_volume(
     community: Community,
     rng: np.random.Generator,
     *,
-    samples: Annotated[int, Ge(32), Le(10**7)] = 16_384,
+    samples: Unseeded[Annotated[int, Ge(32), Le(10**7)]] = 16_384,
 ) -> dict[str, Any]:
     """Estimate the share of growth-rate directions that let every species coexist.
 

@@ -8,7 +8,7 @@ from trophos.base.types import Nutrients, Richness, Table
 from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
-from trophos.structure.levels import reported_levels, richness_by_level
+from trophos.structure.levels import level_counts, reported_levels, trophic_levels
 from trophos.structure.niches import Pairing, pairing
 from trophos.structure.removals import Feeding, Order, removal_sequence, single_removals
 from trophos.structure.suggestions import suggested_links
@@ -97,13 +97,15 @@ def level_rules(
             By default a web without rates has `own`, and a community those that it draws on
     """
     web = web_of(subject)
-    table = richness_by_level(reported_levels(web))
-    counts = table["richness"][~np.isnan(table["level"])].tolist()
-    if not counts:
-        return {}
     if nutrients is None and isinstance(subject, Community) and subject.nutrient is not None:
         drawn = subject.nutrient[: web.richness][web.basal]
         nutrients = len(set(drawn[drawn >= 0])) + int((drawn < 0).sum())
+    return level_rule_columns(level_counts(reported_levels(web)), nutrients)
+
+
+def level_rule_columns(counts: list[int], nutrients: Nutrients | int | None) -> dict[str, Any]:
+    if not counts:
+        return {}
     if not isinstance(nutrients, int):
         nutrients = 1 if nutrients == "shared" else counts[0]
     rules = theory.level_rules(counts, nutrients=max(nutrients, 1))
@@ -141,7 +143,9 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
 
     They are places to look for missing field data, not findings.
     """
-    found, web = suggested_links(subject, nutrients), web_of(subject)
+    web = web_of(subject)
+    paired = pairing(subject, nutrients=nutrients)
+    found = suggested_links(subject, nutrients, paired, trophic_levels(web))
     table: Table = {}
     for side, role in enumerate(("resource", "consumer")):
         table[role] = web.species_ids[[link[side] for link in found.links]]
@@ -195,16 +199,17 @@ def removals(
 ) -> Outcome[None]:
     """Find who starves when each species goes, and how many more the rules force out.
 
+    Where there are rates, a species that can grow by itself never starves.
+
     Args:
         order: of removals for the robustness curve and R50 (Dunne et al. 2002)
     """
     web = web_of(subject)
     if not web.richness:
         return Outcome(None)
-    found, left = (
-        single_removals(subject, nutrients),
-        removal_sequence(web, rng, order, web.richness)[1],
-    )
+    feeding = Feeding.of(subject)
+    found = single_removals(pairing(subject, nutrients=nutrients), feeding)
+    left = removal_sequence(web, feeding, rng, order, web.richness)[1]
     columns = {
         "mean_starved": found.starved.mean(),
         "mean_forced_out": found.forced_out.mean(),
@@ -213,7 +218,7 @@ def removals(
     }
     tables: dict[str, Table] = {"robustness": {"removed": np.arange(len(left)), "richness": left}}
     if "removals" in keep:
-        feeding, labels = Feeding.of(web), web.labels
+        labels = web.labels
         names = [
             "; ".join(labels[i] for i in feeding.starving(gone)) if count else ""
             for gone, count in enumerate(found.starved)

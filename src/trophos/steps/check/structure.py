@@ -1,18 +1,17 @@
 """Checks that measure a web's structure."""
 
-import math
 from typing import Any
 
 import numpy as np
 
-from trophos.base.types import Count, Table
+from trophos.base.types import Count, Table, Unseeded
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.structure import measures
 from trophos.structure import overlap as overlaps
 from trophos.structure.chains import food_chains, in_loops
-from trophos.structure.levels import reported_levels
+from trophos.structure.levels import reported_levels, trophic_levels
 from trophos.structure.merging import linked_trophic_species
 from trophos.structure.paths import graph_measures
 
@@ -50,16 +49,16 @@ OVERLAPS = (
         Column(
             "incoherence",
             float,
-            "population sd of level differences over links, cannibal ones left out",
+            "population sd of level differences over the links that feed",
             main=True,
         ),
         Column(
             "chain_count",
             float,
             "paths from a basal species that repeat none and cannot go on; null past "
-            "`max_chain_steps`",
+            "`max_chain_steps`, or above 10³⁰⁸",
         ),
-        Column("log10_chain_count", float, "its logarithm"),
+        Column("log10_chain_count", float, "its logarithm, which does not overflow"),
         Column("mean_chain_length", float, "their mean number of links"),
         Column("chain_length_sd", float, "the sd (n − 1) of that number"),
         Column(
@@ -74,7 +73,7 @@ OVERLAPS = (
     ),
     seconds=lambda p, size: 5e-4 + 5e-7 * size**2,
 )
-def structure(web: FoodWeb, *, max_chain_steps: Count = 1_000_000) -> dict[str, Any]:
+def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> dict[str, Any]:
     """Measure composition, levels, omnivory, food chains and distances.
 
     Args:
@@ -83,11 +82,11 @@ def structure(web: FoodWeb, *, max_chain_steps: Count = 1_000_000) -> dict[str, 
     if not web.richness:
         return {}
     graph = graph_measures(web.richness, web.resources, web.consumers)
-    columns = measures.composition(web) | measures.level_measures(web)
+    columns = measures.composition(web) | measures.level_measures(web, trophic_levels(web))
     if chains := food_chains(web, max_chain_steps):
         columns |= {
             "chain_count": chains.number,
-            "log10_chain_count": math.log10(chains.number) if chains.number else None,
+            "log10_chain_count": chains.log10_number,
             "mean_chain_length": chains.mean_length,
             "chain_length_sd": chains.length_sd,
         }

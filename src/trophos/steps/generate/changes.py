@@ -126,17 +126,19 @@ def remove_species(
 ) -> Outcome[Subject]:
     """Remove species, and every consumer that then starves.
 
+    Where there are rates, a species that can grow by itself never starves.
+
     Args:
         names: the species to remove, by name, or by id in a web without names
         count: without `names`, remove this many, one by one; by default one
         order: which go first; links are counted afresh after each removal
     """
-    web = web_of(subject)
+    web, feeding = web_of(subject), Feeding.of(subject)
     if names:
         gone = _named(web, names)
-        kept, removed = Feeding.of(web).survivors(~gone), int(gone.sum())
+        kept, removed = feeding.survivors(~gone), int(gone.sum())
     else:
-        kept, left = removal_sequence(web, rng, order, 1 if count is None else count)
+        kept, left = removal_sequence(web, feeding, rng, order, 1 if count is None else count)
         removed = len(left) - 1
     columns = {"starved_count": web.richness - removed - int(kept.sum())}
     if isinstance(subject, Community):

@@ -8,7 +8,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le
 
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.types import NonNegative, Positive, Richness, Share
+from trophos.base.types import NonNegative, Positive, Richness, Share, Unseeded
 from trophos.generators import ranked
 from trophos.generators.acceptance import (
     Model,
@@ -23,7 +23,7 @@ from trophos.results.columns import Column
 from trophos.steps.definition import Outcome, step
 
 Connectance = Annotated[float, Gt(0), Le(1)]
-Draws = Annotated[int, Ge(1), Le(10**9)]
+Draws = Unseeded[Annotated[int, Ge(1), Le(10**9)]]
 Require = tuple[Requirement, ...]
 Rng = np.random.Generator
 Drawn = Outcome[FoodWeb]

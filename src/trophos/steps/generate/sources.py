@@ -9,7 +9,7 @@ from annotated_types import MaxLen, MinLen
 
 from trophos.base.errors import InputError
 from trophos.base.files import file_digest
-from trophos.base.types import Role, Share
+from trophos.base.types import Role, Share, Unseeded
 from trophos.generators.additions import with_two_way_share
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
@@ -46,15 +46,14 @@ def _reading_of(p: Any) -> Reading:
     size=lambda p: _reading_of(p).web,
     notes=lambda p: [f"{p.path.name}: {n}" for n in _reading_of(p).notes + _reading_of(p).warnings],
     seconds=lambda p, size: 1e-4 + 2e-6 * size,
-    unseeded=("first", "sheet", "columns"),
 )
 def file(
     rng: np.random.Generator,
     *,
     path: Path,
-    first: Role | None = None,
-    sheet: str | int | None = None,
-    columns: Annotated[list[str | int], MinLen(2), MaxLen(2)] | None = None,
+    first: Unseeded[Role | None] = None,
+    sheet: Unseeded[str | int | None] = None,
+    columns: Unseeded[Annotated[list[str | int], MinLen(2), MaxLen(2)] | None] = None,
     species_table: Path | None = None,
     symmetric: Share = 0.0,
 ) -> FoodWeb:

@@ -17,6 +17,7 @@ from trophos.base.types import (
     Positive,
     PositiveCount,
     Table,
+    Unseeded,
 )
 from trophos.dynamics import integration, uninvadable
 from trophos.dynamics.equilibrium import feasible_equilibrium
@@ -27,8 +28,8 @@ from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, Column, joined
 from trophos.steps.definition import Keep, Outcome, step
 
-Tolerance = Annotated[float, Ge(1e-13), Le(1e-3)]
-Points = Annotated[int, Ge(2), Le(100_000)]
+Tolerance = Unseeded[Annotated[float, Ge(1e-13), Le(1e-3)]]
+Points = Unseeded[Annotated[int, Ge(2), Le(100_000)]]
 OUTCOME = Column(
     "outcome",
     str,
@@ -119,8 +120,8 @@ def integrate(
     threshold: NonNegative = 1e-9,
     tolerance: Tolerance = integration.TOLERANCE,
     points: Points = 201,
-    time_scale: Literal["linear", "log"] = "linear",
-    max_steps: PositiveCount = integration.MAX_STEPS,
+    time_scale: Unseeded[Literal["linear", "log"]] = "linear",
+    max_steps: Unseeded[PositiveCount] = integration.MAX_STEPS,
 ) -> Outcome[Community]:
     """Follow the densities through time. Later steps see only the survivors.
 

@@ -7,14 +7,14 @@ from annotated_types import Ge, Le, Lt
 
 from trophos.assembly import invasion
 from trophos.assembly.records import Lives
-from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
+from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table, Unseeded
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate import rates
 
 Events = Annotated[int, Ge(1), Le(10**9)]
-BurnIn = Annotated[float, Ge(0), Lt(1)]
+BurnIn = Unseeded[Annotated[float, Ge(0), Lt(1)]]
 EVENT = Column("event", int, "the arrival's number, from 0, which is also the newcomer's id")
 MEAN_RICHNESS = Column("mean_richness", float, "mean richness after the burn-in", main=True)
 LIVES = (
@@ -74,8 +74,8 @@ def invasion_assembly(
     second_prey: Share = 0.0,
     self_limitation: NonNegative = 0.0,
     burn_in: BurnIn = 0.5,
-    jump: bool = True,
-    settle_time: Positive = 1e4,
+    jump: Unseeded[bool] = True,
+    settle_time: Unseeded[Positive] = 1e4,
 ) -> Outcome[Community]:
     """Let random invaders try a web on one nutrient, with extinctions (Haerter et al. 2017).
 

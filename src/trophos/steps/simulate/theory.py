@@ -6,7 +6,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le, Lt
 
 from trophos import theory
-from trophos.base.types import Efficiency, NonNegative, Positive
+from trophos.base.types import Efficiency, NonNegative, Positive, Unseeded
 from trophos.results.columns import Column
 from trophos.steps.definition import Outcome, step
 from trophos.theory.profile import Links
@@ -54,7 +54,7 @@ def biodiversity_profile(
     efficiency: Efficiency = 0.5,
     strength: Positive = 1.0,
     decay: NonNegative = 1.0,
-    max_iterations: Annotated[int, Ge(1), Le(10**6)] = 5000,
+    max_iterations: Unseeded[Annotated[int, Ge(1), Le(10**6)]] = 5000,
 ) -> Outcome[None]:
     """Fill each level with as many species as competition and fluctuations allow (Eqs 5 to 10).
 

@@ -61,15 +61,17 @@ def bind(
     calls: Sequence[Call], steps: Mapping[str, Step], seed: int, stage: str | None = None
 ) -> list[BoundCall]:
     """Make a chain's calls ready: all of them, or those of one stage."""
-    chain = [
-        [call.step, {k: v for k, v in call.chosen.items() if k not in steps[call.step].unseeded}]
-        for call in calls
-    ]
+    chain = [[call.step, _seeding(call, steps[call.step])] for call in calls]
     return [
         BoundCall(steps[call.step], call, seed, chain[: place + 1])
         for place, call in enumerate(calls)
         if stage in (None, call.stage)
     ]
+
+
+def _seeding(call: Call, step: Step) -> dict[str, Any]:
+    """Give those of a call's chosen values that choose the draws."""
+    return {name: value for name, value in call.chosen.items() if step.parameters[name].seeds}
 
 
 def advance(
