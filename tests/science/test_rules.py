@@ -2,7 +2,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 import trophos
@@ -294,10 +294,7 @@ def test_rates_decide_who_starves(growth, interactions, starved):
 
 @given(webs(kinds=True))
 def test_rates_that_follow_the_links_starve_the_same_species(one):
-    options = {"min_strength": 1, "max_strength": 1}
-    rates = step("random_rates")(one, np.random.default_rng(0), **options)
-    matrix = one.to_numpy()
-    assume(not np.triu(matrix & matrix.T, 1).any())  # mutual predators may both lose
+    rates = step("random_rates")(one, np.random.default_rng(0))
     for gone in range(one.richness):
         assert Feeding.of(rates).starving(gone).tolist() == Feeding.of(one).starving(gone).tolist()
 

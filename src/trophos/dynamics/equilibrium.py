@@ -1,65 +1,83 @@
-"""The equilibrium at which every species is present: the solution of A x = -r."""
+"""The equilibrium at which every species is present: the solution of A x = -r.
+
+No verdict here depends on the units in which a species is counted. A density counts as positive
+if it exceeds what rounding could make of it, which is a share of |A⁻¹| (|r| + |A| |x|) (Skeel
+1979). That is the species' own scale: it changes with its units, and with no other's.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from trophos.base import limits
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
+from trophos.dynamics.factors import factorised
 from trophos.model.community import Community
 from trophos.model.graph import grouped
 from trophos.model.web import require_dense
 
-ZERO_DENSITY = 1e-12  # relative to the largest: what rounding can make of an exact zero
-SINGULAR = 1e-13  # reciprocal condition number, once rows and columns are scaled
+ZERO_DENSITY = 2e-14  # of a species' own scale: what rounding can make of an exact zero
 
 
-def equilibrium(community: Community) -> Floats | None:
+class Equilibrium(NamedTuple):
+    density: Floats  # of any sign
+    feasible: bool
+
+
+def equilibrium(community: Community) -> Equilibrium | None:
     """Solve for the densities at which nothing grows; None if there is no unique solution.
 
-    The densities may be negative. A tree is solved by substitution, in time linear in its size;
-    only what substitution leaves is factorised.
+    A tree is solved by substitution, in time linear in its size; only what substitution leaves is
+    factorised.
     """
     rows, columns, strengths = community.rows, community.columns, community.strengths
-    density, rest, open_rows, open_columns, left = _substitute(
+    density, scale, rest, gross, open_rows, open_columns, left = _substitute(
         community.growth, rows, columns, strengths
     )
-    if left == 0:
-        return density
-    require_dense(left, "solving for the equilibrium")
-    inside = open_rows[rows] & open_columns[columns]
-    matrix = np.zeros((left, left))
-    places = np.cumsum(open_rows)[rows[inside]] - 1, np.cumsum(open_columns)[columns[inside]] - 1
-    matrix[places] = strengths[inside]
-    solution = solve_if_unique(matrix, -rest[open_rows])
-    if solution is None:
-        return None
-    density[open_columns] = solution
-    return density
-
-
-def solve_if_unique(matrix: Floats, right: Floats) -> Floats | None:
-    """Solve a dense system, or give None if it is singular to working precision."""
-    lapack = scipy.linalg.lapack
-    row_scale, column_scale, *_, empty = lapack.dgeequb(matrix)
-    if empty:
-        return None
-    scaled = matrix * row_scale[:, None] * column_scale
-    factors, pivots, singular = lapack.dgetrf(scaled)
-    if singular or lapack.dgecon(factors, np.abs(scaled).sum(axis=0).max())[0] < SINGULAR:
-        return None
-    return np.asarray(lapack.dgetrs(factors, pivots, right * row_scale)[0] * column_scale)
+    if left:
+        require_dense(left, "solving for the equilibrium")
+        inside = open_rows[rows] & open_columns[columns]
+        matrix = np.zeros((left, left))
+        row_place, column_place = np.cumsum(open_rows) - 1, np.cumsum(open_columns) - 1
+        matrix[row_place[rows[inside]], column_place[columns[inside]]] = strengths[inside]
+        if (factors := factorised(matrix)) is None:
+            return None
+        density[open_columns] = solution = factors.solve(-rest[open_rows])
+        if not (solution > 0).all():
+            return Equilibrium(density, False)
+        scale[open_columns] = _own_scales(factors.inverse(), matrix, gross[open_rows], solution)
+    feasible = _clear_of_zero(density, scale) or _clear_by_whole_matrix(community, density)
+    return Equilibrium(density, feasible)
 
 
 def feasible_equilibrium(community: Community) -> Floats | None:
     """Give the equilibrium if it is unique and every density is positive."""
-    density = equilibrium(community)
-    return density if density is not None and len(density) and all_positive(density) else None
+    found = equilibrium(community)
+    return found.density if found and len(found.density) and found.feasible else None
+
+
+def _own_scales(inverse: Floats, matrix: Floats, gross: Floats, density: Floats) -> Floats:
+    return np.asarray(np.abs(inverse) @ (gross + np.abs(matrix) @ density))
+
+
+def _clear_by_whole_matrix(community: Community, density: Floats) -> bool:
+    """Settle a doubt. Substitution overstates the scales wherever errors would cancel."""
+    if not (density > 0).all() or len(density) > limits.DENSE_SPECIES:
+        return False
+    matrix = community.interactions
+    if (factors := factorised(matrix)) is None:
+        return False
+    scale = _own_scales(factors.inverse(), matrix, np.abs(community.growth), density)
+    return _clear_of_zero(density, scale)
 
 
 @kernel
-def all_positive(density: Floats) -> bool:
-    """Say whether every density is above zero by more than rounding."""
-    return bool(density.min() > ZERO_DENSITY * max(density.max(), 0.0))
+def _clear_of_zero(density: Floats, scale: Floats) -> bool:
+    clear = True
+    for i in range(len(density)):
+        clear &= density[i] > ZERO_DENSITY * scale[i]
+    return clear
 
 
 @kernel
@@ -76,8 +94,12 @@ def biomass_and_diversity(density: Floats) -> tuple[float, float]:
 @kernel
 def _substitute(
     growth: Floats, rows: Ints, columns: Ints, strengths: Floats
-) -> tuple[Floats, Floats, Bools, Bools, int]:
-    """Use each equation that has one unknown left, until there is none."""
+) -> tuple[Floats, Floats, Floats, Floats, Bools, Bools, int]:
+    """Use each equation that has one unknown left, until there is none.
+
+    Give the densities found and a bound on their scales; each equation's known part and the sum
+    of its terms' sizes; and the rows, the columns and the number of unknowns that are left.
+    """
     size = len(growth)
     starts, by_column = grouped(size, columns, np.arange(len(rows)))
     unknowns = np.zeros(size, np.int64)
@@ -86,6 +108,7 @@ def _substitute(
         unknowns[rows[k]] += 1
         entry_sum[rows[k]] += k
     density, rest = np.zeros(size), growth.copy()
+    scale, gross = np.zeros(size), np.abs(growth)
     open_rows, open_columns = np.ones(size, np.bool_), np.ones(size, np.bool_)
     queue = np.empty(size, np.int64)
     head = tail = solved = 0
@@ -100,14 +123,16 @@ def _substitute(
             continue
         column = columns[entry_sum[row]]
         density[column] = -rest[row] / strengths[entry_sum[row]]
+        scale[column] = gross[row] / abs(strengths[entry_sum[row]])
         open_rows[row] = open_columns[column] = False
         solved += 1
         for place in range(starts[column], starts[column + 1]):
             k = by_column[place]
             rest[rows[k]] += strengths[k] * density[column]
+            gross[rows[k]] += abs(strengths[k]) * (abs(density[column]) + scale[column])
             unknowns[rows[k]] -= 1
             entry_sum[rows[k]] -= k
             if unknowns[rows[k]] == 1:
                 queue[tail] = rows[k]
                 tail += 1
-    return density, rest, open_rows, open_columns, size - solved
+    return density, scale, rest, gross, open_rows, open_columns, size - solved

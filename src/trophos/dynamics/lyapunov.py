@@ -1,13 +1,15 @@
 """The Lyapunov certificate of Haerter et al. 2017 (Eqs 2 to 4), after Goh."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Floats, Ints
+from trophos.dynamics.weights import searched_weights
 from trophos.model.community import Community
-from trophos.model.graph import grouped
+from trophos.model.graph import component_labels, grouped
 from trophos.model.web import require_dense
 
 CANCELLED = 1e-11  # what rounding leaves of two terms that cancel, relative to their size
@@ -28,19 +30,13 @@ class Certificate:
 
 
 def certificate(community: Community) -> Certificate | None:
-    """Find the weights under which each link's gain and loss cancel, if they certify the community.
-
-    Equal weights are tried too, since strong self-limitation can certify without cancellation.
-    """
+    """Find weights that certify the community, if any of the candidates do."""
     size, rows, columns = len(community.growth), community.rows, community.columns
     codes = rows * size + columns
     order = np.argsort(codes)
     place = order[np.minimum(np.searchsorted(codes[order], columns * size + rows), len(codes) - 1)]
     opposite = np.where(codes[place] == columns * size + rows, community.strengths[place], 0.0)
-    for weights in (
-        _balancing_weights(size, rows, columns, community.strengths, opposite),
-        np.ones(size),
-    ):
+    for weights in _candidates(community, opposite):
         if not (np.isfinite(weights).all() and weights.all()):
             continue
         here, there = weights[rows] * community.strengths, weights[columns] * opposite
@@ -49,6 +45,27 @@ def certificate(community: Community) -> Certificate | None:
         if lowest >= -1e-10:
             return Certificate(weights, lowest > 1e-10)
     return None
+
+
+def _candidates(community: Community, opposite: Floats) -> Iterator[Floats]:
+    """Yield the weights under which each link's gain and loss cancel, and then equal weights.
+
+    Strong self-limitation can certify without cancellation, and equal weights show that where all
+    species are counted in one unit. Where they may not be, weights are searched for as well.
+    """
+    size, rows, columns = len(community.growth), community.rows, community.columns
+    yield _balancing_weights(size, rows, columns, community.strengths, opposite)
+    yield np.ones(size)
+    if community.in_one_unit:
+        return
+    damping = np.zeros(size)
+    damping[rows[rows == columns]] = -community.strengths[rows == columns]
+    tied = (damping[rows] == 0) | (damping[columns] == 0)  # these can only cancel
+    if (damping < 0).any() or (community.strengths * opposite >= 0)[tied].any():
+        return
+    ties = rows[tied], columns[tied]
+    start = _balancing_weights(size, *ties, community.strengths[tied], opposite[tied])
+    yield from searched_weights(community, start, component_labels(size, *ties), damping)
 
 
 def _lowest_eigenvalue(size: int, rows: Ints, columns: Ints, values: Floats) -> float:

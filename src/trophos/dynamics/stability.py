@@ -7,18 +7,26 @@ import numpy as np
 from trophos.base.types import Floats
 from trophos.model.community import Community
 
+LOPSIDED = 100  # a ratio of norms past which species cannot be sharing a unit
+ROUNDING = 1e-13  # of an eigenvalue, relative to the norm
+
 
 def local_stability(
     community: Community, density: Floats, *, tolerance: float, certified: bool
 ) -> dict[str, Any]:
     """Judge by the Jacobian's leading real part, against `tolerance` times the Jacobian's norm.
 
+    Unless species share a unit, each is counted in units of its own equilibrium density for this.
     A certified community cannot be unstable, so there a positive real part is rounding.
     """
-    jacobian = density[:, None] * community.interactions
-    eigenvalues = np.linalg.eigvals(jacobian)
-    leading = eigenvalues[eigenvalues.real.argmax()]
-    margin = tolerance * np.abs(jacobian).sum(axis=1).max()
+    matrix = community.interactions
+    jacobian, unit_free = density[:, None] * matrix, matrix * density  # equal in their eigenvalues
+    leading, norm = _leading(jacobian), _norm(jacobian)
+    if not community.in_one_unit or norm > LOPSIDED * _norm(unit_free):
+        checked, norm = _leading(unit_free), _norm(unit_free)
+        if abs(checked.real - leading.real) > ROUNDING * norm:  # the units have cost it digits
+            leading = checked
+    margin = tolerance * norm
     verdict = "stable" if leading.real < -margin else "neutral"
     if leading.real > margin and not certified:
         verdict = "unstable"
@@ -29,3 +37,12 @@ def local_stability(
         "return_time": -1 / leading.real if verdict == "stable" else None,
         "reactivity": np.linalg.eigvalsh(jacobian + jacobian.T)[-1] / 2,
     }
+
+
+def _leading(matrix: Floats) -> complex:
+    eigenvalues = np.linalg.eigvals(matrix)
+    return complex(eigenvalues[eigenvalues.real.argmax()])
+
+
+def _norm(matrix: Floats) -> float:
+    return float(np.abs(matrix).sum(axis=1).max())

@@ -19,8 +19,9 @@ def uninvadable_equilibrium(community: Community, proof: Certificate) -> Floats 
     if (density := feasible_equilibrium(community)) is not None:
         return density
     matrix, growth = community.interactions, community.growth
-    scale = 1 / np.maximum(np.abs(matrix).max(axis=1, initial=0), 1e-300) ** matrix.any(axis=1)
-    present, found = _lemke(-matrix * scale[:, None], -growth * scale)
+    unit_free = matrix / _largest(matrix, axis=0)
+    speed = _largest(unit_free, axis=1)
+    present, found = _lemke(-unit_free / speed[:, None], -growth / speed)
     if not found:
         return None
     density = np.zeros(len(growth))
@@ -31,6 +32,12 @@ def uninvadable_equilibrium(community: Community, proof: Certificate) -> Floats 
     invasion, terms = growth + matrix @ density, np.abs(growth) + np.abs(matrix) @ density
     excluded = invasion <= MARGINAL * terms if proof.strict else invasion < -MARGINAL * terms
     return density if (present | excluded).all() else None
+
+
+def _largest(matrix: Floats, axis: int) -> Floats:
+    """Give the size of the largest entry along an axis, or 1 where all are 0."""
+    sizes = np.abs(matrix).max(axis=axis, initial=0)
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 @kernel

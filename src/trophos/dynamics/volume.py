@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from trophos.base.types import Floats
-from trophos.dynamics.equilibrium import solve_if_unique
+from trophos.base.types import Floats, Ints
+from trophos.dynamics.factors import factorised
 
 BATCHES = 16
+TIE = 1e-6  # lengths within this share of each other are equal, so that rounding never decides
 
 
 class Volume(NamedTuple):
@@ -24,9 +25,10 @@ def feasibility_volume(matrix: Floats, rng: np.random.Generator, samples: int) -
     The error comes from independent scramblings of a Sobol sequence.
     """
     size = len(matrix)
-    if solve_if_unique(matrix, np.ones(size)) is None:
+    if factorised(matrix) is None:
         return None
-    factor = scipy.linalg.qr(np.linalg.inv(matrix).T, mode="r", pivoting=True)[0].T
+    inverse = np.linalg.inv(matrix).astype(float)
+    factor = scipy.linalg.qr(inverse[_pivot_order(inverse)].T, mode="r")[0].T
     factor = factor * np.sign(np.diag(factor))
     below = np.tril(factor / np.diag(factor)[:, None], -1)
     tilt, special = _tilt(below), scipy.special
@@ -43,6 +45,19 @@ def feasibility_volume(matrix: Floats, rng: np.random.Generator, samples: int) -
         estimates[batch] = special.logsumexp(weight) - np.log(len(weight))
     logarithm = float(special.logsumexp(estimates) - np.log(BATCHES))
     return Volume(logarithm, float(np.exp(estimates - logarithm).std(ddof=1) / BATCHES**0.5))
+
+
+def _pivot_order(rows: Floats) -> Ints:
+    """Take next the row of which most is left beside the earlier ones, and the first of equals."""
+    left, waiting, order = rows.copy(), np.arange(len(rows)), []
+    for _ in range(len(rows)):
+        lengths = np.linalg.norm(left, axis=1)
+        pick = np.argmax(lengths >= (1 - TIE) * lengths.max())
+        order.append(waiting[pick])
+        direction = left[pick] / lengths[pick]
+        left, waiting = np.delete(left, pick, axis=0), np.delete(waiting, pick)
+        left -= np.outer(left @ direction, direction)
+    return np.array(order)
 
 
 def _tilt(below: Floats) -> Floats:

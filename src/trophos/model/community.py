@@ -94,6 +94,11 @@ class Community:
         matrix[self.rows, self.columns] = self.strengths
         return matrix
 
+    @property
+    def in_one_unit(self) -> bool:
+        """Whether all densities are known to be in one unit, as in the models with decay rates."""
+        return self.decay is not None
+
     def at(self, density: Floats | None) -> "Community":
         """Give the same community at other densities."""
         return unchecked(Community, **vars(self) | {"density": density})

@@ -2,7 +2,7 @@
 
 A consumer starves when it loses its last prey, or its last path from a basal species. It never
 becomes basal. Cannibalism and one-way concomitant links feed nobody. Where there are rates, they
-say who lives without prey and who gains from whom.
+say who lives without prey, and any species that raises another's growth rate counts as its prey.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Ints
-from trophos.model.community import Community, Subject
+from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.matching import complete_matching
@@ -32,33 +32,16 @@ class Feeding:
 
     @classmethod
     def of(cls, subject: Subject) -> "Feeding":
+        web = web_of(subject)
+        prey, consumers = web.resources[web.feeds], web.consumers[web.feeds]
+        producers = web.producers
         if isinstance(subject, Community):
-            return cls.by_rates(subject)
-        feeds = subject.feeds
-        return cls.between(subject.resources[feeds], subject.consumers[feeds], subject.producers)
-
-    @classmethod
-    def between(cls, prey: Ints, consumers: Ints, producers: Bools) -> "Feeding":
-        size = len(producers)
-        starts, eaters = grouped(size, prey, consumers)
-        depth = distances(starts, eaters, producers, np.ones(size, bool))
-        return cls(starts, eaters, np.bincount(eaters, minlength=size), depth)
-
-    @classmethod
-    def by_rates(cls, community: Community) -> "Feeding":
-        """Let each species feed on all that raise its growth rate.
-
-        One that these gains never reach is lost in any case; it goes with its last prey.
-        """
-        web, rows, columns = community.web, community.rows, community.columns
-        inside = (rows < web.richness) & (columns < web.richness)
-        gains = (community.strengths > 0) & (rows != columns) & inside
-        prey, consumers, producers = columns[gains], rows[gains], _needing_no_prey(community)
-        unreached = cls.between(prey, consumers, producers).depth < 0
-        links = web.feeds & unreached[web.consumers]
-        pairs = np.append([prey, consumers], [web.resources[links], web.consumers[links]], axis=1)
-        prey, consumers = np.unique(pairs, axis=1).copy()
-        return cls.between(prey, consumers, producers)
+            pairs = np.append([prey, consumers], _gains(subject), axis=1)
+            prey, consumers = np.unique(pairs, axis=1).copy()
+            producers = _needing_no_prey(subject)
+        starts, eaters = grouped(web.richness, prey, consumers)
+        depth = distances(starts, eaters, producers, np.ones(web.richness, bool))
+        return cls(starts, eaters, np.bincount(eaters, minlength=web.richness), depth)
 
     def survivors(self, present: Bools) -> Bools:
         """Mark who is left of those present once starvation has run its course."""
@@ -79,8 +62,15 @@ class Removals:
     forced_out: Ints  # the rise in the lack of niches, if any
 
 
+def _gains(community: Community) -> tuple[Ints, Ints]:
+    """List the pairs of species in which the first raises the second's growth rate."""
+    size, rows, columns = community.web.richness, community.rows, community.columns
+    gains = (community.strengths > 0) & (rows != columns) & (rows < size) & (columns < size)
+    return columns[gains], rows[gains]
+
+
 def _needing_no_prey(community: Community) -> Bools:
-    """Mark the species that do not decline when alone, or that gain from an external resource."""
+    """Mark the species that do not decline when alone, or that draw on an external resource."""
     size, rows, columns = community.web.richness, community.rows, community.columns
     limited = np.zeros(len(community.growth), bool)
     limited[rows[(rows == columns) & (community.strengths < 0)]] = True

@@ -7,7 +7,7 @@ density can go negative, and extinctions and samples are read off one polynomial
 import numpy as np
 
 from trophos.base import limits
-from trophos.base.compiled import kernel
+from trophos.base.compiled import inlined, kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.solvers.crossing import first_crossing
 from trophos.dynamics.solvers.rosenbrock import DEGREE, WORK_VECTORS, rosenbrock_step
@@ -23,7 +23,8 @@ from trophos.dynamics.solvers.system import (
 from trophos.dynamics.solvers.taylor import roughness, taylor_step
 
 FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
-BLOW_UP = 1e12  # times the community's own scale of density
+BLOW_UP = 1e12  # times a species' own scale of density
+HIGHEST = 1e150  # and at most this, to stay clear of overflow
 LOWEST = 1e-250  # any threshold is at least this, to stay clear of underflow
 MOST_RISE = (
     5.0  # in log density in an explicit step: the series cannot foresee a rare species' boom
@@ -66,7 +67,8 @@ def advance(
             x[i], system.alive[i] = density[order[i]], 1.0
         else:
             density[order[i]] = died[order[i]] = 0.0
-    ceiling, fastest = _scales(*equations, density)
+    ceilings, fastest = _ceilings(*equations, density)[order], _fastest(*equations, density)
+    lowest_ceiling = ceilings.min() if size else HIGHEST
     price = _implicit_price(system)
     wait, patience = 0.0, price
     explicit, implicit = min(2 / fastest, duration), 0.0  # the next step of each kind
@@ -106,11 +108,12 @@ def advance(
             if worthwhile and roughness(rates, width) * reach**5 < SMOOTH * tolerance:
                 implicit, streak = price * explicit, 0
         streak += 1
-        if grow(width, x, change, new) > ceiling:
+        if grow(width, x, change, new) > lowest_ceiling and _any_above(new, ceilings):
             ending, short = DIVERGED, 0.0
             for _ in range(30):
                 integral(rates, terms, width, (short + reach) / 2, change, swing)
-                past = grow(width, x, change, new) > ceiling
+                grow(width, x, change, new)
+                past = _any_above(new, ceilings)
                 short, reach = (
                     (short, (short + reach) / 2) if past else ((short + reach) / 2, reach)
                 )
@@ -131,7 +134,8 @@ def advance(
             sampled, moved = sampled + 1, True
         if moved:
             integral(rates, terms, width, reach, change, swing)
-            if not grow(width, x, change, new) > ceiling and victim >= 0:
+            grow(width, x, change, new)
+            if ending == DIVERGED and victim >= 0 and not _any_above(new, ceilings):
                 ending = OUT_OF_STEPS  # a death came first, and may change the course
         now = later
         x, new = new, x
@@ -149,19 +153,45 @@ def advance(
 
 
 @kernel
-def _scales(
-    growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats
-) -> tuple[float, float]:
-    """Give the density that counts as a blow-up, and a bound on the fastest rate."""
-    speed, strongest = np.abs(growth), np.zeros(len(growth))
+def _ceilings(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> Floats:
+    """Give the density of each species that counts as a blow-up.
+
+    Its own scale is the largest of its starting density, its carrying capacity, and the density at
+    which its strongest effect equals the fastest growth rate. Each of these is in its own units.
+    """
+    scale, strongest, pace = x.copy(), np.zeros(len(x)), 0.0
+    for k in range(len(rows)):
+        species = columns[k]
+        strongest[species] = max(strongest[species], abs(strengths[k]))
+        if rows[k] == species and strengths[k] < 0:
+            scale[species] = max(scale[species], abs(growth[species] / strengths[k]))
+    for rate in growth:
+        pace = max(pace, abs(rate))
+    for i in range(len(x)):
+        if strongest[i]:
+            scale[i] = max(scale[i], pace / strongest[i])
+        scale[i] = min(BLOW_UP * scale[i], HIGHEST) if x[i] > 0 else HIGHEST
+    return scale
+
+
+@inlined
+def _any_above(x: Floats, ceilings: Floats) -> bool:
+    above = False
+    for i in range(len(ceilings)):
+        above |= x[i] > ceilings[i]
+    return above
+
+
+@kernel
+def _fastest(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> float:
+    """Give a bound on the fastest rate."""
+    speed = np.abs(growth)
     for k in range(len(rows)):
         speed[rows[k]] += abs(strengths[k]) * x[columns[k]]
-        strongest[rows[k]] = max(strongest[rows[k]], -strengths[k])
-    scale, fastest = 1.0, 1e-300
+    fastest = 1e-300
     for i in range(len(growth)):
-        scale = max(scale, x[i], abs(growth[i]) / strongest[i] if strongest[i] else 0.0)
         fastest = max(fastest, speed[i] if x[i] > 0 else 0.0)
-    return min(BLOW_UP * scale, 1e150), fastest
+    return fastest
 
 
 @kernel

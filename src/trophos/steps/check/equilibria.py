@@ -9,7 +9,6 @@ from annotated_types import Ge, Le
 from trophos.base.types import Share, Unseeded
 from trophos.dynamics import volume
 from trophos.dynamics.equilibrium import (
-    all_positive,
     biomass_and_diversity,
     equilibrium,
     feasible_equilibrium,
@@ -50,10 +49,10 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
     web = community.web
     if web.richness == 0:
         return Outcome(None)
-    density = equilibrium(community)
-    if density is None:
+    if (found := equilibrium(community)) is None:
         return Outcome(None, {"feasible": False, "equilibrium": "not_unique"})
-    feasible, species = all_positive(density), density[: web.richness]
+    density, feasible = found
+    species = density[: web.richness]
     columns: dict[str, Any] = {
         "feasible": feasible,
         "equilibrium": "feasible" if feasible else "infeasible",
