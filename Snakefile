@@ -2,7 +2,7 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-from trophos.cli.workflow import prepare
+from trophos.cli.preparation import prepare
 
 # Validates the study file and plans every study. A job on a cluster reads only its plan.
 RUN = prepare(workflow, config)
@@ -31,4 +31,4 @@ wildcard_constraints:
 
 
 onsuccess:
-    RUN.say(f"Done. The report is {RUN.report_location}")
+    RUN.say_ending()

@@ -55,7 +55,7 @@ def test_slurm_gives_the_local_tables_while_the_config_is_edited(tmp_path):
             assert queued[:4] == ["PENDING", "1001M", "11:00", "1"], (
                 tmp_path / "output"
             ).read_text()
-            write(tmp_path / "study.yaml", STUDY.format(2).replace("  s:", "  renamed:"))
+            write(tmp_path / "study.yaml", STUDY.format(2)[:-40])  # half edited: not even YAML
             command("scontrol", "update", "PartitionName=debug", "State=UP")
             assert run.wait(400) == 0, (tmp_path / "output").read_text()
         finally:
@@ -69,7 +69,7 @@ def test_resources_suit_the_study_and_grow_on_a_retry(tmp_path):
         text = STUDY.format(1).replace("species: 20", f"species: {species}")
         study = read_config(write(tmp_path / "study.yaml", text)).studies["s"]
         plan = Planner(Store(tmp_path), 600).plan(study)
-        run = Run(Store(tmp_path), ROOT, "python", by_name={plan.name: plan})
+        run = Run(Store(tmp_path), "python", by_name={plan.name: plan})
         job = SimpleNamespace(plan=plan.name, shard=list(plan.shards)[-1].removeprefix("simulate-"))
         return np.array(
             [ask("simulate")(job, attempt) for ask in (run.shard_memory, run.shard_minutes)]

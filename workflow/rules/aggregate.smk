@@ -17,7 +17,7 @@ rule aggregate:
         runtime=RUN.aggregate_minutes,
         disk_mb=1000,
     params:
-        job=RUN.script("aggregate"),
+        job=RUN.job("aggregate"),
     message:
         "{wildcards.study}: write the tables"
     shell:

@@ -13,7 +13,7 @@ rule check:
         runtime=RUN.shard_minutes("check"),
         disk_mb=1000,
     params:
-        job=RUN.script("run_shard"),
+        job=RUN.job("run_shard"),
         work=RUN.shard_message("check"),
     message:
         "{params.work}"

@@ -13,7 +13,7 @@ rule generate:
         runtime=RUN.shard_minutes("generate"),
         disk_mb=1000,
     params:
-        job=RUN.script("run_shard"),
+        job=RUN.job("run_shard"),
         work=RUN.shard_message("generate"),
     message:
         "{params.work}"

@@ -15,7 +15,7 @@ rule plot:
     conda:
         "../../envs/trophos.yaml"
     params:
-        job=RUN.script("plot"),
+        job=RUN.job("plot"),
         code=RUN.drawing_code,
     message:
         "{wildcards.study}: draw the figures"

@@ -11,7 +11,7 @@ rule report:
     conda:
         "../../envs/trophos.yaml"
     params:
-        job=RUN.script("report"),
+        job=RUN.job("report"),
         contents=RUN.report_contents,
     message:
         "write the report"

@@ -8,7 +8,7 @@ rule retrieve:
     conda:
         "../../envs/trophos.yaml"
     params:
-        job=RUN.script("retrieve"),
+        job=RUN.job("retrieve"),
     message:
         "retrieve {wildcards.file}"
     shell:

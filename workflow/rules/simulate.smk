@@ -13,7 +13,7 @@ rule simulate:
         runtime=RUN.shard_minutes("simulate"),
         disk_mb=1000,
     params:
-        job=RUN.script("run_shard"),
+        job=RUN.job("run_shard"),
         work=RUN.shard_message("simulate"),
     message:
         "{params.work}"

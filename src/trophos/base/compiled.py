@@ -6,18 +6,18 @@ after its source, its callees' sources and the constants they read. There is no 
 must not depend on how the compiler regroups a sum.
 """
 
-import fcntl
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cached_property, update_wrapper
+from functools import cached_property, partial, update_wrapper
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from trophos.base.cache import guarded
 from trophos.base.files import cache_folder, digest, file_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,24 +36,13 @@ class Kernel:
         if not self.ready:
             if _INTERPRET.get():
                 return self.function(*arguments)
-            self.compile(arguments)
+            self.ready = True
         return self.dispatcher(*arguments)
-
-    def compile(self, arguments: tuple[Any, ...]) -> None:
-        """Compile under a lock: of the jobs that start together, one fills the cache for all."""
-        import numba
-
-        dispatcher = self.dispatcher
-        with ExitStack() as stack:
-            with suppress(OSError):  # some shared file systems have no locks
-                lock = stack.enter_context((self.folder / "lock").open("a"))
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
-        self.ready = True
 
     @cached_property
     def code_hash(self) -> str:
-        parts: list[object] = [file_digest(Path(self.function.__code__.co_filename))]
+        sources = __file__, self.function.__code__.co_filename
+        parts: list[object] = [file_digest(Path(file)) for file in sources]
         for name in self.function.__code__.co_names:
             value = self.function.__globals__.get(name)
             if isinstance(value, Kernel) and value is not self:
@@ -86,9 +75,19 @@ class Kernel:
                 "_nrt": not self.inline,
                 "no_cfunc_wrapper": True,
             }
-            return numba.njit(cache=writable, **options)(self.function)
+            dispatcher: Any = numba.njit(cache=writable, **options)(self.function)
         finally:
             settings.CACHE_DIR = previous
+        if writable and dispatcher is not self.function:  # as it is under NUMBA_DISABLE_JIT
+            dispatcher.compile = partial(self._compile, dispatcher.compile)
+        return dispatcher
+
+    def _compile(self, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+        """Numba comes here for each new signature, also of a kernel that another one calls."""
+        if signature in self.dispatcher.overloads:
+            return load_or_compile(signature)
+        with guarded(self.folder):
+            return load_or_compile(signature)
 
     @property
     def _numba_type_(self) -> Any:

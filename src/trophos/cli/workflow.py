@@ -5,20 +5,19 @@ import math
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
-from snakemake.settings.types import DeploymentMethod
 
-from trophos.base.errors import InputError, counted
+from trophos.base.errors import InputError, counted, printable
 from trophos.base.files import digest
-from trophos.cli.lock import claim_folder
-from trophos.study.model import Config, code_hash
+from trophos.study.model import code_hash
 from trophos.study.running.plan import Plan, Store
 
+MOST_CAUTIONS = 6  # for each study; the report has the rest
 BASE_MEMORY = 1000  # MB
 BASE_MINUTES = 10  # covers start-up and, on a new kind of node, compilation
 
@@ -28,7 +27,6 @@ class Run:
     """One run of the workflow. In a job on a cluster, `plans` is empty and plans come from disk."""
 
     store: Store
-    home: Path  # the folder of the Snakefile
     python: str
     plans: dict[str, Plan] = field(default_factory=dict)
     papers: list[str] = field(default_factory=list)
@@ -39,11 +37,31 @@ class Run:
             self.by_name[wildcards.plan] = self.store.load(wildcards.plan)
         return self.by_name[wildcards.plan]
 
-    def script(self, name: str) -> list[str]:
-        return [self.python, "-P", str(self.home / "scripts" / f"{name}.py")]
+    def job(self, name: str) -> list[str]:
+        """Give the command that runs a function of `jobs`."""
+        return [self.python, "-P", str(Path(__file__).with_name("launch.py")), name]
 
     def say(self, text: str) -> None:
         print(text, file=sys.stderr)
+
+    def say_cautions(self, study: str) -> None:
+        from trophos.results.cautions import worded_cautions
+        from trophos.results.tables import load
+
+        with suppress(InputError):  # tables that cannot be read have nothing to add here
+            about = load(self.store.root / study).provenance
+            for line in worded_cautions(about, MOST_CAUTIONS):
+                self.say(printable(f"Take care with {study}. {line}"))
+
+    def say_ending(self) -> None:
+        """Close a run, which may have been asked for only part of the work."""
+        for study, plan in self.plans.items():
+            if self.store.stamp(study, plan.name).exists():
+                self.say_cautions(study)
+        if all(Path(file).exists() for file in (self.report, *self.stamps)):
+            self.say(f"Done. The report is {Path(self.report).absolute()}")
+        else:
+            self.say("Done with what was asked for. A whole run will bring the report up to date.")
 
     # Files
 
@@ -77,10 +95,6 @@ class Run:
     @property
     def report(self) -> str:
         return str(self.store.root / "report.html")
-
-    @property
-    def report_location(self) -> Path:
-        return Path(self.report).absolute()
 
     @property
     def report_contents(self) -> str:
@@ -156,67 +170,3 @@ class Run:
         study = self.plan(wildcards).study
         rows = sum(10 + len(study.keep) * 10 * point.calls[-1].size for point in study.points)
         return math.ceil(BASE_MINUTES + 2e-6 * rows * study.replicates / 60) * 2 ** (attempt - 1)
-
-
-def prepare(workflow: Any, config: dict[str, Any]) -> Run:
-    """Validate the study file and plan each study, unless this process is itself a job."""
-    is_module = not workflow.modifier.is_main_snakefile()
-    settings = dict(config) if is_module else dict(workflow.config_settings.config)
-    conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-    store = Store(Path(settings.pop("results", "results")))
-    home = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve()
-    run = Run(store, home, "python" if conda else sys.executable)
-    if not workflow.is_main_process:
-        return run
-    try:
-        if is_module and getattr(workflow.modifier.path_modifier, "prefix", None):
-            raise InputError("a module's `prefix` is not supported; set `results` in its config")
-        validated = _config(workflow, settings, home, is_module)
-        if not is_module and not workflow.output_settings.dryrun:
-            claim_folder(Path.cwd(), store.root)
-        _plan(run, validated, workflow)
-    except InputError as error:
-        # Snakemake would wrap a WorkflowError in lines that look like a crash.
-        raise (WorkflowError if is_module else SystemExit)(f"error: {error}") from None
-    except OSError as error:
-        raise WorkflowError(
-            f"cannot write {error.filename or store.work} ({error.strerror}). Earlier results are "
-            "safe. Free some space, or run in a folder that you can write to"
-        ) from None
-    return run
-
-
-def _config(workflow: Any, settings: dict[str, Any], home: Path, is_module: bool) -> Config:
-    """Read the file ourselves: Snakemake's copy is YAML 1.1, and has lost its line numbers."""
-    from trophos.study.reading.config import read_config, validate_config
-    from trophos.study.reading.source import located
-
-    if is_module and "study_file" not in settings:
-        return validate_config(located(settings, "the module's config"), Path("config"), {})
-    files = [settings.pop("study_file")] if is_module else workflow.overwrite_configfiles
-    if len(files) > 1:
-        raise InputError("--configfile takes one study file; put all the studies in it")
-    return read_config(Path(files[0]) if files else home / "config" / "config.yaml", settings)
-
-
-def _plan(run: Run, config: Config, workflow: Any) -> None:
-    from trophos.study.running.planner import Planner
-
-    fresh = bool(workflow.dag_settings and workflow.dag_settings.forceall)
-    cores = workflow.resource_settings.cores if workflow.resource_settings.nodes is None else 1
-    cores = cores if isinstance(cores, int) and cores < 2**16 else 1
-    planner = Planner(run.store, config.shard_seconds, cores, fresh)
-    run.papers.extend(config.papers)
-    for name, study in config.studies.items():
-        plan = planner.plan(study)
-        run.plans[name] = run.by_name[plan.name] = plan
-        if not workflow.output_settings.dryrun:
-            run.store.save(plan)
-        work = counted(study.replicates * len(study.points), "replicate")
-        work += f" over {len(study.points):,} sweep points" * (len(study.points) > 1)
-        done = run.store.stamp(name, plan.name).exists() and not fresh
-        jobs = f"{counted(len(plan.shards) + 2, 'job')} to run"
-        run.say(f"{name}: {work}, {'up to date' if done else jobs}")
-        if not done and any(call.files for point in study.points for call in point.calls):
-            for note in study.notes:
-                run.say(f"  {note}")

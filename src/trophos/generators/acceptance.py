@@ -69,6 +69,10 @@ _TESTS: dict[str, tuple[Callable[[FoodWeb], object], str]] = {
 }
 
 
+def meets(web: FoodWeb, requirement: str) -> bool:
+    return bool(_TESTS[requirement][0](web))
+
+
 def accepted_web(
     rng: np.random.Generator, model: Model, target: Target, require: Sequence[str], max_draws: int
 ) -> tuple[FoodWeb, int]:
@@ -82,7 +86,7 @@ def accepted_web(
             web = unchecked(
                 FoodWeb, richness=target.species, resources=links[0], consumers=links[1]
             )
-            failed = next((_TESTS[name][1] for name in require if not _TESTS[name][0](web)), None)
+            failed = next((_TESTS[name][1] for name in require if not meets(web, name)), None)
             if failed is None:
                 return web, draws
             reasons[failed] += 1

@@ -84,16 +84,11 @@ def _measures(studies: Studies) -> Drawing:
             for series, (model, part) in enumerate(
                 rows.groupby(rows.generate.str.partition("(")[0])
             ):
-                curve(
-                    axes,
-                    part,
-                    "degree",
-                    f"{side}_{measure}",
-                    series,
-                    marker="",
-                    linestyle=line,
-                    label=f"{model}, {side}",
-                )
+                values = part.groupby("degree")[f"{side}_{measure}"]
+                mean, low, high = values.mean(), values.quantile(0.025), values.quantile(0.975)
+                colour = COLOURS[series]
+                axes.fill_between(mean.index, low, high, color=colour, alpha=0.13, linewidth=0)
+                axes.plot(mean.index, mean, line, color=colour, label=f"{model}, {side}")
             axes.plot(
                 field.degree,
                 field[f"{side}_{measure}"],
@@ -108,8 +103,8 @@ def _measures(studies: Studies) -> Drawing:
     return Drawing(
         "overlap_measures",
         "Four measures of the overlap graphs against the web's mean degree (after Fig. 4). Lines "
-        "are means, with 95% intervals, for model webs of 40 species; symbols are the seven field "
-        "webs, of 25 to 92. The claims use models of each field web's own size.",
+        "are the means of model webs of 40 species, and bands span their central 95%; symbols are "
+        "the seven field webs, of 25 to 92. The claims use models of each field web's own size.",
         figure,
     )
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +13,15 @@ from typing import Any
 import jinja2
 import pyarrow.compute as compute
 import pyarrow.parquet as parquet
+from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from trophos.base.files import write_text
+from trophos.report.comparisons import MOST_WEBS, compared_webs
+from trophos.report.coverage import Coverage
+from trophos.report.tables import comparison_rows, summary_rows
+from trophos.report.wording import column_of, number
+from trophos.results.cautions import worded_cautions
 from trophos.results.tables import Results, load
 
 SUMMARY_ROWS = 400
@@ -32,7 +39,7 @@ class PaperSection:
 def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSection]) -> None:
     """Write the page from the tables and figures in the folders beside it."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters |= {"cell": _cell, "figures": _figures}
+    environment.filters |= {"cell": _cell, "code": _code, "figures": _figures}
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     sections = [_section(load(page.parent / name)) for name in studies]
     verdicts = Counter(claim["verdict"] for paper in papers for claim in paper.claims)
@@ -40,52 +47,58 @@ def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSecti
 
 
 def _section(results: Results) -> dict[str, Any]:
-    about = results.provenance
-    summary = parquet.ParquetFile(results.path("summary"))
-    shown = [*results.swept, "metric", "n", "mean", "sd", "ci_low", "ci_high", "median"]
-    rows = next(summary.iter_batches(SUMMARY_ROWS, columns=shown)).to_pylist()
+    about, coverage = results.provenance, Coverage(results)
     runs = parquet.ParquetFile(results.path("runs"))
-    chains = [
-        " → ".join(name for step in point["steps"] for name in step) for point in about["resolved"]
-    ]
+    webs = compared_webs(coverage) if "comparison" in results.tables else []
+    summary = results.summary
+    summary = summary[summary.metric != "draws"] if webs else summary  # the observed web has none
+    measured = dict.fromkeys(results.summary.metric.map(column_of))
     return {
         "about": about,
         "folder": results.folder,
-        "chains": list(dict.fromkeys(chains)),
+        "chains": [" → ".join(chain) for chain in about["chains"]],
         "defaults": _unswept_parameters(about),
-        "total": runs.metadata.num_rows,
-        "columns": shown,
-        "summary": [row for row in rows if row["n"]],
-        "more_rows": summary.metadata.num_rows - len(rows),
-        "failures": _failures(runs, results.swept),
+        "replicates": coverage.replicates,
+        "cautions": worded_cautions(about),
+        "constants": coverage.constants_line(),
+        "left_out": coverage.notes(summary),
+        "shares_of_all": coverage.shares_of_all() if about["points"] == 1 else [],
+        "comparisons": [(web.where, comparison_rows(web, coverage)) for web in webs[:MOST_WEBS]],
+        "webs": len(webs),
+        "summary": summary_rows(coverage, SUMMARY_ROWS),
+        "summary_length": len(results.summary),
+        "meanings": {name: text for name in measured if (text := about["meanings"].get(name))},
+        "failures": _failures(runs, results),
         "yaml": _yaml(about),
     }
 
 
 def _unswept_parameters(about: dict[str, Any]) -> dict[str, str]:
-    """Word the parameters, defaults included, that are the same at every point."""
+    """Word the parameters that are not swept, defaults included."""
     seen: dict[tuple[str, str], set[str]] = {}
     for point in about["resolved"]:
         for step, parameters in (next(iter(step.items())) for step in point["steps"]):
             for name, value in parameters.items():
                 if not {name, f"{step}.{name}"} & set(about["swept"]) and value is not None:
-                    is_file = isinstance(value, str) and value.startswith("/")
-                    shown = Path(value).name if is_file else _cell(value)
-                    seen.setdefault((step, name), set()).add(shown[:80])
+                    shown = textwrap.shorten(_cell(value), 300, placeholder=" …")
+                    seen.setdefault((step, name), set()).add(shown)
     words: dict[str, list[str]] = {}
     for (step, name), values in seen.items():
         words.setdefault(step, []).append(f"{name} {' or '.join(sorted(values))}")
     return {step: ", ".join(parts) for step, parts in words.items()}
 
 
-def _failures(runs: parquet.ParquetFile, swept: Sequence[str]) -> dict[str, Any]:
+def _failures(runs: parquet.ParquetFile, results: Results) -> dict[str, Any]:
     count = 0
     examples: list[dict[str, Any]] = []
-    for batch in runs.iter_batches(2**18, columns=[*swept, "replicate", "status", "reason"]):
+    for batch in runs.iter_batches(
+        2**18, columns=[*results.swept, "replicate", "status", "reason"]
+    ):
         failed = batch.filter(compute.equal(batch["status"], "failed")).drop_columns("status")
         count += len(failed)
         examples += failed.slice(0, MOST_REASONS - len(examples)).to_pylist()
-    return {"count": count, "examples": examples}
+    left_out = results.summary.query("metric == 'richness'").failed.sum()
+    return {"count": count, "examples": examples, "after_blow_up": count > left_out}
 
 
 def _yaml(about: dict[str, Any]) -> str:
@@ -111,6 +124,13 @@ def _figures(folder: Path) -> list[dict[str, str]]:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
-    return "–" if value is None else str(value)
+    if value is None or value != value:
+        return "–"
+    return number(value) if isinstance(value, float) else str(value)
+
+
+def _code(text: str) -> Markup:
+    """Set what stands between backticks as code."""
+    parts = [escape(part) for part in text.split("`")]
+    parts[1::2] = [Markup("<code>{}</code>").format(part) for part in parts[1::2]]
+    return Markup("").join(parts)

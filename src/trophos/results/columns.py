@@ -16,6 +16,7 @@ class Column:
     """A column's name, type and meaning.
 
     Figures show the `main` ones unasked. Summaries give the share of each of the `categories`.
+    `undefined` says why an `ok` replicate may have no value, and follows the word "with".
     """
 
     name: str
@@ -23,10 +24,19 @@ class Column:
     meaning: str
     main: bool = False
     categories: tuple[str, ...] = ()
+    undefined: str = ""
 
 
 Columns = tuple[Column, ...]
 ARROW_TYPES = {bool: pa.bool_(), int: pa.int64(), float: pa.float64(), str: pa.string()}
+
+NO_SPECIES = "no species left"
+NO_LEVELS = "no species that has a level"
+
+# Columns that start so travel in shards, but reach no table.
+PRIVATE = "trophos:"
+# For a replicate that has blown up: the columns that do not describe the wreck, as a JSON list.
+SOUND = PRIVATE + "sound"
 
 REPLICATE = Column("replicate", int, "the replicate's number, from 0")
 SPECIES_ID = Column("species_id", int, "the species' number; it stays when others are removed")
@@ -35,7 +45,7 @@ RUNS = (
     Column("reason", str, "why the replicate failed"),
     Column("richness", int, "species in the final web, S", main=True),
     Column("link_count", int, "links in the final web, L, cannibal links included"),
-    Column("realized_connectance", float, "L / S²"),
+    Column("realized_connectance", float, "L / S²", undefined=NO_SPECIES),
 )
 WEB_TABLES = {
     "levels": (
@@ -65,6 +75,21 @@ def arrow_table(table: Table, declared: Columns) -> pa.Table:
     return pa.table({name: _column(name, table[name], kinds.get(name)) for name in table})
 
 
+def conformed(
+    table: pa.Table, schema: pa.Schema, constants: Mapping[str, pa.Scalar] | None = None
+) -> pa.Table:
+    """Give rows a schema's columns: constant ones, their own, and nulls for those they lack."""
+    columns, own = [], set(table.column_names)
+    for column in schema:
+        if constants and column.name in constants:
+            columns.append(pa.repeat(constants[column.name], len(table)))
+        elif column.name in own:
+            columns.append(table[column.name].cast(column.type, safe=False))
+        else:
+            columns.append(pa.nulls(len(table), column.type))
+    return pa.table(columns, schema=schema)
+
+
 def joined(parts: Sequence[Table]) -> Table:
     """Stack tables. A column that a part lacks is null there."""
     stacked: Table = {}
@@ -86,7 +111,8 @@ def schema_of(declared: Columns, found: Sequence[Mapping[str, str]]) -> pa.Schem
     extra: dict[str, set[str]] = {}
     for columns in found:
         for name, kind in columns.items():
-            (types if name in types else extra).setdefault(name, set()).add(kind)
+            if not name.startswith(PRIVATE):
+                (types if name in types else extra).setdefault(name, set()).add(kind)
     fields = []
     for name, kinds in [*types.items(), *sorted(extra.items())]:
         kinds = kinds - {"null"} - ({"int64"} if "double" in kinds else set())

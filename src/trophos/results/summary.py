@@ -1,21 +1,28 @@
 """Summaries of one sweep point's replicates."""
 
+import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import scipy
 
-from trophos.base.types import Floats
+from trophos.base.types import Bools, Floats
 from trophos.results.columns import Column, Columns
 
 QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
+HUGE = 1e140  # values above this are scaled down before they are summed or squared
 SUMMARY = (
     Column("metric", str, "a column of `runs`; `column=value` for the share of a category"),
-    Column("n", int, "`ok` replicates in which the metric is defined"),
-    Column("failed", int, "`failed` replicates at this sweep point"),
+    Column(
+        "n", int, "replicates behind the mean: all but the `failed`, `diverged` and `undefined`"
+    ),
+    Column(
+        "failed", int, "`failed` replicates at this sweep point, unless they had diverged first"
+    ),
     Column("mean", float, "the mean; for true/false and categories, the share"),
     Column("sd", float, "standard deviation, with n − 1"),
     Column(
@@ -23,11 +30,39 @@ SUMMARY = (
     ),
     Column("ci_high", float, "upper end of that interval"),
     *(Column(name, float, f"the {q:.0%} quantile") for name, q in QUANTILES.items()),
+    Column("diverged", int, "replicates left out because they blew up before this was measured"),
+    Column("undefined", int, "other replicates in which the metric has no value"),
+    Column("share_of_all", float, "for a share: the same count over all replicates, not over n"),
+    Column("share_of_all_low", float, "lower end of its 95% interval (Wilson)"),
+    Column("share_of_all_high", float, "upper end of that interval"),
 )
 
 
+@dataclass(frozen=True)
+class Sample:
+    """One metric's values at one sweep point, and the replicates that gave none."""
+
+    metric: str
+    values: Floats
+    is_share: bool
+    failed: int
+    diverged: int
+    undefined: int
+    measured: bool  # by a step of this sweep point
+
+    def row(self) -> dict[str, Any]:
+        """Give its row of `summary`."""
+        left_out = {"failed": self.failed, "diverged": self.diverged, "undefined": self.undefined}
+        row = {"metric": self.metric} | left_out | describe(self.values, share=self.is_share)
+        if self.is_share and self.measured:
+            total = len(self.values) + sum(left_out.values())
+            row["share_of_all"] = share = float(self.values.sum()) / total
+            row["share_of_all_low"], row["share_of_all_high"] = _wilson(share, total)
+        return row
+
+
 class Summariser:
-    """Collects the metrics of `ok` runs, chunk by chunk; the result ignores how they were cut."""
+    """Collects one sweep point's metrics, chunk by chunk; the result ignores how they were cut."""
 
     def __init__(self, schema: pa.Schema, declared: Columns) -> None:
         self.categories = {c.name: c.categories for c in declared if c.categories}
@@ -38,28 +73,48 @@ class Summariser:
             or (field.type != pa.string() and field.name != "replicate")
         }
         self.shares = {field.name for field in schema if field.type == pa.bool_()}
-        self.failed = 0
+        self.diverged = dict.fromkeys(self.values, 0)
+        self.replicates = self.failed = 0
 
-    def add(self, runs: pa.Table) -> None:
+    def add(self, runs: pa.Table, sound: pa.ChunkedArray | None) -> None:
+        """Take some rows of `runs`, with their `SOUND` column if they have one."""
         import pyarrow.compute as compute
 
-        ok = runs.filter(compute.equal(runs["status"], "ok"))
-        self.failed += len(runs) - len(ok)
+        wrecks = _wrecks(sound)
+        counted = compute.equal(runs["status"], "ok").to_numpy()
+        for rows, _ in wrecks:  # to fail on a wreck says nothing against what came before
+            counted = counted | rows
+        self.replicates += len(runs)
+        self.failed += int((~counted).sum())
         for name, parts in self.values.items():
-            column = ok[name].drop_null()
+            usable = counted
+            for rows, sound_names in wrecks:
+                if name not in sound_names:
+                    usable = usable & ~rows
+                    self.diverged[name] += int(rows.sum())
+            column = (runs[name] if usable.all() else runs[name].filter(usable)).drop_null()
             if name in self.categories:
                 column = compute.index_in(column, pa.array(self.categories[name]))
             parts.append(column.to_numpy().astype(float))
 
-    def rows(self) -> Iterator[dict[str, Any]]:
+    def samples(self, measured: Collection[str]) -> Iterator[Sample]:
+        """Yield each metric. `measured` names the columns that this point's steps declare."""
         for name, parts in self.values.items():
-            values = _joined(parts)
+            values, diverged = _joined(parts), self.diverged[name]
+            undefined = self.replicates - len(values) - self.failed - diverged
+            about = self.failed, diverged, undefined, name in measured or len(values) > 0
             for code, category in enumerate(self.categories.get(name, ())):
-                share = describe((values == code).astype(float), share=True)
-                yield {"metric": f"{name}={category}", "failed": self.failed} | share
+                yield Sample(f"{name}={category}", (values == code).astype(float), True, *about)
             if name not in self.categories:
-                numbers = describe(values, share=name in self.shares)
-                yield {"metric": name, "failed": self.failed} | numbers
+                yield Sample(name, values, name in self.shares, *about)
+
+
+def _wrecks(sound: pa.ChunkedArray | None) -> list[tuple[Bools, set[str]]]:
+    """Group the rows that blew up by the columns that they had measured before."""
+    if sound is None:
+        return []
+    marks = sound.to_numpy(zero_copy_only=False)
+    return [(marks == mark, set(json.loads(mark))) for mark in set(marks) - {None}]
 
 
 def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
@@ -70,10 +125,13 @@ def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
     with np.errstate(invalid="ignore", over="ignore"):
         quantiles = np.quantile(values, list(QUANTILES.values())).tolist()
         constant = quantiles[0] == quantiles[-1]
-        mean = quantiles[0] if constant else float(values.mean())
+        largest = max(-quantiles[0], quantiles[-1])
+        unit = largest if HUGE < largest < math.inf else 1.0
+        values = values if unit == 1 else values / unit
+        mean = quantiles[0] if constant else unit * float(values.mean())
         row = {"n": n, "mean": mean} | dict(zip(QUANTILES, quantiles, strict=True))
         if n > 1:
-            row["sd"] = sd = 0.0 if constant else float(values.std(ddof=1))
+            row["sd"] = sd = 0.0 if constant else unit * float(values.std(ddof=1))
             half = scipy.special.stdtrit(n - 1, 0.975) * sd / math.sqrt(n)
             row["ci_low"], row["ci_high"] = (
                 _wilson(mean, n) if share else (mean - half, mean + half)

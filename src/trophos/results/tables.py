@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as parquet
 
 from trophos.base.errors import InputError, listing, unknown
+from trophos.results.columns import conformed
 
 if TYPE_CHECKING:
     import pandas
@@ -37,22 +38,13 @@ class TableWriter:
             self.flush()
         self.file.close()
 
-    def write(self, table: pa.Table, constants: dict[str, pa.Scalar]) -> pa.Table:
-        """Add rows, with constant columns, and nulls for those they lack; return what was added."""
-        columns = []
-        for column in self.schema:
-            if column.name in constants:
-                columns.append(pa.repeat(constants[column.name], len(table)))
-            elif column.name in table.column_names:
-                columns.append(table[column.name].cast(column.type, safe=False))
-            else:
-                columns.append(pa.nulls(len(table), column.type))
-        whole = pa.table(columns, schema=self.schema)
+    def write(self, table: pa.Table, constants: dict[str, pa.Scalar]) -> None:
+        """Add rows, with constant columns, and nulls for those they lack."""
+        whole = conformed(table, self.schema, constants)
         self.waiting.append(whole)
         self.rows += len(whole)
         if self.rows >= ROW_GROUP:
             self.flush()
-        return whole
 
     def flush(self) -> None:
         if self.rows:

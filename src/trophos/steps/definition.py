@@ -9,10 +9,11 @@ from typing import Annotated, Any, Generic, Literal, TypeVar, get_args, get_orig
 import numpy as np
 
 from trophos.base.errors import InputError, unknown
-from trophos.base.types import UNSEEDED, Table
+from trophos.base.types import UNSEEDED, Floats, Table
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
-from trophos.results.columns import Columns
+from trophos.results.columns import PRIVATE, Columns
+from trophos.steps.sizes import Known
 
 Stage = Literal["generate", "simulate", "check"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
@@ -48,6 +49,12 @@ class Step:
     parameters that do not fit together; `web` is the incoming web where it is known beforehand.
     `size(p)` gives the web that the step makes or a guess at its richness, and `seconds(p, size)`
     a guess at one replicate's cost. Guesses only decide how work is cut into jobs.
+
+    To refuse too large a web before any job, `leaves(p, known)` says what is certain of the web
+    afterwards, and `matrix(p, known)` how many species the step will put in a full matrix.
+
+    `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
+    `seen` holds their values of each column that the step named by `audit_column`.
     """
 
     name: str
@@ -64,6 +71,9 @@ class Step:
     seconds: Callable[[Any, float], float] = lambda p, size: 0.01
     downloads: Callable[[Any], str] | None = None
     notes: Callable[[Any], list[str]] | None = None  # what the user should be told beforehand
+    leaves: Callable[[Any, Known], Known] | None = None
+    matrix: Callable[[Any, Known], int] | None = None
+    audit: Callable[[Any, Mapping[str, Floats]], dict[str, str]] | None = None
 
     @property
     def needs(self) -> str | None:
@@ -73,6 +83,11 @@ class Step:
     @property
     def built_in(self) -> bool:
         return self.function.__module__.startswith("trophos.")
+
+
+def audit_column(step_name: str, name: str) -> str:
+    """Name a column that a step keeps for its own audit. It reaches no table."""
+    return f"{PRIVATE}{step_name}:{name}"
 
 
 _INPUTS = {

@@ -11,6 +11,8 @@ from trophos.base.version import __version__
 
 PACKAGE = Path(__file__).parents[1]
 DRAWING = ("report", "papers")
+NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyarrow")
+_JOBS_HAVE: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,15 @@ class Study:
         """How the study's files were read, and whom its data should be credited to."""
         return list({n: None for point in self.points for call in point.calls for n in call.notes})
 
+    @property
+    def null_model_column(self) -> str | None:
+        """The swept column that sets an observed web beside its null models."""
+        for name in ("model", "null_model.model"):
+            models = {point.values.get(name) for point in self.points}
+            if "observed" in models and len(models) > 1:
+                return name
+        return None
+
     def chain(self, point: Point, stage: str) -> str:
         """Hash all that decides what a stage writes for any one replicate of a point."""
         calls = point.through(stage)
@@ -101,9 +112,15 @@ class Config:
 @cache
 def versions() -> dict[str, str]:
     """Give the versions of the packages that can affect a number."""
-    return {"trophos": __version__} | {
-        n: version(n) for n in ("numpy", "scipy", "numba", "pyarrow")
-    }
+    packages = {name: _JOBS_HAVE.get(name) or version(name) for name in NUMERICAL_PACKAGES}
+    return {"trophos": __version__} | packages
+
+
+def plan_for_versions(pins: dict[str, str]) -> None:
+    """Take the versions of the environment that jobs will run in for this process's own."""
+    _JOBS_HAVE.update(pins)
+    versions.cache_clear()
+    code_hash.cache_clear()
 
 
 @cache

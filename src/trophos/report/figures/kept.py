@@ -1,33 +1,27 @@
-"""Figures of the tables that only some studies have."""
+"""Figures of the tables that only some studies have. Each shows one replicate."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
-from trophos.report.figures.style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    MARKERS,
-    Drawing,
-    panels,
-    plain,
-    share_legend,
-)
-from trophos.report.figures.webs import diagnosis_figure, draw_web
+from trophos.base.errors import counted
+from trophos.report.figures.style import BLUE, COLOURS, Drawing, panels, share_legend
+from trophos.report.figures.webs import MOST_LINKS, diagnosis_figure, draw_web
+from trophos.report.wording import point
 from trophos.results.tables import Results
 
-SAMPLE_ROWS = 500_000
-MOST_COMPARISONS = 8
+MOST_ROWS = 500_000  # of one replicate
+BATCH = 2**16
+Key = dict[str, Any]  # a replicate's swept values and its number
 
 
 def figures(results: Results) -> Iterator[Drawing]:
-    """Draw the comparison with null models, and one replicate of each kept series."""
-    if "comparison" in results.tables:
-        yield from _comparisons(results)
     if {"species", "links"} <= set(results.tables):
         yield from _web(results)
     for table, x, y, label, words in (
@@ -36,48 +30,87 @@ def figures(results: Results) -> Iterator[Drawing]:
         ("history", "event", "richness", "arrivals", "Richness as species arrive"),
         ("robustness", "removed", "richness", "species removed", "Species left after removals"),
     ):
-        rows = _first_replicate(results, table) if table in results.tables else pd.DataFrame()
-        if {x, y} <= set(rows) and len(rows := rows.dropna(subset=[x, y])):
-            caption = f"{words}, in replicate {rows.replicate.iloc[0]}{_where(results, rows)}."
+        if table not in results.tables or not (key := _first_key(results, table)):
+            continue
+        wrecked = _diverged(results, key)
+        if wrecked and table == "robustness" and not (key := _first_intact(results)):
+            continue
+        rows = _rows(results, table, key)
+        cut = f" Only its first {MOST_ROWS:,} rows are drawn." * (len(rows) > MOST_ROWS)
+        if {x, y} <= set(rows) and len(rows := rows.head(MOST_ROWS).dropna(subset=[x, y])):
+            ending = " This replicate diverged." * (wrecked and table == "trajectory")
+            caption = f"{words}, in {_named(key)}.{ending}{cut}"
             yield Drawing(f"{table}_{y}", caption, _series(rows, x, y, label))
 
 
-def _first_replicate(results: Results, table: str) -> pd.DataFrame:
-    batch = next(parquet.ParquetFile(results.path(table)).iter_batches(SAMPLE_ROWS), None)
-    if batch is None:
-        return pd.DataFrame()
-    rows = batch.to_pandas()
-    return rows[rows.groupby([*results.swept, "replicate"], sort=False, dropna=False).ngroup() == 0]
+def _first_key(results: Results, table: str) -> Key | None:
+    batches = parquet.ParquetFile(results.path(table)).iter_batches(
+        1, columns=[*results.swept, "replicate"]
+    )
+    return next((batch.to_pylist()[0] for batch in batches), None)
+
+
+def _first_intact(results: Results) -> Key | None:
+    """Find the first replicate that has species left, and neither failed nor diverged."""
+    file, keys = parquet.ParquetFile(results.path("runs")), [*results.swept, "replicate"]
+    intact = (compute.field("status") == "ok") & (compute.field("richness") > 0)
+    if _any_diverged(results):
+        outcome = compute.field("outcome")
+        intact &= outcome.is_null() | (outcome != "diverged")
+    for batch in file.iter_batches(BATCH):
+        if len(found := pa.table(batch).filter(intact)):
+            return dict(found.select(keys).slice(0, 1).to_pylist()[0])
+    return None
+
+
+def _any_diverged(results: Results) -> bool:
+    return bool(results.summary.diverged.any())
+
+
+def _diverged(results: Results, key: Key) -> bool:
+    return _any_diverged(results) and bool(
+        (_rows(results, "runs", key).outcome == "diverged").any()
+    )
+
+
+def _rows(results: Results, table: str, key: Key) -> pd.DataFrame:
+    """Give one replicate's rows, which stand together; at most a batch more than `MOST_ROWS`."""
+    wanted = compute.scalar(True)
+    for name, value in key.items():
+        wanted &= compute.field(name).is_null() if value is None else compute.field(name) == value
+    parts: list[pd.DataFrame] = []
+    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
+        if len(found := pa.table(batch).filter(wanted)):
+            parts.append(found.to_pandas())
+        if parts and (not len(found) or sum(map(len, parts)) > MOST_ROWS):
+            break
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def _named(key: Key) -> str:
+    where = point({name: value for name, value in key.items() if name != "replicate"})
+    return f"replicate {key['replicate']}" + f", at {where}" * bool(where)
 
 
 def _web(results: Results) -> Iterator[Drawing]:
-    species = _first_replicate(results, "species")
-    if not len(species):
+    if not (key := _first_intact(results)):
         return
-    keys = [*results.swept, "replicate"]
-
-    def same_replicate(table: str) -> pd.DataFrame:
-        rows = _first_replicate(results, table)
-        return rows.merge(species[keys].head(1)) if len(rows) else rows
-
-    links = same_replicate("links")
-    pairing = same_replicate("pairing") if "pairing" in results.tables else pd.DataFrame()
-    if not 0 < len(links) < SAMPLE_ROWS:
+    species, links = _rows(results, "species", key), _rows(results, "links", key)
+    pairing = _rows(results, "pairing", key) if "pairing" in results.tables else pd.DataFrame()
+    if not 0 < len(links) <= MOST_ROWS:
         return
-    caption = f"The web of replicate {species.replicate.iloc[0]}{_where(results, species)}."
+    size = f"{counted(len(species), 'species')} and {counted(len(links), 'link')}"
+    caption = f"The web of {_named(key)}: {size}."
+    caption += " Only an even sample of the links is drawn." * (len(links) >= MOST_LINKS)
+    caption += " Species without a level are drawn at 0." * bool(species.level.isna().any())
     if len(pairing) == len(species):
         columns = ["species_id", "paired_as", "partner_id", "surplus"]
         yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))
         return
     figure, (axes,) = panels(width=6, height=4)
     draw_web(axes, species, links)
-    yield Drawing(
-        "web", caption + " Areas show densities." * int(species.density.notna().all()), figure
-    )
-
-
-def _where(results: Results, rows: pd.DataFrame) -> str:
-    return "".join(f", {name} = {rows[name].iloc[0]}" for name in results.swept)
+    caption += " Areas show densities." * bool(species.density.notna().all())
+    yield Drawing("web", caption, figure)
 
 
 def _series(rows: pd.DataFrame, x: str, y: str, label: str) -> Figure:
@@ -97,34 +130,3 @@ def _series(rows: pd.DataFrame, x: str, y: str, label: str) -> Figure:
         axes.set_ylim(bottom=0)
     axes.set(xlabel=label, ylabel=y)
     return figure
-
-
-def _comparisons(results: Results) -> Iterator[Drawing]:
-    table = results.comparison.dropna(subset="z_score")
-    model = "model" if "model" in results.swept else "null_model.model"
-    others = [name for name in results.swept if name != model]
-    groups = table.groupby(others, sort=False, dropna=False) if others else [((), table)]
-    for place, (key, rows) in enumerate(list(groups)[:MOST_COMPARISONS] if len(table) else []):
-        metrics = list(rows.metric.unique())
-        figure, (axes,) = panels(width=6, height=1 + 0.24 * len(metrics))
-        axes.axvspan(-2, 2, color=GREY, alpha=0.2, linewidth=0)
-        for series, (name, points) in enumerate(rows.groupby(model, sort=False)):
-            marker = MARKERS[series % len(MARKERS)]
-            axes.plot(points.z_score, points.metric.map(metrics.index), marker, label=plain(name))
-        axes.set_yticks(range(len(metrics)), [plain(m.replace("_", " ")) for m in metrics])
-        axes.set_xscale("symlog", linthresh=2)
-        axes.xaxis.set_major_formatter("{x:g}")
-        reach = 1.3 * max(3, rows.z_score.abs().max())
-        axes.set_xticks([t for t in (-100, -10, -2, 0, 2, 10, 100) if abs(t) < reach])
-        axes.set(xlabel="(observed − model mean) / model sd", xlim=(-reach, reach))
-        axes.set_ylim(len(metrics) - 0.5, -0.5)
-        axes.grid(axis="y", alpha=0.25)
-        share_legend(figure, axes, "model")
-        alone = [rows[model].iloc[0]] * (rows[model].nunique() == 1)
-        axes.set_title(plain(", ".join(map(str, [*key, *alone])), 60))
-        where = "".join(f", {name} = {value}" for name, value in zip(others, key, strict=True))
-        caption = (
-            f"How far the observed web lies from each model{where}. Within the band it is less "
-            "than two standard deviations away; beyond it the scale is logarithmic."
-        )
-        yield Drawing("comparison" + f"_{place + 1}" * bool(others), caption, figure)

@@ -5,13 +5,13 @@ import math
 import shutil
 import textwrap
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -19,12 +19,16 @@ from matplotlib.ticker import MaxNLocator
 
 from trophos.base.errors import printable
 from trophos.base.files import write_text
+from trophos.report.wording import setting
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999",
 )  # fmt: skip
+QUIET = "#55606a"
 MARKERS = "osD^vPX*"
+MOST_PANELS = 12
+NOTE_HEIGHT = 0.4  # inches above a panel, for what it leaves out
 CAPTIONS = "captions.json"
 STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -61,6 +65,36 @@ def panels(
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
+def in_pages(names: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
+    """Share panels out over figures, each with the ending of its file's name."""
+    for page, start in enumerate(range(0, len(names), MOST_PANELS), 1):
+        yield f"_page_{page}" * (page > 1), names[start : start + MOST_PANELS]
+
+
+def panel_note(axes: Axes, note: str) -> None:
+    """Say above a panel which replicates it leaves out."""
+    if note:
+        words = textwrap.fill(plain(note.replace("`", ""), 300), 46)
+        axes.set_title(words, fontsize=7, color=QUIET)
+
+
+def is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "if" and bool(values.notna().all())
+
+
+def series_of(rows: pd.DataFrame, names: Sequence[str]) -> list[tuple[str, pd.DataFrame]]:
+    """Split rows by some swept parameters, and label each part."""
+    if not names:
+        return [("all", rows)] if len(rows) else []
+    groups = rows.groupby(list(names), sort=False, dropna=False)
+    # The leading space keeps matplotlib from hiding a label that starts with an underscore.
+    return [(" " + ", ".join(plain(setting(v)) for v in key), group) for key, group in groups]
+
+
+def legend_title(names: Sequence[str]) -> str:
+    return textwrap.fill(", ".join(plain(name.replace("_", " ")) for name in names), 24)
+
+
 def plain(text: object, most: int = 40) -> str:
     """Make a user's text safe to draw: short, and never read as mathematics."""
     words = printable(f"{text:.6g}" if isinstance(text, float) else str(text))
@@ -89,13 +123,9 @@ def mean_with_interval(axes: Axes, x: Any, rows: Any, series: int = 0, **options
     """Draw the `mean` of summary rows with bars from `ci_low` to `ci_high`."""
     mean, low, high = (rows[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
     marker = MARKERS[series % len(MARKERS)] if len(mean) <= 40 else ""
-    look: dict[str, Any] = {
-        "color": COLOURS[series % len(COLOURS)],
-        "marker": marker,
-        "elinewidth": 0.9,
-    }
-    errors = np.nan_to_num(np.abs([mean - low, high - mean]))
-    axes.errorbar(x, mean, errors, **look | options)
+    look: dict[str, Any] = {"color": COLOURS[series % len(COLOURS)], "marker": marker} | options
+    axes.vlines(x, low, high, colors=look["color"], linewidth=0.9)  # a mean may lie outside them
+    axes.plot(x, mean, **look)
 
 
 def styled() -> Any:

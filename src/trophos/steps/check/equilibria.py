@@ -16,8 +16,12 @@ from trophos.dynamics.equilibrium import (
 from trophos.dynamics.lyapunov import certificate
 from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
-from trophos.results.columns import SPECIES_ID, Column
+from trophos.results.columns import NO_SPECIES, SPECIES_ID, Column
+from trophos.steps import sizes
 from trophos.steps.definition import Keep, Outcome, step
+
+INFEASIBLE = "no feasible equilibrium"
+NOT_UNIQUE = "no unique equilibrium"
 
 
 @step(
@@ -28,20 +32,40 @@ from trophos.steps.definition import Keep, Outcome, step
             bool,
             "there is one equilibrium, and every density in it is positive",
             main=True,
+            undefined=NO_SPECIES,
         ),
         Column(
             "equilibrium",
             str,
             "`feasible`, `infeasible`, or `not_unique` where the interaction matrix is singular",
             categories=("feasible", "infeasible", "not_unique"),
+            undefined=NO_SPECIES,
         ),
-        Column("min_density", float, "lowest equilibrium density; null if it is not unique"),
-        Column("total_biomass", float, "sum of the species' densities, if feasible", main=True),
-        Column("diversity", float, "exp of the entropy of biomass shares, if feasible", main=True),
+        Column(
+            "min_density",
+            float,
+            "lowest equilibrium density; null if it is not unique",
+            undefined=NOT_UNIQUE,
+        ),
+        Column(
+            "total_biomass",
+            float,
+            "sum of the species' densities, if feasible",
+            main=True,
+            undefined=INFEASIBLE,
+        ),
+        Column(
+            "diversity",
+            float,
+            "exp of the entropy of biomass shares, if feasible",
+            main=True,
+            undefined=INFEASIBLE,
+        ),
     ),
     tables={
         "equilibrium": (SPECIES_ID, Column("density", float, "equilibrium density, of any sign"))
     },
+    matrix=sizes.irreducible,
     seconds=lambda p, size: 2e-5 + 3e-7 * size,
 )
 def feasibility(community: Community, keep: Keep) -> Outcome[None]:
@@ -73,29 +97,49 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             "`stable`, `neutral` or `unstable`, at the feasible equilibrium; null without one",
             main=True,
             categories=("stable", "neutral", "unstable"),
+            undefined=INFEASIBLE,
         ),
         Column(
             "leading_eigenvalue",
             float,
             "largest real part among the Jacobian's eigenvalues",
             main=True,
+            undefined=INFEASIBLE,
         ),
-        Column("leading_frequency", float, "the size of that eigenvalue's imaginary part"),
-        Column("return_time", float, "−1 / `leading_eigenvalue`, if stable"),
-        Column("reactivity", float, "fastest initial growth of a small perturbation"),
+        Column(
+            "leading_frequency",
+            float,
+            "the size of that eigenvalue's imaginary part",
+            undefined=INFEASIBLE,
+        ),
+        Column(
+            "return_time",
+            float,
+            "−1 / `leading_eigenvalue`, if stable",
+            undefined="no stable equilibrium",
+        ),
+        Column(
+            "reactivity",
+            float,
+            "fastest initial growth of a small perturbation",
+            undefined=INFEASIBLE,
+        ),
         Column(
             "lyapunov_certificate",
             bool,
             "weights c were found under which V never rises, feasible or not",
             main=True,
+            undefined=NO_SPECIES,
         ),
         Column(
             "lyapunov_value",
             float,
             "V at the feasible equilibrium, with c = 1 for the first species",
+            undefined="no feasible equilibrium or no certificate",
         ),
     ),
     tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
+    matrix=sizes.every_species,
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
 )
 def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) -> Outcome[None]:
@@ -128,18 +172,24 @@ def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) 
             float,
             "share of growth-rate directions that are feasible",
             main=True,
+            undefined=NO_SPECIES,
         ),
-        Column("feasibility_volume_error", float, "its standard error"),
+        Column("feasibility_volume_error", float, "its standard error", undefined=NO_SPECIES),
         Column(
-            "log10_feasibility_volume", float, "its logarithm, which does not underflow; null for 0"
+            "log10_feasibility_volume",
+            float,
+            "its logarithm, which does not underflow; null for 0",
+            undefined=NOT_UNIQUE,
         ),
         Column(
             "volume_per_species",
             float,
             "its n-th root for n populations; 0.5 if they do not interact",
             main=True,
+            undefined=NO_SPECIES,
         ),
     ),
+    matrix=sizes.every_species,
     seconds=lambda p, size: 5e-3 + p.samples * size * 1.5e-7 + 1e-7 * size**3,
 )
 def feasibility_volume(

@@ -6,7 +6,7 @@ import numpy as np
 
 from trophos.base.types import Nutrients, Richness, Table
 from trophos.model.community import Community, Subject, web_of
-from trophos.results.columns import SPECIES_ID, Column
+from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.structure.levels import level_counts, reported_levels, trophic_levels
 from trophos.structure.niches import Pairing, pairing
@@ -70,14 +70,25 @@ def pairing_table(found: Pairing) -> Table:
     "check",
     columns=(
         Column(
-            "level_rules_hold", bool, "the counts at rounded levels obey Eqs 5 and 6", main=True
+            "level_rules_hold",
+            bool,
+            "the counts at rounded levels obey Eqs 5 and 6",
+            main=True,
+            undefined=NO_LEVELS,
         ),
-        Column("level_balance", int, "species at odd levels less those at even ones, Δ", main=True),
+        Column(
+            "level_balance",
+            int,
+            "species at odd levels less those at even ones, Δ",
+            main=True,
+            undefined=NO_LEVELS,
+        ),
         Column(
             "limitation",
             str,
             "`resource` if Δ > 0, else `consumer`",
             categories=("consumer", "resource"),
+            undefined=NO_LEVELS,
         ),
         Column("broken_rule", str, "the first inequality that fails"),
         Column("addable_levels", str, "levels at which one more species gives counts that pass"),
@@ -158,17 +169,31 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
     "check",
     columns=(
         Column(
-            "mean_starved", float, "species that starve after one removal, on average", main=True
+            "mean_starved",
+            float,
+            "species that starve after one removal, on average",
+            main=True,
+            undefined=NO_SPECIES,
         ),
         Column(
-            "mean_forced_out", float, "further species that the rules then force out", main=True
+            "mean_forced_out",
+            float,
+            "further species that the rules then force out",
+            main=True,
+            undefined=NO_SPECIES,
         ),
-        Column("max_secondary", int, "the most that one removal costs in both ways"),
+        Column(
+            "max_secondary",
+            int,
+            "the most that one removal costs in both ways",
+            undefined=NO_SPECIES,
+        ),
         Column(
             "r50",
             float,
             "share that must be removed until half are gone, by starvation too",
             main=True,
+            undefined=NO_SPECIES,
         ),
     ),
     tables={

@@ -1,12 +1,14 @@
 """Checks that measure a web's structure."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from trophos.base.types import Count, Table, Unseeded
 from trophos.model.web import FoodWeb
-from trophos.results.columns import Column
+from trophos.results.columns import NO_LEVELS, NO_SPECIES, Column
+from trophos.steps import sizes
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.structure import measures
 from trophos.structure import overlap as overlaps
@@ -15,6 +17,8 @@ from trophos.structure.levels import reported_levels, trophic_levels
 from trophos.structure.merging import linked_trophic_species
 from trophos.structure.paths import graph_measures
 
+TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps`, or none"
+NO_PAIRS, NO_EDGES = "fewer than two species in the graph", "no edge in the graph"
 OVERLAPS = (
     Column("overlap", float, "upper edge of a bin 0.05 wide; 0 for an overlap of exactly 0"),
     Column("pairs", int, "pairs of consumers in that bin"),
@@ -24,52 +28,120 @@ OVERLAPS = (
 @step(
     "check",
     columns=(
-        Column("links_per_species", float, "L / S"),
-        Column("top_fraction", float, "share eaten by none, itself included", main=True),
-        Column("intermediate_fraction", float, "share that is neither top nor basal"),
-        Column("basal_fraction", float, "share that eats no other species", main=True),
-        Column("generality_sd", float, "sd (n − 1) of the number of prey, over L / S"),
-        Column("vulnerability_sd", float, "sd (n − 1) of the number of predators, over L / S"),
+        Column("links_per_species", float, "L / S", undefined=NO_SPECIES),
+        Column(
+            "top_fraction",
+            float,
+            "share eaten by none, itself included",
+            main=True,
+            undefined=NO_SPECIES,
+        ),
+        Column(
+            "intermediate_fraction",
+            float,
+            "share that is neither top nor basal",
+            undefined=NO_SPECIES,
+        ),
+        Column(
+            "basal_fraction",
+            float,
+            "share that eats no other species",
+            main=True,
+            undefined=NO_SPECIES,
+        ),
+        Column(
+            "generality_sd",
+            float,
+            "sd (n − 1) of the number of prey, over L / S",
+            undefined="no link between two species",
+        ),
+        Column(
+            "vulnerability_sd",
+            float,
+            "sd (n − 1) of the number of predators, over L / S",
+            undefined="no link between two species",
+        ),
         Column(
             "max_similarity",
             float,
             "mean of each species' greatest Jaccard similarity to another, in prey and predators",
+            undefined="fewer than two species",
         ),
-        Column("cannibal_fraction", float, "share that eats itself"),
-        Column("loop_fraction", float, "share on a feeding loop of two or more species"),
-        Column("omnivore_fraction", float, "share whose prey differ in level", main=True),
+        Column("cannibal_fraction", float, "share that eats itself", undefined=NO_SPECIES),
         Column(
-            "omnivory", float, "mean, over consumers, of the population sd of their prey's levels"
+            "loop_fraction",
+            float,
+            "share on a feeding loop of two or more species",
+            undefined=NO_SPECIES,
         ),
-        Column("mean_level", float, "mean prey-averaged level"),
-        Column("max_level", float, "highest prey-averaged level", main=True),
-        Column("mean_shortest_level", float, "mean of 1 + the fewest links from a basal species"),
-        Column("max_shortest_level", int, "the highest of those"),
-        Column("unfed_count", int, "species without a level; measures of levels leave them out"),
+        Column(
+            "omnivore_fraction",
+            float,
+            "share whose prey differ in level",
+            main=True,
+            undefined=NO_LEVELS,
+        ),
+        Column(
+            "omnivory",
+            float,
+            "mean, over consumers, of the population sd of their prey's levels",
+            undefined="no consumer that has a level",
+        ),
+        Column("mean_level", float, "mean prey-averaged level", undefined=NO_LEVELS),
+        Column("max_level", float, "highest prey-averaged level", main=True, undefined=NO_LEVELS),
+        Column(
+            "mean_shortest_level",
+            float,
+            "mean of 1 + the fewest links from a basal species",
+            undefined=NO_LEVELS,
+        ),
+        Column("max_shortest_level", int, "the highest of those", undefined=NO_LEVELS),
+        Column(
+            "unfed_count",
+            int,
+            "species without a level; measures of levels leave them out",
+            undefined=NO_SPECIES,
+        ),
         Column(
             "incoherence",
             float,
             "population sd of level differences over the links that feed",
             main=True,
+            undefined="no consumer that has a level",
         ),
         Column(
             "chain_count",
             float,
             "paths from a basal species that repeat none and cannot go on; null past "
             "`max_chain_steps`, or above 10³⁰⁸",
+            undefined="too many chains to count within `max_chain_steps`, or no species",
         ),
-        Column("log10_chain_count", float, "its logarithm, which does not overflow"),
-        Column("mean_chain_length", float, "their mean number of links"),
-        Column("chain_length_sd", float, "the sd (n − 1) of that number"),
         Column(
-            "mean_path_length", float, "mean distance between connected pairs, ignoring direction"
+            "log10_chain_count",
+            float,
+            "its logarithm, which does not overflow",
+            undefined=TOO_MANY_CHAINS,
+        ),
+        Column("mean_chain_length", float, "their mean number of links", undefined=TOO_MANY_CHAINS),
+        Column(
+            "chain_length_sd",
+            float,
+            "the sd (n − 1) of that number",
+            undefined="too many chains to count within `max_chain_steps`, or fewer than two",
+        ),
+        Column(
+            "mean_path_length",
+            float,
+            "mean distance between connected pairs, ignoring direction",
+            undefined="no link between two species",
         ),
         Column(
             "clustering",
             float,
             "mean local clustering, ignoring direction; 0 for fewer than two neighbours",
+            undefined=NO_SPECIES,
         ),
-        Column("components", int, "separate parts, ignoring direction"),
+        Column("components", int, "separate parts, ignoring direction", undefined=NO_SPECIES),
     ),
     seconds=lambda p, size: 5e-4 + 5e-7 * size**2,
 )
@@ -101,13 +173,34 @@ def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> 
 
 _PROJECTION = (
     Column("nodes", int, "species in the {} graph"),
-    Column("connectance", float, "share of their pairs that are joined"),
-    Column("diameter", int, "longest distance between connected pairs", main=True),
-    Column("path_all", float, "sum of distances over all pairs, taking 0 if not connected, l_G"),
-    Column("path_connected", float, "mean distance between connected pairs, l_R"),
-    Column("path_ratio", float, "l_G / l_R, the share of pairs that are connected", main=True),
-    Column("clustering", float, "mean local clustering", main=True),
-    Column("mean_weight", float, "mean weight of the edges that exist", main=True),
+    Column("connectance", float, "share of their pairs that are joined", undefined=NO_PAIRS),
+    Column(
+        "diameter",
+        int,
+        "longest distance between connected pairs",
+        main=True,
+        undefined="an empty graph",
+    ),
+    Column(
+        "path_all",
+        float,
+        "sum of distances over all pairs, taking 0 if not connected, l_G",
+        undefined=NO_PAIRS,
+    ),
+    Column(
+        "path_connected", float, "mean distance between connected pairs, l_R", undefined=NO_EDGES
+    ),
+    Column(
+        "path_ratio",
+        float,
+        "l_G / l_R, the share of pairs that are connected",
+        main=True,
+        undefined=NO_PAIRS,
+    ),
+    Column("clustering", float, "mean local clustering", main=True, undefined="an empty graph"),
+    Column(
+        "mean_weight", float, "mean weight of the edges that exist", main=True, undefined=NO_EDGES
+    ),
     Column("components", int, "separate parts"),
 )
 
@@ -115,7 +208,7 @@ _PROJECTION = (
 @step(
     "check",
     columns=tuple(
-        Column(f"{side}_{c.name}", c.kind, c.meaning.format(side), c.main)
+        replace(c, name=f"{side}_{c.name}", meaning=c.meaning.format(side))
         for side in ("predator", "prey")
         for c in _PROJECTION
     ),
@@ -129,6 +222,7 @@ _PROJECTION = (
             ),
         )
     },
+    matrix=sizes.unless_merged,
     seconds=lambda p, size: 6e-4 + 2e-9 * size**3,
 )
 def projection(web: FoodWeb, keep: Keep, *, merge: bool = True) -> Outcome[None]:
@@ -158,13 +252,22 @@ def projection(web: FoodWeb, keep: Keep, *, merge: bool = True) -> Outcome[None]
     "check",
     columns=(
         Column(
-            "mean_overlap", float, "mean predation overlap q over pairs of consumers", main=True
+            "mean_overlap",
+            float,
+            "mean predation overlap q over pairs of consumers",
+            main=True,
+            undefined="fewer than two consumers",
         ),
         Column(
-            "zero_overlap_fraction", float, "share of those pairs with no common prey", main=True
+            "zero_overlap_fraction",
+            float,
+            "share of those pairs with no common prey",
+            main=True,
+            undefined="fewer than two consumers",
         ),
     ),
     tables={"overlaps": OVERLAPS},
+    matrix=sizes.every_species,
     seconds=lambda p, size: 2e-4 + 3e-8 * size**2,
 )
 def overlap(web: FoodWeb, *, above_level: Count = 0) -> Outcome[None]:

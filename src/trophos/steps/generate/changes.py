@@ -12,12 +12,13 @@ from trophos.generators.additions import Hosts, with_concomitant, with_omnivory,
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
+from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
 from trophos.structure.merging import merged
 from trophos.structure.removals import Feeding, Order, removal_sequence
 
 
-@step("generate", seconds=lambda p, size: 1e-4 + 5e-6 * size)
+@step("generate", leaves=sizes.merged_species, seconds=lambda p, size: 1e-4 + 5e-6 * size)
 def merge_trophic_species(web: FoodWeb) -> FoodWeb:
     """Merge taxa that have the same prey and the same predators."""
     return merged(web)
@@ -32,7 +33,12 @@ def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
         )
 
 
-@step("generate", verify=_verify_parasites, seconds=lambda p, size: 5e-4 + 3e-5 * p.count)
+@step(
+    "generate",
+    verify=_verify_parasites,
+    leaves=lambda p, known: sizes.Known(known.species + p.count),
+    seconds=lambda p, size: 5e-4 + 3e-5 * p.count,
+)
 def add_parasites(
     web: FoodWeb,
     rng: np.random.Generator,
@@ -56,7 +62,12 @@ def add_parasites(
     )
 
 
-@step("generate", seconds=lambda p, size: 3e-4 + 2e-8 * size**2)
+@step(
+    "generate",
+    leaves=sizes.same_species,
+    matrix=sizes.every_species,
+    seconds=lambda p, size: 3e-4 + 2e-8 * size**2,
+)
 def add_omnivory(
     web: FoodWeb,
     rng: np.random.Generator,
@@ -78,7 +89,13 @@ def _verify_concomitant(p: Any, web: FoodWeb | None) -> None:
         with_concomitant(web, np.random.default_rng(0), p.share, p.symmetric)
 
 
-@step("generate", verify=_verify_concomitant, seconds=lambda p, size: 5e-4 + 5e-8 * size**2)
+@step(
+    "generate",
+    verify=_verify_concomitant,
+    leaves=sizes.same_species,
+    matrix=sizes.every_species,
+    seconds=lambda p, size: 5e-4 + 5e-8 * size**2,
+)
 def add_concomitant(
     web: FoodWeb, rng: np.random.Generator, *, share: Share = 1.0, symmetric: Share = 0.2
 ) -> FoodWeb:

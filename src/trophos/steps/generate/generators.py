@@ -20,7 +20,10 @@ from trophos.generators.acceptance import (
 from trophos.generators.niche import niche as niche_model
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
+from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
+from trophos.steps.generate import audits
+from trophos.steps.sizes import Known
 
 Connectance = Annotated[float, Gt(0), Le(1)]
 Draws = Unseeded[Annotated[int, Ge(1), Le(10**9)]]
@@ -29,7 +32,7 @@ Rng = np.random.Generator
 Drawn = Outcome[FoodWeb]
 
 MAX_DRAWS, INTERVALS, CONTIGUITY, TEMPERATURE = 100_000, 2, 0.8, 0.35
-DRAWS = (Column("draws", int, "webs drawn, the accepted one included"),)
+DRAWS = (Column("draws", int, "webs drawn, the accepted one included", undefined="no web drawn"),)
 ACCEPTANCE = {
     "species": "the number of species, S",
     "connectance": "the mean of L / S²",
@@ -71,16 +74,29 @@ def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
         meanings=ACCEPTANCE,
         verify=verify,
         size=lambda p: p.species,
+        leaves=lambda p, known: Known(p.species, p.connectance * p.species >= sizes.TANGLED_LINKS),
+        matrix=_renewability_matrix,
+        audit=audits.audit_connectance,
         seconds=lambda p, size: (2e-4 + 5e-8 * size**2) * (1 + 5 * len(p.require)),
     )(function)
 
 
+def _renewability_matrix(p: Any, known: Known) -> int:
+    return sizes.irreducible(p, known) if "renewable" in p.require else 0
+
+
 def _draw(
-    rng: Rng, model: Model, species: int, connectance: float, tolerance: float | None, *rest: Any
+    name: str,
+    rng: Rng,
+    model: Model,
+    species: int,
+    connectance: float,
+    tolerance: float | None,
+    *rest: Any,
 ) -> Drawn:
     target = Target.of(species, connectance * species**2, tolerance)
     web, draws = accepted_web(rng, model, target, *rest)
-    return Outcome(web, {"draws": draws})
+    return Outcome(web, {"draws": draws} | audits.drawn_columns(name, web, connectance))
 
 
 def _plain(name: str, model: Model, description: str) -> Callable[..., Drawn]:
@@ -95,7 +111,7 @@ def _plain(name: str, model: Model, description: str) -> Callable[..., Drawn]:
         require: Require = (),
         max_draws: Draws = MAX_DRAWS,
     ) -> Drawn:
-        return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+        return _draw(name, rng, model, species, connectance, tolerance, require, max_draws)
 
     draw.__name__, draw.__doc__ = name, description
     return _generator(draw)
@@ -141,7 +157,9 @@ def generalized_niche(
         contiguity: the share that is an interval; 1 is the niche model
     """
     model = partial(niche_model, contiguity=contiguity)
-    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+    return _draw(
+        "generalized_niche", rng, model, species, connectance, tolerance, require, max_draws
+    )
 
 
 @_generator
@@ -163,7 +181,9 @@ def multi_interval_niche(
         intervals: parts in each diet; 1 is the niche model
     """
     model = partial(niche_model, intervals=intervals)
-    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+    return _draw(
+        "multi_interval_niche", rng, model, species, connectance, tolerance, require, max_draws
+    )
 
 
 @_generator
@@ -187,7 +207,9 @@ def preferential_preying(
     model = partial(
         ranked.preferential_preying, basal=_basal(species, basal), temperature=temperature
     )
-    return _draw(rng, model, species, connectance, tolerance, require, max_draws)
+    return _draw(
+        "preferential_preying", rng, model, species, connectance, tolerance, require, max_draws
+    )
 
 
 _MODELS: dict[str, Model] = {
@@ -205,6 +227,9 @@ _MODELS: dict[str, Model] = {
     "generate",
     columns=DRAWS,
     meanings=ACCEPTANCE,
+    leaves=sizes.same_species,
+    matrix=_renewability_matrix,
+    audit=audits.audit_null_model,
     seconds=lambda p, size: (5e-3 + 2e-7 * size**2) * (1 + 5 * len(p.require)),
 )
 def null_model(
@@ -239,4 +264,4 @@ def null_model(
         raise ReplicateFailed(str(error)) from None
     preying = partial(ranked.preferential_preying, basal=basal, temperature=TEMPERATURE)
     drawn, draws = accepted_web(rng, _MODELS.get(model, preying), target, require, max_draws)
-    return Outcome(drawn, {"draws": draws})
+    return Outcome(drawn, {"draws": draws} | audits.null_columns(web, drawn))

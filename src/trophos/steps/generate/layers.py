@@ -11,6 +11,7 @@ from trophos.base.types import Count, Richness
 from trophos.generators.acceptance import Target, accepted_web, refuse_impossible
 from trophos.generators.layered import layered_links, link_range, paired_resources
 from trophos.model.web import FoodWeb
+from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
 from trophos.steps.generate.generators import ACCEPTANCE, DRAWS, MAX_DRAWS, Draws, Require
 from trophos.theory.levels import level_rules
@@ -19,6 +20,10 @@ from trophos.theory.levels import level_rules
 def _verify_size(counts: list[int]) -> None:
     if sum(counts) > limits.SPECIES:
         raise InputError(f"levels add up to {sum(counts):,}, past the limit of {limits.SPECIES:,}")
+
+
+def _sum_of_levels(p: Any, known: sizes.Known) -> sizes.Known:
+    return sizes.Known(sum(p.levels))
 
 
 def _verify_layered(p: Any, web: object) -> None:
@@ -42,6 +47,7 @@ def _verify_layered(p: Any, web: object) -> None:
     meanings=ACCEPTANCE,
     verify=_verify_layered,
     size=lambda p: sum(p.max_levels or p.levels),
+    leaves=_sum_of_levels,
     seconds=lambda p, size: 3e-4 + 3e-6 * size,
 )
 def layered(
@@ -75,7 +81,13 @@ def _verify_paired(p: Any, web: object) -> None:
         raise InputError(f"levels break the assembly rules, so no such tree exists ({broken})")
 
 
-@step("generate", verify=_verify_paired, size=lambda p: sum(p.levels), seconds=lambda p, size: 3e-4)
+@step(
+    "generate",
+    verify=_verify_paired,
+    size=lambda p: sum(p.levels),
+    leaves=_sum_of_levels,
+    seconds=lambda p, size: 3e-4,
+)
 def paired_tree(
     rng: np.random.Generator,
     *,

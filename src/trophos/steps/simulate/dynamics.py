@@ -1,5 +1,6 @@
 """Steps that follow a community through time."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -8,8 +9,9 @@ from annotated_types import Ge, Le, Lt, MaxLen, MinLen
 
 from trophos.assembly.sequence import additions, lyapunov_values
 from trophos.assembly.tree import tree_community
-from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.errors import InputError, ReplicateFailed, counted
 from trophos.base.types import (
+    Bools,
     Count,
     Efficiency,
     Floats,
@@ -26,10 +28,13 @@ from trophos.dynamics.lyapunov import certificate
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, Column, joined
-from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps import sizes
+from trophos.steps.definition import Keep, Outcome, audit_column, step
 
 Tolerance = Unseeded[Annotated[float, Ge(1e-13), Le(1e-3)]]
 Points = Unseeded[Annotated[int, Ge(2), Le(100_000)]]
+THRESHOLD = 1e-9
+NEAR_THRESHOLD = 1000  # a species whose own scale is within this factor may die of its units
 OUTCOME = Column(
     "outcome",
     str,
@@ -97,6 +102,22 @@ def _living(community: Community, density: Floats) -> Community:
     return replace(living, web=replace(living.web, stated_basal=basal))
 
 
+def _lost_to_units(community: Community, lost: Bools) -> bool:
+    """Say whether a lost species acts strongly even at densities near the threshold."""
+    if community.in_one_unit or not lost.any():
+        return False
+    effects = np.abs(community.strengths[lost[community.columns]]) * NEAR_THRESHOLD * THRESHOLD
+    return bool(0 < np.abs(community.growth).max() < effects.max(initial=0))
+
+
+def _audit_threshold(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    return {
+        "threshold": f"In {counted(len(seen['lost_to_units']), 'replicate')} a species was lost at "
+        f"the default threshold, {THRESHOLD:g}, which is not small in that species' units. Lower "
+        "`threshold`, or count the species in a smaller unit."
+    }
+
+
 @step(
     "simulate",
     columns=(OUTCOME, SURVIVORS, Column("end_time", float, "`t_end`, or the time of the blow-up")),
@@ -107,6 +128,8 @@ def _living(community: Community, density: Floats) -> Community:
     },
     meanings=MEANINGS,
     verify=_verify_initial,
+    matrix=lambda p, known: sizes.irreducible(p, known) if p.initial == "equilibrium" else 0,
+    audit=_audit_threshold,
     seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
 )
 def integrate(
@@ -117,7 +140,7 @@ def integrate(
     t_end: Positive = 1000.0,
     initial: list[NonNegative] | Positive | Literal["random", "equilibrium"] | None = None,
     perturbation: Annotated[float, Ge(0), Lt(1)] = 0.0,
-    threshold: NonNegative = 1e-9,
+    threshold: NonNegative = THRESHOLD,
     tolerance: Tolerance = integration.TOLERANCE,
     points: Points = 201,
     time_scale: Unseeded[Literal["linear", "log"]] = "linear",
@@ -125,7 +148,8 @@ def integrate(
 ) -> Outcome[Community]:
     """Follow the densities through time. Later steps see only the survivors.
 
-    After a blow-up they see the community as it was at that moment, so filter on `outcome`.
+    After a blow-up they see the wreck. `runs` keeps what they find there, so filter on `outcome`;
+    summaries, `levels` and figures leave it out.
 
     Args:
         t_end: when to stop
@@ -155,12 +179,14 @@ def integrate(
     )
     after, web = _living(community, course.density), community.web
     blown = course.outcome == "diverged"
-    columns = {
+    columns: dict[str, Any] = {
         "outcome": course.outcome,
         "end_time": course.time,
         "survivors": None if blown else after.web.richness,
     }
     died = course.extinction_times[: web.richness]
+    if threshold == THRESHOLD and _lost_to_units(community, (start > 0) & (course.density == 0)):
+        columns[audit_column("integrate", "lost_to_units")] = True
     lost = {"species_id": web.species_ids[~np.isnan(died)], "time": died[~np.isnan(died)]}
     return Outcome(
         after,
@@ -169,7 +195,12 @@ def integrate(
     )
 
 
-@step("simulate", columns=(SURVIVORS,), seconds=lambda p, size: 5e-4 + 4e-9 * size**3)
+@step(
+    "simulate",
+    columns=(SURVIVORS,),
+    matrix=sizes.irreducible,
+    seconds=lambda p, size: 5e-4 + 4e-9 * size**3,
+)
 def uninvadable_equilibrium(community: Community) -> Outcome[Community]:
     """Jump to the equilibrium that no absent species can invade, and keep its species.
 
@@ -202,7 +233,10 @@ def _verify_sequence(p: Any, web: object) -> None:
         OUTCOME,
         SURVIVORS,
         Column(
-            "max_lyapunov_rise", float, "the most that V rose between two kept times of a stage"
+            "max_lyapunov_rise",
+            float,
+            "the most that V rose between two kept times of a stage",
+            undefined="no certificate",
         ),
     ),
     tables={"trajectory": (ADDITION, *TRAJECTORY), "lyapunov": (ADDITION, *LYAPUNOV)},

@@ -18,6 +18,9 @@ from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate.dynamics import Tolerance
 from trophos.steps.simulate.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events
 
+SHORT_RUN = "fewer than 40 events after the burn-in"
+NO_UPPER_PAIR = "never two species above level one"
+
 
 def _verify_immigration(p: Any, web: object) -> None:
     if p.p_copy + p.p_delete > 1 + 1e-12:
@@ -59,8 +62,14 @@ def _event_seconds(p: Any) -> float:
             bool,
             "the two halves after the burn-in agree in richness (t-test on 20 batch means, 1%)",
             main=True,
+            undefined=SHORT_RUN,
         ),
-        Column("richness_drift", float, "the second half's mean richness less the first's"),
+        Column(
+            "richness_drift",
+            float,
+            "the second half's mean richness less the first's",
+            undefined=SHORT_RUN,
+        ),
         Column(
             "level_one_richness",
             float,
@@ -68,21 +77,37 @@ def _event_seconds(p: Any) -> float:
             main=True,
         ),
         Column("mean_web_length", float, "mean of the highest level"),
-        Column("mean_lifetime", float, "of the species lost after the burn-in"),
+        Column(
+            "mean_lifetime",
+            float,
+            "of the species lost after the burn-in",
+            undefined="no species lost after the burn-in",
+        ),
         Column(
             "productivity_variance",
             float,
             "mean variance (n − 1) of p / ⟨p⟩ at level one",
             main=True,
+            undefined="never two productive species at level one",
         ),
-        Column("stationary_overlap", float, "mean predation overlap among species above level one"),
         Column(
-            "stationary_zero_overlap", float, "share of those pairs with no common prey", main=True
+            "stationary_overlap",
+            float,
+            "mean predation overlap among species above level one",
+            undefined=NO_UPPER_PAIR,
+        ),
+        Column(
+            "stationary_zero_overlap",
+            float,
+            "share of those pairs with no common prey",
+            main=True,
+            undefined=NO_UPPER_PAIR,
         ),
         Column(
             "within_bound_fraction",
             float,
             "share of species that meet the coexistence bound (Eq. 4)",
+            undefined="never two productive species at one level",
         ),
     ),
     tables={

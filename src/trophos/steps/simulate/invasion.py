@@ -39,10 +39,19 @@ MEANINGS = rates.MEANINGS | {
             "share of invaders that settled, after the burn-in",
             main=True,
         ),
-        Column("mean_cascade", float, "residents lost for each of those", main=True),
+        Column(
+            "mean_cascade",
+            float,
+            "residents lost for each of those",
+            main=True,
+            undefined="no invader that settled",
+        ),
         Column("max_cascade", int, "the most lost to one invader after the burn-in"),
         Column(
-            "mean_lifetime", float, "mean residence, in events, of those lost after the burn-in"
+            "mean_lifetime",
+            float,
+            "mean residence, in events, of those lost after the burn-in",
+            undefined="no species lost after the burn-in",
         ),
         Column("integrated_count", int, "invasions that were integrated, not solved"),
         Column("unsettled_count", int, "those among them not steady after `settle_time`"),

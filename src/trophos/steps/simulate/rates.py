@@ -10,6 +10,7 @@ from trophos.base.types import Efficiency, Floats, NonNegative, Nutrients, Posit
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
+from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
 from trophos.structure import overlap
 from trophos.structure.merging import linked_trophic_species
@@ -31,7 +32,11 @@ def verify_ranges(p: Any, web: object) -> None:
 
 
 @step(
-    "simulate", meanings=MEANINGS, verify=verify_ranges, seconds=lambda p, size: 1e-4 + 3e-6 * size
+    "simulate",
+    meanings=MEANINGS,
+    verify=verify_ranges,
+    leaves=sizes.same_species,
+    seconds=lambda p, size: 1e-4 + 3e-6 * size,
 )
 def random_rates(
     web: FoodWeb,
@@ -80,6 +85,8 @@ def random_rates(
     "simulate",
     columns=(Column("rate_margin", float, "the smallest density or decay rate", main=True),),
     meanings=MEANINGS,
+    leaves=sizes.same_species,
+    matrix=sizes.irreducible,
     seconds=lambda p, size: 5e-3 + 4e-6 * size**2,
 )
 def sustainable_rates(
@@ -98,7 +105,12 @@ def sustainable_rates(
     return Outcome(community, {"rate_margin": margin})
 
 
-@step("simulate", seconds=lambda p, size: 4e-4 + 2e-7 * size**2)
+@step(
+    "simulate",
+    leaves=sizes.same_species,
+    matrix=sizes.every_species,
+    seconds=lambda p, size: 4e-4 + 2e-7 * size**2,
+)
 def weak_links(
     community: Community,
     rng: np.random.Generator,
@@ -127,6 +139,7 @@ def weak_links(
             "renewability",
             float,
             "y, the supply that holds the equilibrium; null for a singular kernel",
+            undefined="a singular kernel",
         ),
         Column(
             "positive_definite",
@@ -135,6 +148,7 @@ def weak_links(
             main=True,
         ),
     ),
+    matrix=sizes.unless_merged,
     seconds=lambda p, size: 5e-4 + 3e-7 * size**2,
 )
 def overlap_competition(

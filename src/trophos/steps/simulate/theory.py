@@ -11,8 +11,11 @@ from trophos.results.columns import Column
 from trophos.steps.definition import Outcome, step
 from trophos.theory.profile import Links
 
+NOT_CONVERGED = "no convergence"
 LEVEL = Column("level", int, "trophic level")
-WEB_LENGTH = Column("web_length", int, "the highest level that holds a species", main=True)
+WEB_LENGTH = Column(
+    "web_length", int, "the highest level that holds a species", main=True, undefined=NOT_CONVERGED
+)
 MEANINGS = {
     "supply": "density of an external resource (R)",
     "efficiency": "share of eaten biomass that becomes consumer biomass (η)",
@@ -25,8 +28,14 @@ MEANINGS = {
     "simulate",
     columns=(
         WEB_LENGTH,
-        Column("total_richness", float, "the sum over levels", main=True),
-        Column("peak_level", int, "the richest level", main=True),
+        Column("total_richness", float, "the sum over levels", main=True, undefined=NOT_CONVERGED),
+        Column(
+            "peak_level",
+            int,
+            "the richest level",
+            main=True,
+            undefined="no convergence, or no level",
+        ),
         Column("converged", bool, "whether the iteration converged; if not, the rest is null"),
     ),
     tables={
@@ -94,7 +103,13 @@ def biodiversity_profile(
     "simulate",
     columns=(
         WEB_LENGTH,
-        Column("top_amplification", float, "the amplification at that level", main=True),
+        Column(
+            "top_amplification",
+            float,
+            "the amplification at that level",
+            main=True,
+            undefined="no consumer that can live",
+        ),
     ),
     tables={
         "levels": (

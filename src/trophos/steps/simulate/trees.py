@@ -11,12 +11,19 @@ from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, Richness
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
+from trophos.steps import sizes
 from trophos.steps.definition import Keep, Outcome, step
 
 
 def _tree_size(p: Any) -> float:
     saturated = p.nutrients * min(1 / p.min_decay, 2 * p.min_decay ** -(0.4 + 0.6 * p.efficiency))
     return float(min(saturated, p.max_species or saturated))
+
+
+def _least_tree(p: Any, known: sizes.Known) -> sizes.Known:
+    """Only at efficiency 1 is the saturated richness known beforehand."""
+    saturated = p.nutrients * (int(1 / p.min_decay) - 1) if p.efficiency == 1 else 0
+    return sizes.Known(min(saturated, p.max_species or saturated))
 
 
 def _verify_tree(p: Any, web: object) -> None:
@@ -43,6 +50,7 @@ def _verify_tree(p: Any, web: object) -> None:
     },
     verify=_verify_tree,
     size=_tree_size,
+    leaves=_least_tree,
     seconds=lambda p, size: 4e-5 + 5e-7 * size,
 )
 def tree_assembly(

@@ -14,7 +14,7 @@ from annotated_types import Ge, Le
 from trophos.base import limits
 from trophos.base.errors import unknown
 from trophos.results.columns import REPLICATE, RUNS, WEB_TABLES
-from trophos.results.comparison import COMPARISON
+from trophos.results.comparison import COMPARISON, SPREAD
 from trophos.results.summary import SUMMARY
 from trophos.steps.definition import STAGES, Step
 from trophos.study.reading.chain import Request, Resolver, requests
@@ -159,4 +159,7 @@ def _column_values(values: list[Any]) -> list[Any]:
 def _column_names(steps: Sequence[Step]) -> set[str]:
     groups = [(REPLICATE,), RUNS, SUMMARY, COMPARISON, *WEB_TABLES.values()]
     groups += [group for step in steps for group in (step.columns, *step.tables.values())]
-    return {column.name for group in groups for column in group}
+    names = {column.name for group in groups for column in group}
+    if all(step.name != "null_model" for step in steps):  # a plug-in may well take a `p_value`
+        names -= {column.name for column in SPREAD}
+    return names

@@ -6,10 +6,12 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from trophos.base import limits
 from trophos.base.errors import InputError, listing, unknown
 from trophos.base.files import file_digest
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import REQUIRED, Step
+from trophos.steps.sizes import Known
 from trophos.study.model import Call
 from trophos.study.reading.plugins import Library
 from trophos.study.reading.source import Located
@@ -73,6 +75,7 @@ class Resolver:
         calls: list[Call] = []
         have, size = start, 100.0
         web: FoodWeb | None = None
+        known = Known()
         for place, request in enumerate(chain):
             step = request.step
             self._check_fit(request, chain[:place], have)
@@ -83,6 +86,7 @@ class Resolver:
                 if step.verify:
                     step.verify(p, web)
                 made = step.size(p) if step.size else size
+                known = _known_after(step, p, known, made)
             except InputError as error:
                 blamed = request.given.get(str(error).partition(" ")[0], request.at)
                 raise blamed.refuse(str(error)) from None
@@ -173,6 +177,27 @@ class Resolver:
                 f"{step.name} is listed twice, and would overwrite its own columns; "
                 "sweep its parameters instead"
             )
+
+
+def _known_after(step: Step, p: Any, before: Known, made: float | FoodWeb) -> Known:
+    """Say what is certain of the web after a step, refusing one that is sure to pass a limit."""
+    after = before if step.stage == "check" else Known()
+    if isinstance(made, FoodWeb):
+        after = Known(made.richness)
+    elif step.leaves:
+        after = step.leaves(p, before)
+    if after.species > limits.SPECIES:
+        raise InputError(
+            f"{step.name} gives {after.species:,} species or more, past the limit of "
+            f"{limits.SPECIES:,}; use a smaller web"
+        )
+    given = before if step.needs else after
+    if step.matrix and step.matrix(p, given) > limits.DENSE_SPECIES:
+        raise InputError(
+            f"{step.name} needs a full matrix, which is limited to {limits.DENSE_SPECIES:,} "
+            f"species, but here there are {given.species:,} or more; use a smaller web"
+        )
+    return after
 
 
 def _plain(value: Any) -> Any:

@@ -2,9 +2,11 @@
 
 import json
 import shutil
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from pathlib import Path
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,23 +16,25 @@ from trophos.base.errors import InputError
 from trophos.base.files import atomic, write_text
 from trophos.model.community import web_of
 from trophos.results import states
-from trophos.results.columns import Columns, arrow_table, joined, schema_of
+from trophos.results.columns import SOUND, Columns, arrow_table, conformed, joined, schema_of
 from trophos.results.comparison import COMPARISON, compare
 from trophos.results.summary import SUMMARY, Summariser
 from trophos.results.tables import TableWriter, load
-from trophos.study.model import Point, versions
+from trophos.steps.definition import Step
+from trophos.study.model import Point
+from trophos.study.running.cautions import cautions
 from trophos.study.running.plan import Plan, Store
+from trophos.study.running.provenance import provenance
 from trophos.study.running.worker import ShardReader, declared_tables, plan_steps
 
 FROM_STATES = ("species", "links")
-POINTS_IN_METADATA = 100
 
 
 def aggregate(store: Store, plan: Plan) -> None:
     """Write the study's tables. The earlier ones stay until all the new ones are whole."""
-    study, reader = plan.study, ShardReader(store, plan)
+    study, reader, steps = plan.study, ShardReader(store, plan), plan_steps(plan)
     folder = store.root / study.name
-    declared = _declared(plan)
+    declared = _declared(plan, steps)
     swept = pa.Table.from_pylist([point.values for point in study.points])
     swept = swept.cast(
         pa.schema([f.with_type(pa.float64()) if f.type == pa.null() else f for f in swept.schema])
@@ -41,38 +45,89 @@ def aggregate(store: Store, plan: Plan) -> None:
             f"{study.name}: {min(clash)!r} is both a swept parameter and a step's column; "
             "write the sweep's key as step.parameter"
         )
-    model = _null_model_column(plan)
-    provenance = _provenance(plan, schemas, declared["runs"])
+    about = provenance(plan, steps, schemas) | cautions(reader, steps)
+    tables = _Tables(reader, steps, declared, schemas)
     with ExitStack() as renames:
         with ExitStack() as files:
             writers = {}
             for table, schema in schemas.items():
                 partial = renames.enter_context(atomic(folder / f"{table}.parquet"))
                 whole = pa.schema([*swept.schema, *schema])
-                writers[table] = files.enter_context(TableWriter(partial, whole, provenance))
-            summary: list[dict[str, Any]] = []
+                writers[table] = files.enter_context(TableWriter(partial, whole, about))
             for place in range(len(study.points)):
                 constants = {name: swept[name][place] for name in swept.column_names}
-                summariser = Summariser(schemas["runs"], declared["runs"])
-                for table in schemas:
-                    for chunk in _chunks(reader, place, table, declared[table]):
-                        written = writers[table].write(chunk, constants)
-                        if table == "runs":
-                            summariser.add(written)
-                rows = list(summariser.rows())
-                numbers = {c.name: [row.get(c.name) for row in rows] for c in SUMMARY}
-                written = writers["summary"].write(arrow_table(numbers, SUMMARY), constants)
-                compared = any(call.step == "null_model" for call in study.points[place].calls)
-                summary += written.to_pylist() if model and compared else []
-            if model:
-                distances = compare(summary, swept.column_names, model)
-                writer = writers["comparison"]
-                writer.write(pa.Table.from_pylist(distances, writer.schema), {})
+                for table, rows in tables.of_point(place):
+                    writers[table].write(rows, constants)
         outdated = _withdraw(store, plan) - set(schemas)
     for table in outdated:
         (folder / f"{table}.parquet").unlink(missing_ok=True)
     sizes = {f"{table}.parquet": (folder / f"{table}.parquet").stat().st_size for table in schemas}
     write_text(store.stamp(study.name, plan.name), json.dumps(sizes))
+
+
+@dataclass(frozen=True)
+class _Tables:
+    """Turns shards into the rows of each table, one sweep point at a time."""
+
+    reader: ShardReader
+    steps: Mapping[str, Step]
+    declared: Mapping[str, Columns]
+    schemas: Mapping[str, pa.Schema]
+
+    def of_point(self, place: int) -> Iterator[tuple[str, pa.Table]]:
+        point = self.reader.plan.study.points[place]
+        summariser = Summariser(self.schemas["runs"], self.declared["runs"])
+        yield from (("runs", rows) for rows in self._runs(place, summariser))
+        for table in self.schemas.keys() - {"runs"}:
+            for rows in _chunks(self.reader, place, table, self.declared[table]):
+                yield table, rows
+        observed = self._observed.get(self._web(point)) if self._is_model(point) else None
+        summary, comparison = [], []
+        for sample in summariser.samples(self._measured(point)):
+            summary.append(sample.row())
+            if observed is not None:
+                comparison.append(compare(observed[sample.metric], sample.values, summary[-1]))
+        yield "summary", _from_rows(summary, SUMMARY)
+        if comparison:
+            yield "comparison", _from_rows(comparison, COMPARISON)
+
+    def _runs(self, place: int, summariser: Summariser) -> Iterator[pa.Table]:
+        for chunk in _chunks(self.reader, place, "runs", self.declared["runs"]):
+            rows = conformed(chunk, self.schemas["runs"])
+            summariser.add(rows, chunk[SOUND] if SOUND in chunk.column_names else None)
+            yield rows
+
+    def _measured(self, point: Point) -> set[str]:
+        return {column.name for call in point.calls for column in self.steps[call.step].columns}
+
+    @cached_property
+    def _model_column(self) -> str | None:
+        return self.reader.plan.study.null_model_column
+
+    def _is_model(self, point: Point) -> bool:
+        if self._model_column is None or point.values[self._model_column] == "observed":
+            return False
+        return any(call.step == "null_model" for call in point.calls)
+
+    def _web(self, point: Point) -> tuple[Any, ...]:
+        """Give what a model's point shares with the observed web's."""
+        return tuple(value for name, value in point.values.items() if name != self._model_column)
+
+    @cached_property
+    def _observed(self) -> dict[tuple[Any, ...], dict[str, float | None]]:
+        """Give each observed web's value of each metric."""
+        found = {}
+        for place, point in enumerate(self.reader.plan.study.points):
+            if point.values.get(self._model_column or "") == "observed":
+                summariser = Summariser(self.schemas["runs"], self.declared["runs"])
+                deque(self._runs(place, summariser), maxlen=0)
+                samples = summariser.samples(self._measured(point))
+                found[self._web(point)] = {s.metric: s.row().get("mean") for s in samples}
+        return found
+
+
+def _from_rows(rows: Sequence[Mapping[str, Any]], columns: Columns) -> pa.Table:
+    return arrow_table({c.name: [row.get(c.name) for row in rows] for c in columns}, columns)
 
 
 def _withdraw(store: Store, plan: Plan) -> set[str]:
@@ -87,16 +142,15 @@ def _withdraw(store: Store, plan: Plan) -> set[str]:
         return set()
 
 
-def _declared(plan: Plan) -> dict[str, Columns]:
+def _declared(plan: Plan, steps: Mapping[str, Step]) -> dict[str, Columns]:
     """Gather each table's declared columns over all sweep points."""
-    steps = plan_steps(plan)
     tables: dict[str, dict[Any, None]] = {t: {} for t in ("runs", "levels", *plan.study.keep)}
     for point in plan.study.points:
         for table, columns in declared_tables(point.calls, steps).items():
             if table in tables:
                 tables[table] |= dict.fromkeys(columns)
     declared = {table: tuple(columns) for table, columns in tables.items()} | {"summary": SUMMARY}
-    return declared | ({"comparison": COMPARISON} if _null_model_column(plan) else {})
+    return declared | ({"comparison": COMPARISON} if plan.study.null_model_column else {})
 
 
 def _source(point: Point, table: str) -> str | None:
@@ -143,52 +197,3 @@ def _chunks(reader: ShardReader, place: int, table: str, declared: Columns) -> I
                 parts.append({"replicate": np.full(rows, replicate)} | part)
         if parts:
             yield arrow_table(joined(parts), declared)
-
-
-def _null_model_column(plan: Plan) -> str | None:
-    """Find the swept column that sets an observed web beside its null models."""
-    points = plan.study.points
-    for name in ("model", "null_model.model"):
-        models = {point.values.get(name) for point in points}
-        if "observed" in models and len(models) > 1:
-            return name
-    return None
-
-
-def _provenance(plan: Plan, schemas: Mapping[str, pa.Schema], runs: Columns) -> dict[str, Any]:
-    study = plan.study
-    known = {column.name: column for column in runs}
-    main = [
-        name
-        for field in schemas["runs"]
-        if (name := field.name) not in known or known[name].main
-        if name in known or field.type != pa.string()
-    ]
-    resolved = [
-        {"values": point.values, "steps": [{c.step: c.parameters} for c in point.calls]}
-        for point in study.points[:POINTS_IN_METADATA]
-    ]
-    calls = [call for point in study.points for call in point.calls]
-    files = {c.parameters[name]: found for c in calls for name, found in c.files.items()}
-    files |= {file: found for call in calls for file, found in call.code.items()}
-    base = Path(study.file).absolute().parent
-    return {
-        "name": study.name,
-        "seed": study.seed,
-        "study": {key: value for key, value in study.written.items() if key != "shard_size"},
-        "plugins": [_relative(plugin, base) for plugin in study.plugins],
-        "resolved": resolved,
-        "points": len(study.points),
-        "files": {_relative(file, base): found for file, found in files.items()},
-        "notes": study.notes,
-        "versions": versions(),
-        "code": plan.code,
-        "identity": plan.identity,
-        "swept": list(study.points[0].values),
-        "tables": list(schemas),
-        "main_metrics": main,
-    }
-
-
-def _relative(file: str, base: Path) -> str:
-    return str(Path(file).relative_to(base)) if Path(file).is_relative_to(base) else file

@@ -1,7 +1,7 @@
 """A plan: one study, cut into shards. It is stored under its own hash, and is all a job reads."""
 
 import json
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from trophos.study.model import Call, Point, Study
 
 WORK = ".work"
 STAMP = ".tables-"
+FORCED = "forced"
 
 
 class Segment(NamedTuple):
@@ -41,6 +42,8 @@ class Plan:
     chains: list[dict[str, str]]  # for each point, the hash of each stage's chain
     segments: dict[str, list[Segment]]  # for each chain, where all its replicates are
     replaces: str = ""  # the plan behind the tables now on disk
+    # For each stage, the chains that this plan was forced to compute again, and their new rounds.
+    forced: dict[str, dict[str, int]] = field(default_factory=dict)
 
     @cached_property
     def name(self) -> str:
@@ -120,6 +123,25 @@ class Store:
         if self.find(plan.name) is None:
             write_text(self.plan_file(plan.name), plan.text)
 
+    def rounds(self) -> dict[str, int]:
+        """Say how often each chain has been computed again by force, if ever."""
+        rounds: dict[str, int] = {}
+        for path in self.work.glob(f"{FORCED}/*.json"):
+            try:
+                begun = json.loads(path.read_text(encoding="utf-8"))
+            except ValueError:
+                raise InputError(
+                    f"{path} is damaged; delete {self.work}, and the next run will start afresh"
+                ) from None
+            rounds |= {chain: max(count, rounds.get(chain, 0)) for chain, count in begun.items()}
+        return rounds
+
+    def begin(self, plan: Plan, stage: str) -> None:
+        """Note that a stage's forced work has begun. No later plan then uses what it replaces."""
+        path = self.work / FORCED / f"{plan.name}-{stage}.json"
+        if stage in plan.forced and not path.exists():
+            write_text(path, json.dumps(plan.forced[stage]))
+
     def find(self, name: str) -> Plan | None:
         """Read a plan; None if it is missing, damaged or of another release's making."""
         try:
@@ -139,7 +161,7 @@ class Store:
 def _as_dict(value: Any) -> dict[str, Any]:
     if not is_dataclass(value):
         raise InputError(f"a step's parameter has the value {value!r}, which YAML cannot hold")
-    return {field.name: getattr(value, field.name) for field in fields(value)}
+    return {part.name: getattr(value, part.name) for part in fields(value)}
 
 
 def _from_text(text: str, name: str) -> Plan:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from trophos.steps.definition import STAGES
 from trophos.study.model import Study, code_hash
 from trophos.study.running.plan import STAMP, Piece, Plan, Segment, Store
 
+TABLES = "tables"
 SHORTEST_JOB = 1.5  # seconds of work below which starting one more job does not pay
 HANDLING = 3e-5  # seconds that any replicate costs, besides its steps
 CHUNK_HANDLING = 3e-3  # and that any piece costs
@@ -23,17 +24,19 @@ class Planner:
     store: Store
     shard_seconds: float
     cores: int = 1
-    fresh: bool = False  # recompute everything, as for --forceall
 
-    def plan(self, study: Study) -> Plan:
-        """Give the plan behind the study's tables if they are current, or else a new one."""
-        identity = study.identity
+    def plan(self, study: Study, force: Collection[str] = ()) -> Plan:
+        """Give the plan behind the study's tables if they are current, or else a new one.
+
+        `force` names the stages to compute again, and `TABLES` to write the tables again.
+        """
+        chains, forced = self._chains(study, force)
+        identity = digest([study.identity, chains])
         stamps = [stamp.name.removeprefix(STAMP) for stamp in self.store.stamps(study.name)]
-        if len(stamps) == 1 and not self.fresh:
+        if len(stamps) == 1 and TABLES not in force:
             earlier = self.store.find(stamps[0])
             if earlier and earlier.identity == identity and self._intact(study.name, stamps[0]):
                 return earlier
-        chains = [{s: study.chain(point, s) for s in point.stages} for point in study.points]
         shards: dict[str, list[Piece]] = {}
         segments: dict[str, list[Segment]] = {}
         for stage in STAGES:
@@ -51,7 +54,32 @@ class Planner:
         for found in segments.values():
             found.sort(key=lambda segment: segment.start)
         replaces = " ".join([*stamps, *sorted(self._damaged)])
-        return Plan(study, identity, code_hash(), shards, chains, segments, replaces)
+        return Plan(study, identity, code_hash(), shards, chains, segments, replaces, forced)
+
+    def _chains(
+        self, study: Study, force: Collection[str]
+    ) -> tuple[list[dict[str, str]], dict[str, dict[str, int]]]:
+        """Name each point's chains, and give the new rounds of those that are forced.
+
+        A chain's name holds its own round and those of the stages before it. So whatever came of
+        an earlier round, at any stage, is never taken up again.
+        """
+        chains: list[dict[str, str]] = []
+        forced: dict[str, dict[str, int]] = {}
+        for point in study.points:
+            chains.append({})
+            rounds = []
+            for stage in point.stages:
+                steps = study.chain(point, stage)
+                rounds.append(self._rounds.get(steps, 0) + (stage in force))
+                if stage in force:
+                    forced.setdefault(stage, {})[steps] = rounds[-1]
+                chains[-1][stage] = digest([steps, rounds]) if any(rounds) else steps
+        return chains, forced
+
+    @cached_property
+    def _rounds(self) -> dict[str, int]:
+        return self.store.rounds()
 
     def _intact(self, study: str, plan: str) -> bool:
         try:
@@ -70,7 +98,7 @@ class Planner:
     def _finished(self) -> dict[str, list[Segment]]:
         """Index the whole shards of every earlier plan by chain."""
         index: dict[str, list[Segment]] = {}
-        for name in [] if self.fresh else self.store.plan_names():
+        for name in self.store.plan_names():
             plan = self.store.find(name)
             for shard, pieces in plan.shards.items() if plan and plan.code == code_hash() else ():
                 if is_whole(path := self.store.shard_file(name, shard)):

@@ -1,5 +1,6 @@
 """Run steps on one replicate, each with its own random stream."""
 
+import json
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -12,11 +13,12 @@ from trophos.base.files import digest
 from trophos.base.types import Table
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import FoodWeb
-from trophos.results.columns import REPLICATE, RUNS
+from trophos.results.columns import PRIVATE, REPLICATE, RUNS, SOUND
 from trophos.steps.definition import Outcome, Step
 from trophos.study.model import Call
 
 _TAKEN = {column.name for column in (REPLICATE, *RUNS)}
+_ENDING = ("outcome", "end_time", "survivors")  # what a blow-up leaves for good
 
 
 class BoundCall:
@@ -26,7 +28,10 @@ class BoundCall:
     counter. So streams never overlap, and none depends on which replicates ran before.
     """
 
-    def __init__(self, step: Step, call: Call, seed: int, chain: list[Any]) -> None:
+    def __init__(
+        self, step: Step, call: Call, seed: int, chain: list[Any], earlier: Sequence[Step]
+    ) -> None:
+        self.earlier_columns = {column.name for other in earlier for column in other.columns}
         self.step, self.arguments = step, call.arguments
         self.built_in = step.built_in
         self.keep = frozenset(call.tables)
@@ -61,9 +66,10 @@ def bind(
     calls: Sequence[Call], steps: Mapping[str, Step], seed: int, stage: str | None = None
 ) -> list[BoundCall]:
     """Make a chain's calls ready: all of them, or those of one stage."""
+    used = [steps[call.step] for call in calls]
     chain = [[call.step, _seeding(call, steps[call.step])] for call in calls]
     return [
-        BoundCall(steps[call.step], call, seed, chain[: place + 1])
+        BoundCall(used[place], call, seed, chain[: place + 1], used[:place])
         for place, call in enumerate(calls)
         if stage in (None, call.stage)
     ]
@@ -92,7 +98,7 @@ def advance(
             result = Outcome(None, result) if isinstance(result, Mapping) else Outcome(result)
         if not call.built_in:
             _check_plugin(call.step, result, row)
-        row.update(result.columns)
+        _record(call, result.columns, row)
         if call.keep:
             tables.update({name: t for name, t in result.tables.items() if name in call.keep})
         if result.subject is not None:
@@ -101,6 +107,18 @@ def advance(
             row["richness"], row["link_count"] = web.richness, web.link_count
             row["realized_connectance"] = web.connectance
     return subject, tables
+
+
+def _record(call: BoundCall, columns: Mapping[str, Any], row: dict[str, Any]) -> None:
+    """Add a step's columns to the row, and note which of them come from before a blow-up."""
+    simulates = call.step.stage == "simulate"
+    if (sound := row.get(SOUND)) is not None:
+        columns = {n: v for n, v in columns.items() if not (simulates and n in _ENDING)}
+        row[SOUND] = json.dumps([name for name in json.loads(sound) if name not in columns])
+    elif simulates and columns.get("outcome") == "diverged":
+        known = {name for name, value in (row | dict(columns)).items() if value is not None}
+        row[SOUND] = json.dumps(sorted((known | call.earlier_columns) - _TAKEN - {"survivors"}))
+    row.update(columns)
 
 
 def _check_plugin(step: Step, result: Outcome[Any], row: Mapping[str, Any]) -> None:
@@ -148,6 +166,7 @@ def run_replicate(
         )
     subject, tables = advance(bind(calls, steps, seed), subject, replicate, row)
     plain = {name: v.item() if isinstance(v, np.generic) else v for name, v in row.items()}
+    plain = {name: value for name, value in plain.items() if not name.startswith(PRIVATE)}
     return Replicate(
         {name: value if value == value else None for name, value in plain.items()},
         None if subject is None else web_of(subject),

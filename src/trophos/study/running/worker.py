@@ -15,7 +15,16 @@ from trophos.base.files import file_digest
 from trophos.base.types import Table
 from trophos.model.community import Subject, web_of
 from trophos.results import states
-from trophos.results.columns import REPLICATE, RUNS, WEB_TABLES, Columns, arrow_table, joined
+from trophos.results.columns import (
+    PRIVATE,
+    REPLICATE,
+    RUNS,
+    SOUND,
+    WEB_TABLES,
+    Columns,
+    arrow_table,
+    joined,
+)
 from trophos.results.shards import AddChunk, Shard, write_shard
 from trophos.steps.definition import Step
 from trophos.structure.levels import reported_levels, richness_by_level
@@ -72,9 +81,11 @@ def run_shard(store: Store, plan: Plan, name: str) -> None:
     files = {c.parameters[p]: found for c, _ in plan.calls(name) for p, found in c.files.items()}
     reader = ShardReader(store, plan)
     _require_unchanged(files)
+    stage = name.partition("-")[0]
+    store.begin(plan, stage)
     with write_shard(store.shard_file(plan.name, name)) as add:
         for piece in plan.shards[name]:
-            _run_piece(reader, steps, name.partition("-")[0], piece, add)
+            _run_piece(reader, steps, stage, piece, add)
         _require_unchanged(files)
     count = sum(piece.stop - piece.start for piece in plan.shards[name])
     print(f"{plan.study.name}: {count:,} replicates in {time.perf_counter() - began:.1f} s")
@@ -117,7 +128,10 @@ def _incoming(reader: ShardReader, piece: Piece) -> Iterator[tuple[Subject | Non
         return
     stored, runs = (reader.read(chain, t, piece.start, piece.stop) for t in ("states", "runs"))
     for subjects, rows in zip(stored, runs, strict=True):
-        names, values = rows.column_names, (column.to_pylist() for column in rows.columns)
+        names = [
+            name for name in rows.column_names if name == SOUND or not name.startswith(PRIVATE)
+        ]
+        values = (rows[name].to_pylist() for name in names)
         for subject, row in zip(states.unpack(subjects), zip(*values, strict=True), strict=True):
             yield subject, dict(zip(names, row, strict=True))
 
@@ -144,7 +158,8 @@ class _Chunk:
             if subject is not None:
                 web = web_of(subject)
                 levels = reported_levels(web)
-                tables.setdefault("levels", richness_by_level(levels))
+                if row.get(SOUND) is None:  # a wreck's levels mean nothing
+                    tables.setdefault("levels", richness_by_level(levels))
                 self.values += web.richness + web.link_count + len(getattr(subject, "rows", ()))
             self.subjects.append(subject)
             self.levels.append(levels)

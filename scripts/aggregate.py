@@ -1,5 +1,0 @@
-"""Write one study's tables."""
-
-from trophos.cli import jobs
-
-jobs.run(jobs.aggregate)

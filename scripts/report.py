@@ -1,5 +1,0 @@
-"""Write the report."""
-
-from trophos.cli import jobs
-
-jobs.run(jobs.report)

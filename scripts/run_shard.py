@@ -1,5 +1,0 @@
-"""Compute one shard."""
-
-from trophos.cli import jobs
-
-jobs.run(jobs.run_shard)

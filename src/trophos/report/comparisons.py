@@ -1,0 +1,63 @@
+"""The `comparison` table, split by observed web, with what each of its rows leaves out."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from trophos.report.coverage import Coverage
+from trophos.report.wording import point
+
+MOST_WEBS = 60  # that get a figure and a table of their own; more also get an overview
+FROM_SUMMARY = ["min", "max", "failed", "diverged", "undefined"]
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One observed web. Its `rows` have the column `model`, whatever the sweep calls it."""
+
+    where: str
+    rows: pd.DataFrame
+    observed: pd.DataFrame  # its own rows of the summary
+    cautions: list[str]
+
+    @property
+    def varying(self) -> list[str]:
+        """The metrics in which the observed web differs from replicate to replicate."""
+        return list(self.observed.metric[self.observed.sd > 0])
+
+
+def compared_webs(coverage: Coverage) -> list[Compared]:
+    results = coverage.results
+    model, keys = results.provenance["null_model"], [*results.swept, "metric"]
+    others = [name for name in results.swept if name != model]
+    rows = results.comparison.merge(results.summary[[*keys, *FROM_SUMMARY]])
+    rows["left_out"] = coverage.replicates - rows.n
+    both = pd.concat([rows, results.summary[results.summary[model] == "observed"]])
+    webs = []
+    for key, part in both.groupby(others, sort=False, dropna=False) if others else [((), both)]:
+        values = dict(zip(others, key, strict=True))
+        is_observed = part[model] == "observed"
+        if not is_observed.all():
+            models = part[~is_observed].assign(model=lambda found: found[model])
+            cautions = _cautions(coverage, values)
+            webs.append(Compared(point(values), models, part[is_observed], cautions))
+    return webs
+
+
+def _cautions(coverage: Coverage, values: dict[str, object]) -> list[str]:
+    """Give the cautions that concern the sweep points with some values."""
+    return [
+        caution["text"]
+        for caution in coverage.results.provenance["cautions"]
+        if point({name: caution["where"].get(name, values[name]) for name in values})
+        == point(values)
+    ]
+
+
+def model_notes(web: Compared, coverage: Coverage) -> list[str]:
+    """Say which webs each model's numbers leave out, and where the observed web has no value."""
+    observed = web.observed[web.observed.metric != "draws"]  # it is never drawn
+    notes = [f"Observed web, {note}" for note in coverage.notes(observed)]
+    for model, rows in web.rows.groupby("model", sort=False):
+        notes += [f"The {model} model, {note}" for note in coverage.notes(rows)]
+    return notes

@@ -1,0 +1,119 @@
+"""Which replicates stand behind each mean, and which metrics never vary."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from trophos.base.errors import counted
+from trophos.report.wording import OF_ALL, column_of, metric_label, number
+from trophos.results.comparison import TIE
+from trophos.results.tables import Results
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A study's summary, seen as to what it leaves out. Each `rows` is part of one metric's."""
+
+    results: Results
+
+    @property
+    def replicates(self) -> int:
+        """At each sweep point."""
+        return int(self.results.provenance["study"]["replicates"])
+
+    def reasons(self, rows: pd.DataFrame) -> dict[str, int]:
+        """Count the replicates that were left out, by why."""
+        column = column_of(rows.metric.iloc[0])
+        undefined = self.results.provenance["undefined"].get(column, "no value")
+        counts = {
+            "that failed": rows.failed.sum(),
+            "that diverged": rows.diverged.sum(),
+            f"with {undefined}": rows.undefined.sum(),
+        }
+        return {reason: int(count) for reason, count in counts.items() if count}
+
+    def left_out(self, rows: pd.DataFrame) -> str:
+        return "; ".join(f"{count:,} {reason}" for reason, count in self.reasons(rows).items())
+
+    def note(self, rows: pd.DataFrame) -> str:
+        """Say how many replicates count and why others do not; nothing if all do."""
+        fewest, most = int(rows.n.min()), int(rows.n.max())
+        if fewest == self.replicates:
+            return ""
+        span = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        if len(rows) == 1:
+            return f"n = {span} of {self.replicates:,}. Left out: {self.left_out(rows)}."
+        return (
+            f"n = {span} of {self.replicates:,} at each point. Left out, of "
+            f"{self.replicates * len(rows):,} in all: {self.left_out(rows)}."
+        )
+
+    def notes(self, summary: pd.DataFrame) -> list[str]:
+        """Give those notes for many metrics, naming together those that share one."""
+        sharing: dict[str, dict[str, None]] = {}
+        for metric, rows in summary.groupby("metric", sort=False):
+            if note := self.note(rows):
+                sharing.setdefault(note, {})[column_of(str(metric))] = None
+        return [f"{', '.join(columns)}: {note}" for note, columns in sharing.items()]
+
+    def of_all(self, summary: pd.DataFrame) -> pd.DataFrame:
+        """Give the shares over all replicates, as summary rows, for the metrics that need them."""
+        shares = summary.dropna(subset="share_of_all")
+        shares = shares[shares.metric.isin(shares.metric[shares.n < self.replicates])]
+        share = shares.share_of_all
+        return shares.assign(
+            metric=shares.metric + OF_ALL,
+            n=self.replicates,
+            mean=share,
+            ci_low=shares.share_of_all_low,
+            ci_high=shares.share_of_all_high,
+            min=np.floor(share),
+            max=np.ceil(share),
+        ).assign(failed=0, diverged=0, undefined=0)
+
+    @cached_property
+    def main(self) -> pd.DataFrame:
+        """The rows of the metrics that figures show unasked, less categories that never occur."""
+        summary = self.results.summary
+        main = summary[summary.metric.map(column_of).isin(self.results.provenance["main_metrics"])]
+        main = main[main.metric.isin(main.metric[main.n > 0])]
+        main = main[
+            main.metric.isin(main.metric[main["mean"] > 0]) | ~main.metric.str.contains("=")
+        ]
+        return pd.concat([main, self.of_all(main[main.metric.isin(main.metric[main["mean"] > 0])])])
+
+    @cached_property
+    def constants(self) -> dict[str, float]:
+        """The main metrics that have one value wherever they have any."""
+        ends = self.main.groupby("metric", sort=False).agg({"min": "min", "max": "max"})
+        return dict(ends["min"][np.isclose(ends["min"], ends["max"], rtol=TIE, atol=0)])
+
+    @property
+    def varying(self) -> pd.DataFrame:
+        return self.main[~self.main.metric.isin(list(self.constants))]
+
+    def constants_line(self) -> str:
+        parts = []
+        for metric, value in self.constants.items():
+            rows = self.main[self.main.metric == metric]
+            column, _, category = metric.partition("=")
+            shown = str(bool(value)).lower() if rows.share_of_all.notna().any() else number(value)
+            part = f"{column.replace('_', ' ')} {category or shown}"
+            if (n := int(rows.n.sum())) < self.replicates * len(rows):
+                part += f" (in the {counted(n, 'replicate')} with a value)"
+            if not metric.endswith(OF_ALL):
+                parts.append(part)
+        alone = self.replicates * self.results.provenance["points"] == 1
+        lead = "Measured" if alone else "The same in every replicate, and so not plotted"
+        return f"{lead}: {', '.join(parts)}." if parts else ""
+
+    def shares_of_all(self) -> list[str]:
+        """Word the main shares over all replicates, for a study without a sweep."""
+        rows = self.main[self.main.metric.str.endswith(OF_ALL)]
+        return [
+            f"{metric_label(row.metric).capitalize()}: {row.mean:.3g}"
+            + f" (95% interval {row.ci_low:.3g} to {row.ci_high:.3g})." * (self.replicates > 1)
+            for row in rows.itertuples()
+        ]

@@ -1,0 +1,162 @@
+"""An observed web beside its null models: every metric, each on a scale of its own."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from trophos.report.comparisons import MOST_WEBS, Compared, compared_webs, model_notes
+from trophos.report.coverage import Coverage
+from trophos.report.figures.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREY,
+    MARKERS,
+    QUIET,
+    RED,
+    Drawing,
+    panels,
+    plain,
+)
+from trophos.report.wording import number
+from trophos.results.comparison import TIE
+
+MODEL_COLOURS = [colour for colour in COLOURS if colour != BLACK]
+SIGNIFICANT = 0.05
+# The figure is laid out by hand, in inches from its left and top.
+WIDTH, LINE, GAP, TOP = 8.2, 0.135, 0.09, 0.55
+OBSERVED_AT, STRIP, P_AT = 2.55, (3.4, 6.0), 6.75
+TEXT: dict[str, Any] = {"fontsize": 8, "va": "center"}
+
+
+def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
+    webs = compared_webs(coverage)
+    if len(webs) > MOST_WEBS:
+        yield from _overviews(webs)
+    for place, web in enumerate(webs[:MOST_WEBS], 1):
+        caption = (
+            f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure "
+            "has its own linear scale, between the grey numbers. A bar spans the central 95% of a "
+            "model's webs, and its symbol marks their mean; without a bar, those webs agree. p is "
+            f"two-sided, bold below {SIGNIFICANT}, and not corrected for the number of measures. "
+            f"With {coverage.replicates:,} webs it cannot be below "
+            f"{min(1, 2 / (coverage.replicates + 1)):.2g}."
+        )
+        if web.varying:
+            caption += (
+                f" The observed value is a mean over replicates for {', '.join(web.varying)}."
+            )
+        name = "comparison" + f"_{place}" * bool(web.where)
+        yield Drawing(name, caption, _figure(web, coverage))
+
+
+def _figure(web: Compared, coverage: Coverage) -> Figure:
+    models = list(web.rows.model.unique())
+    measures = [rows for _, rows in web.rows.groupby("metric", sort=False)]
+    heights = [GAP + LINE * (1 if _all_alike(rows) else len(models)) for rows in measures]
+    notes = [*model_notes(web, coverage), *web.cautions]
+    footer = [line for note in notes for line in textwrap.wrap(note.replace("`", ""), 150)]
+    top = TOP + LINE * (len(models) // 4) + 1.5 * LINE * bool(web.where)
+    height = top + sum(heights) + LINE * (len(footer) + 1.5)
+    figure = Figure(figsize=(WIDTH, height))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height, 0))
+    axes.set_axis_off()
+    _head(axes, web, models, top)
+    y = top
+    for place, (rows, room) in enumerate(zip(measures, heights, strict=True)):
+        if place % 2 == 0:
+            axes.fill_between([0.05, WIDTH - 0.05], y, y + room, color="#f2f5f7", linewidth=0)
+        _measure(axes, rows, y + room / 2, room, coverage.replicates)
+        y += room
+    for place, line in enumerate(footer, 1):
+        axes.text(0.1, y + LINE * place, plain(line, 200), color=QUIET, fontsize=7, va="center")
+    return figure
+
+
+def _head(axes: Axes, web: Compared, models: Sequence[str], top: float) -> None:
+    handles = [Line2D([], [], color=BLACK, marker="|", markersize=10, linewidth=0)]
+    handles += [Line2D([], [], **_look(series)) for series in range(len(models))]
+    labels = ["observed", *(plain(model.replace("_", " ")) for model in models)]
+    corner = {"bbox_to_anchor": (0.05, top - 1.6 * LINE), "bbox_transform": axes.transData}
+    axes.legend(handles, labels, loc="lower left", ncols=4, borderaxespad=0, **corner)
+    axes.text(0.1, LINE, plain(web.where, 110), fontsize=10, va="center")
+    for x, words, side in (
+        (0.1, "measure", "left"),
+        (OBSERVED_AT, "observed", "right"),
+        (sum(STRIP) / 2, "mean and central 95% of each model's webs", "center"),
+        (P_AT, "p", "left"),
+    ):
+        axes.text(x, top - 0.8 * LINE, words, ha=side, fontweight="bold", **TEXT)
+
+
+def _look(series: int) -> dict[str, Any]:
+    colour = MODEL_COLOURS[series % len(MODEL_COLOURS)]
+    return {"color": colour, "marker": MARKERS[series % len(MARKERS)], "linewidth": 2}
+
+
+def _all_alike(rows: pd.DataFrame) -> bool:
+    """Say whether every web, observed or drawn, has the same value."""
+    ends = rows[["min", "max"]].to_numpy(float)
+    alike = np.isclose(ends, rows.observed.iloc[0], rtol=TIE, atol=0).all()
+    return bool(alike and not rows.left_out.any())
+
+
+def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, replicates: int) -> None:
+    """Draw one metric's row, centred on `y`."""
+    observed = rows.observed.iloc[0]
+    axes.text(0.1, y, plain(rows.metric.iloc[0].replace("_", " ").replace("=", ": "), 30), **TEXT)
+    axes.text(OBSERVED_AT, y, "none" if pd.isna(observed) else number(observed), ha="right", **TEXT)
+    if _all_alike(rows):
+        axes.text(sum(STRIP) / 2, y, "the same in every web", ha="center", color=QUIET, **TEXT)
+        return
+    values = rows[["observed", "model_low", "model_mean", "model_high"]].to_numpy(float)
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (np.nan, np.nan)
+    if high - low > TIE * abs(high):
+        places = STRIP[0] + (values - low) / (high - low) * (STRIP[1] - STRIP[0])
+        axes.text(STRIP[0] - 0.1, y, number(low), ha="right", color=QUIET, fontsize=7, va="center")
+        axes.text(STRIP[1] + 0.1, y, number(high), color=QUIET, fontsize=7, va="center")
+    else:
+        places = np.where(np.isfinite(values), sum(STRIP) / 2, np.nan)
+    axes.plot([places[0, 0]] * 2, [y - 0.42 * room, y + 0.42 * room], color=BLACK, zorder=4)
+    for series, row in enumerate(rows.itertuples()):
+        line, look = y + LINE * (series - (len(rows) - 1) / 2), _look(series)
+        axes.plot(places[series, [1, 3]], [line, line], color=look["color"], linewidth=2)
+        axes.plot(places[series, 2], line, markersize=4.5, **look)
+        words = "–" if pd.isna(row.p_value) else f"{row.p_value:.2g}"
+        words += f"  (n = {row.n:,} of {replicates:,})" * (row.n < replicates)
+        axes.plot(P_AT - 0.08, line, markersize=3, **look)
+        weight = "bold" if row.p_value < SIGNIFICANT else "normal"
+        axes.text(P_AT, line, words, fontsize=7, va="center", fontweight=weight)
+
+
+def _overviews(webs: Sequence[Compared]) -> Iterator[Drawing]:
+    """Show all of very many webs at once, a figure for each model."""
+    rows = pd.concat([web.rows.assign(web=place) for place, web in enumerate(webs)])
+    side = np.sign(rows.observed - (rows.model_low + rows.model_high) / 2)
+    rows["side"] = side.where(rows.p_value < SIGNIFICANT, 0).where(rows.p_value.notna(), 2)
+    keys = {"below the model": BLUE, "no departure": "#eeeeee", "above it": RED, "no value": GREY}
+    for model, part in rows.groupby("model", sort=False):
+        grid = part.pivot(index="metric", columns="web", values="side").loc[part.metric.unique()]
+        figure, (axes,) = panels(width=10, height=1.2 + 0.2 * len(grid))
+        extent = (0.5, len(webs) + 0.5, len(grid) - 0.5, -0.5)
+        look: dict[str, Any] = {"vmin": -1.5, "vmax": 2.5, "interpolation": "nearest"}
+        axes.imshow(grid, ListedColormap(list(keys.values())), aspect="auto", extent=extent, **look)
+        axes.set_yticks(range(len(grid)), [plain(name.replace("_", " ")) for name in grid.index])
+        axes.set(xlabel="observed web, in the sweep's order", title=plain(model))
+        handles = [Patch(color=colour) for colour in keys.values()]
+        figure.legend(handles, keys, loc="outside lower center", ncols=len(keys))
+        caption = (
+            f"Where each of the {len(webs):,} observed webs departs from the {model} model, at p "
+            f"below {SIGNIFICANT}, uncorrected. The first {MOST_WEBS} also have a figure of their "
+            "own, and comparison.parquet has the numbers for all."
+        )
+        yield Drawing(f"comparison_{model}", caption, figure)

@@ -1,0 +1,80 @@
+"""Each main metric's distribution, in a study without a sweep."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as parquet
+from matplotlib.axes import Axes
+
+from trophos.report.coverage import Coverage
+from trophos.report.figures.style import (
+    BLUE,
+    GREY,
+    NOTE_HEIGHT,
+    Drawing,
+    axis_label,
+    in_pages,
+    panel_note,
+    panels,
+    plain,
+    whole_ticks,
+)
+from trophos.report.wording import column_of
+
+MOST_SAMPLED = 1_000_000
+
+
+def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
+    results, replicates = coverage.results, coverage.replicates
+    names = list(dict.fromkeys(coverage.varying.metric.map(column_of)))
+    file = parquet.ParquetFile(results.path("runs"))
+    wanted = {*names, "status", "outcome"} & set(file.schema_arrow.names)
+    runs = next(file.iter_batches(MOST_SAMPLED, columns=list(wanted))).to_pandas()
+    wrecked = runs.outcome == "diverged" if "outcome" in runs else np.zeros(len(runs), bool)
+    summary = dict(list(results.summary.groupby(results.summary.metric.map(column_of))))
+    for suffix, shown in in_pages(names):
+        partial = any(summary[name].n.min() < replicates for name in shown)
+        figure, grid = panels(len(shown), height=2.6 + NOTE_HEIGHT * partial)
+        for axes, name in zip(grid, shown, strict=True):
+            rows = summary[name]
+            if rows.share_of_all.notna().all():
+                _counts(axes, rows, replicates)
+            else:
+                usable = (runs.status == "ok") | wrecked
+                _histogram(axes, runs[name][usable & ~wrecked if rows.diverged.any() else usable])
+            panel_note(axes, coverage.note(rows.head(1)))
+            axes.set(xlabel=axis_label(name), ylabel="replicates")
+            whole_ticks(axes.yaxis)
+        caption = f"Distributions over the {replicates:,} replicates"
+        caption += ", less those that a panel says it leaves out." if partial else "."
+        caption += f" Histograms take only the first {len(runs):,}." * (len(runs) < replicates)
+        yield Drawing("distributions" + suffix, caption, figure)
+
+
+def _counts(axes: Axes, rows: pd.DataFrame, replicates: int) -> None:
+    """Draw a bar for each category, and a grey one for the replicates that have none."""
+    n = int(rows.n.iloc[0])
+    counts = {
+        row.metric.partition("=")[2] or "true": round(row.mean * n) for row in rows.itertuples()
+    }
+    if "=" not in rows.metric.iloc[0]:
+        counts = {"false": n - counts["true"]} | counts
+    colours = [BLUE] * len(counts)
+    if n < replicates:
+        counts["left out"] = replicates - n
+        colours.append(GREY)
+    labels = [plain(label) for label in counts]
+    axes.bar(range(len(counts)), list(counts.values()), 0.6, color=colours, tick_label=labels)
+
+
+def _histogram(axes: Axes, values: pd.Series) -> None:
+    values = values.astype(float)
+    values = values[np.isfinite(values)]
+    bins: Any = 30
+    if len(values) and (values % 1 == 0).all() and values.abs().max() < 2**50:
+        width = 1 + np.ptp(values) // 40
+        bins = np.arange(values.min() - 0.5, values.max() + width, width)
+        whole_ticks(axes.xaxis)
+    axes.hist(values, bins=bins, color=BLUE, edgecolor="white", linewidth=0.4)

@@ -1,0 +1,90 @@
+"""Richness by trophic level, averaged over replicates."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as parquet
+
+from trophos.base.errors import counted
+from trophos.report.coverage import Coverage
+from trophos.report.figures.style import (
+    COLOURS,
+    MARKERS,
+    NOTE_HEIGHT,
+    Drawing,
+    legend_title,
+    panel_note,
+    panels,
+    series_of,
+    share_legend,
+    whole_ticks,
+)
+from trophos.results.tables import Results
+
+BATCH = 2**19
+
+
+def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
+    """A level that a web lacks counts as 0."""
+    totals = _totals(coverage.results, swept)
+    placed = totals.dropna(subset="level")
+    value = next((n for n in ("richness", "amplification") if placed[n].notna().any()), None)
+    if value is None:
+        return
+    points = coverage.results.summary.query("metric == 'richness'").assign(point=0, undefined=0)
+    points = points.assign(n=coverage.replicates - points.failed - points.diverged)
+    rows = placed.dropna(subset=value).assign(point=0).merge(points, on=["point", *swept])
+    groups = series_of(rows, swept)
+    picked = np.unique(np.linspace(0, len(groups) - 1, len(COLOURS)).round().astype(int))
+    note = coverage.note(points)
+    figure, (axes,) = panels(height=3.3 + NOTE_HEIGHT * bool(note))
+    for series, place in enumerate(picked):
+        label, line = groups[place]
+        line, n = line.sort_values("level"), int(line.n.iloc[0])
+        label += f" (n = {n:,})" * (n < coverage.replicates)
+        axes.plot(line.level, line[value] / n, marker=MARKERS[series], label=label)
+    panel_note(axes, note)
+    mean = "mean " * (coverage.replicates > 1)
+    axes.set(xlabel="trophic level, rounded", ylabel=mean + value)
+    axes.set_ylim(bottom=0 if value == "richness" else None)
+    whole_ticks(axes.xaxis)
+    share_legend(figure, axes, legend_title(swept))
+    caption = f"{mean}{value} by trophic level.".capitalize()
+    caption += " A web counts as 0 at a level that it lacks." * (bool(mean) and value == "richness")
+    if len(picked) < len(points):
+        caption += f" Shown are {len(picked)} of {len(points):,} sweep points"
+        empty = len(points) - len(groups)
+        caption += f"; {empty:,} {'has' if empty == 1 else 'have'} no levels." if empty else "."
+    if unfed := int(totals.richness[totals.level.isna()].sum()):
+        caption += (
+            f" Not shown, over all replicates: {counted(unfed, 'species')} with no path from a "
+            "basal species, and so no level."
+        )
+    yield Drawing("levels", caption, figure)
+
+
+def _totals(results: Results, swept: Sequence[str]) -> pd.DataFrame:
+    """Sum `levels` over the `ok` replicates, a batch at a time."""
+    file, values = parquet.ParquetFile(results.path("levels")), ["richness", "amplification"]
+    keys, identity = [*swept, "level"], [*swept, "replicate"]
+    failed = _failed(results, identity)
+    sums = []
+    for batch in file.iter_batches(BATCH):
+        rows = batch.to_pandas().reindex(columns=[*identity, "level", *values])
+        if failed is not None:  # a check can fail after the levels were counted
+            rows = rows[rows.merge(failed, "left", on=identity).status.isna().to_numpy()]
+        sums.append(rows.groupby(keys, sort=False, dropna=False)[values].sum(min_count=1))
+    if not sums:
+        return pd.DataFrame(columns=[*keys, *values])
+    totals = pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum(min_count=1)
+    return totals.reset_index()
+
+
+def _failed(results: Results, identity: list[str]) -> pd.DataFrame | None:
+    if not results.summary.failed.any():
+        return None
+    batches = parquet.ParquetFile(results.path("runs")).iter_batches(
+        BATCH, columns=[*identity, "status"]
+    )
+    return pd.concat(batch.to_pandas().query("status == 'failed'") for batch in batches)

@@ -1,0 +1,186 @@
+"""Each main metric against the swept parameters."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from trophos.report.coverage import Coverage
+from trophos.report.figures.style import (
+    COLOURS,
+    MARKERS,
+    NOTE_HEIGHT,
+    Drawing,
+    axis_label,
+    in_pages,
+    is_numeric,
+    legend_title,
+    mean_with_interval,
+    panel_note,
+    panels,
+    plain,
+    series_of,
+    share_legend,
+    whole_ticks,
+)
+from trophos.report.wording import metric_label, setting
+
+MOST_TICKS = 25
+MOST_COUNTS = 8  # hollow points in a panel that each get their n
+
+
+@dataclass(frozen=True)
+class Layout:
+    coverage: Coverage
+    rows: pd.DataFrame  # of the summary, with the bars' ends as `ci_low` and `ci_high`
+    along: str
+    others: Sequence[str]  # each setting of these is a series
+    pooled: bool = False  # over the remaining parameters
+
+
+def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
+    """Put the parameter with the most values along x, with a line for each setting of the rest."""
+    rows, model = coverage.varying, coverage.results.provenance["null_model"]
+    counts = {name: rows[name].nunique(dropna=False) for name in swept}
+    along = max(swept, key=lambda name: (counts[name], is_numeric(rows[name])))
+    others = [name for name in swept if name != along]
+    fits = math.prod(counts[name] for name in others) <= len(COLOURS)
+    if fits and model:
+        caption = (
+            f"Means against {along}. A model's bar spans the central 95% of its webs; for a share "
+            "it is the share's 95% interval. The observed web has none."
+        )
+        yield from _pages("metrics", caption, Layout(coverage, _spread(coverage), along, others))
+    elif fits:
+        caption = f"Means against {along}. Bars are 95% intervals of the mean, where n is above 1."
+        if coverage.replicates == 1:
+            caption = f"Values against {along}, from one replicate at each point."
+        yield from _pages("metrics", caption, Layout(coverage, rows, along, others))
+    elif not model:  # an average over the observed web and its models would mean nothing
+        for place, name in enumerate(swept, 1):
+            caption = (
+                f"Means against {name}, averaged over the sweep points that have a value. Bars "
+                "span those points' means; each point's own interval is in the summary."
+            )
+            layout = Layout(coverage, rows, name, [], pooled=True)
+            yield from _pages(f"metrics_{place}", caption, layout)
+
+
+def _spread(coverage: Coverage) -> pd.DataFrame:
+    """Give the rows with the spread of each model's webs for bars, and none for the observed."""
+    results = coverage.results
+    keys = [*results.swept, "metric"]
+    rows = coverage.varying.merge(results.comparison[[*keys, "model_low", "model_high"]], "left")
+    interval = rows.share_of_all.notna() & (rows[results.provenance["null_model"]] != "observed")
+    return rows.assign(
+        ci_low=rows.ci_low.where(interval, rows.model_low),
+        ci_high=rows.ci_high.where(interval, rows.model_high),
+    )
+
+
+def _pages(name: str, caption: str, layout: Layout) -> Iterator[Drawing]:
+    if _off_target(layout.coverage) and "connectance" in layout.coverage.results.swept:
+        caption += " Connectance is the value asked for, and the webs depart from it."
+    for suffix, metrics in in_pages(list(layout.rows.metric.unique())):
+        rows = layout.rows[layout.rows.metric.isin(metrics)]
+        partial = (rows.n < layout.coverage.replicates).any()
+        hollow = " A hollow point leaves out some replicates, and one with none is absent."
+        figure = _figure(replace(layout, rows=rows), metrics)
+        yield Drawing(name + suffix, caption + hollow * bool(partial), figure)
+
+
+def _off_target(coverage: Coverage) -> bool:
+    cautions = coverage.results.provenance["cautions"]
+    return any(caution["topic"] == "connectance" for caution in cautions)
+
+
+def _figure(layout: Layout, metrics: Sequence[str]) -> Figure:
+    values = layout.rows[layout.along]
+    labels = [] if is_numeric(values) else list(values.map(setting).unique())
+    parts = [part for label in labels for part in plain(label, 60).split(" + ")]
+    extra = 0.04 * max(map(len, parts), default=0)
+    notes = NOTE_HEIGHT * bool((layout.rows.n < layout.coverage.replicates).any())
+    figure, grid = panels(len(metrics), width=3.1 + extra, height=2.6 + extra + notes)
+    asked = layout.along.endswith("connectance") and _off_target(layout.coverage)
+    for axes, metric in zip(grid, metrics, strict=True):
+        rows = layout.rows[layout.rows.metric == metric]
+        panel_note(axes, layout.coverage.note(rows))
+        rows = _pooled(rows, layout.along) if layout.pooled else rows
+        _draw_series(axes, rows, layout, labels)
+        if labels:
+            _named_axis(axes, labels)
+        else:
+            _numeric_axis(axes, values)
+        axes.set_xlabel(axis_label(layout.along + " asked for" * asked))
+        axes.set_ylabel(axis_label(metric_label(metric)))
+        _value_axis(axes, rows)
+    fullest = max(grid, key=lambda axes: len(axes.get_legend_handles_labels()[0]))
+    share_legend(figure, fullest, legend_title(layout.others))
+    return figure
+
+
+def _pooled(rows: pd.DataFrame, along: str) -> pd.DataFrame:
+    pooled = rows.groupby(along, sort=False, dropna=False).agg(
+        mean=("mean", "mean"),
+        ci_low=("mean", "min"),
+        ci_high=("mean", "max"),
+        n=("n", "min"),
+        share_of_all=("share_of_all", "mean"),
+    )
+    return pooled.reset_index()
+
+
+def _draw_series(axes: Axes, rows: pd.DataFrame, layout: Layout, labels: list[str]) -> None:
+    groups, replicates = series_of(rows, layout.others), layout.coverage.replicates
+    few = (rows["mean"].notna() & (rows.n < replicates)).sum() <= MOST_COUNTS and not layout.pooled
+    for series, (label, part) in enumerate(groups):
+        if labels:
+            shift = 0.6 * (series - (len(groups) - 1) / 2) / len(groups)
+            x = part[layout.along].map(setting).map(labels.index) + shift
+            look = {"linestyle": "", "marker": MARKERS[series]}
+        else:
+            part = part.sort_values(layout.along)
+            x, look = part[layout.along], {}
+        mean_with_interval(axes, x, part, series, label=label, **look)
+        partial = part["mean"].notna() & (part.n < replicates)
+        hollow: dict[str, Any] = {"color": COLOURS[series], "markerfacecolor": "white"}
+        axes.plot(
+            x[partial], part["mean"][partial], MARKERS[series], markersize=5, zorder=3, **hollow
+        )
+        for row in part[partial].assign(x=x[partial]).itertuples() if few else ():
+            axes.annotate(
+                f"n = {row.n:,}", (row.x, row.mean), (4, 4), textcoords="offset points", fontsize=7
+            )
+
+
+def _value_axis(axes: Axes, rows: pd.DataFrame) -> None:
+    """Show shares from 0 to 1."""
+    if rows.share_of_all.notna().any():
+        axes.set_ylim(-0.04, 1.04)
+
+
+def _named_axis(axes: Axes, labels: Sequence[str]) -> None:
+    shown = range(0, len(labels), 1 + len(labels) // MOST_TICKS)
+    ticks = [plain(labels[place], 60).replace(" + ", "\n+ ") for place in shown]
+    axes.set_xticks(shown, ticks, rotation=35, ha="right", rotation_mode="anchor")
+    axes.set_xlim(-0.6, len(labels) - 0.4)
+
+
+def _numeric_axis(axes: Axes, values: pd.Series) -> None:
+    """Span every swept value, so that a point without a mean shows as a gap."""
+    points = np.unique(values)
+    axes.update_datalim(np.column_stack([points, points]), updatey=False)
+    if len(points) > 2 and points[0] > 0 and points[-1] / points[0] >= 30:
+        gaps = np.diff(points)
+        if gaps.max() > 3 * gaps.min():
+            axes.set_xscale("log")
+            axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+            return
+    if (points % 1 == 0).all():
+        whole_ticks(axes.xaxis)

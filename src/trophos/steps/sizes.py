@@ -1,0 +1,36 @@
+"""What is known of a web's size before any job, and the hooks by which steps pass that on."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+# In a model's web of thousands of species with this many links for each, merging and substitution
+# take away about 1% of the species.
+TANGLED_LINKS = 10
+SHARE_LEFT = 0.95
+
+
+@dataclass(frozen=True)
+class Known:
+    species: int = 0  # at least
+    tangled: bool = False  # drawn at random, with `TANGLED_LINKS` or more for each species
+
+
+def same_species(p: Any, known: Known) -> Known:
+    return known
+
+
+def merged_species(p: Any, known: Known) -> Known:
+    return replace(known, species=irreducible(p, known))
+
+
+def every_species(p: Any, known: Known) -> int:
+    return known.species
+
+
+def irreducible(p: Any, known: Known) -> int:
+    """Count the species that are sure to outlast merging, or solving by substitution."""
+    return int(SHARE_LEFT * known.species) if known.tangled else 0
+
+
+def unless_merged(p: Any, known: Known) -> int:
+    return irreducible(p, known) if p.merge else known.species

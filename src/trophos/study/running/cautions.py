@@ -1,0 +1,50 @@
+"""Ask each step whether its replicates, taken together, are what the study asked for."""
+
+from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from trophos.base.types import Floats
+from trophos.steps.definition import Step, audit_column
+from trophos.study.model import Point
+from trophos.study.running.worker import ShardReader
+
+MOST_CAUTIONS = 500
+
+
+def cautions(reader: ShardReader, steps: Mapping[str, Step]) -> dict[str, Any]:
+    """Give the provenance's `cautions`: each has its `where`, its `topic` and its `text`."""
+    found = list(_audited(reader, steps))
+    return {"cautions": found[:MOST_CAUTIONS], "caution_count": len(found)}
+
+
+def _audited(reader: ShardReader, steps: Mapping[str, Step]) -> Iterator[dict[str, Any]]:
+    plan = reader.plan
+    sharing: dict[tuple[str, str], list[Point]] = {}
+    for point, chains in zip(plan.study.points, plan.chains, strict=True):
+        for stage_and_chain in chains.items():
+            sharing.setdefault(stage_and_chain, []).append(point)
+    for (stage, chain), points in sharing.items():
+        where = {
+            name: value
+            for name, value in points[0].values.items()
+            if all(point.values[name] == value for point in points)
+        }
+        for name, call in {c.step: c for c in points[0].calls if c.stage == stage}.items():
+            if (audit := steps[name].audit) and (seen := _seen(reader, chain, name)):
+                for topic, text in audit(SimpleNamespace(**call.arguments), seen).items():
+                    yield {"where": where, "topic": topic, "text": text}
+
+
+def _seen(reader: ShardReader, chain: str, step: str) -> dict[str, Floats]:
+    """Gather what a step recorded for its audit, from the replicates in which it did."""
+    prefix = audit_column(step, "")
+    parts: dict[str, list[Floats]] = {}
+    for chunk in reader.read(chain, "runs", 0, reader.plan.study.replicates):
+        for column in chunk.column_names:
+            if column.startswith(prefix):
+                values = chunk[column].drop_null().to_numpy().astype(float)
+                parts.setdefault(column.removeprefix(prefix), []).append(values)
+    return {name: np.concatenate(values) for name, values in parts.items()}
