@@ -10,16 +10,20 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: tour install test lint bench docs claims
 
-tour: install
+tour: .venv/.runs
 	$(BIN)/snakemake --cores $(CORES)
 
 install: .venv/.installed
 
-.venv/.installed: pyproject.toml envs/requirements.txt envs/requirements-dev.txt
+.venv/.runs: pyproject.toml envs/requirements.txt
 	@test -n "$(PYTHON)" || { echo "Trophos needs Python 3.11 or newer: make PYTHON=/path/to/python"; exit 1; }
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r envs/requirements.txt -r envs/requirements-dev.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python scripts/install.py run
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/.installed: .venv/.runs envs/requirements-dev.txt
+	$(BIN)/python scripts/install.py dev
 	touch $@
 
 test: install

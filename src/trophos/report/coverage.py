@@ -23,6 +23,13 @@ class Coverage:
         """At each sweep point."""
         return int(self.results.provenance["study"]["replicates"])
 
+    def parameter_label(self, name: str) -> str:
+        """Name a swept parameter, with a warning if the webs have another value."""
+        topics = {caution["topic"] for caution in self.results.provenance["cautions"]}
+        return name + " asked for" * (
+            name.rpartition(".")[2] == "connectance" and "connectance" in topics
+        )
+
     def reasons(self, rows: pd.DataFrame) -> dict[str, int]:
         """Count the replicates that were left out, by why."""
         column = column_of(rows.metric.iloc[0])
@@ -106,14 +113,14 @@ class Coverage:
             if not metric.endswith(OF_ALL):
                 parts.append(part)
         alone = self.replicates * self.results.provenance["points"] == 1
-        lead = "Measured" if alone else "The same in every replicate, and so not plotted"
+        lead = "Measured" if alone else "The same in every replicate"
         return f"{lead}: {', '.join(parts)}." if parts else ""
 
     def shares_of_all(self) -> list[str]:
         """Word the main shares over all replicates, for a study without a sweep."""
         rows = self.main[self.main.metric.str.endswith(OF_ALL)]
         return [
-            f"{metric_label(row.metric).capitalize()}: {row.mean:.3g}"
+            f"{metric_label(row.metric, is_share=True).capitalize()}: {row.mean:.3g}"
             + f" (95% interval {row.ci_low:.3g} to {row.ci_high:.3g})." * (self.replicates > 1)
             for row in rows.itertuples()
         ]

@@ -31,11 +31,12 @@ def column_of(metric: str) -> str:
     return metric.removesuffix(OF_ALL).partition("=")[0]
 
 
-def metric_label(metric: str) -> str:
+def metric_label(metric: str, *, is_share: bool) -> str:
     """Word a metric for an axis."""
     column, _, category = metric.removesuffix(OF_ALL).partition("=")
+    words = category or column.replace("_", " ")
     if not metric.endswith(OF_ALL):
-        return f"share {category}" if category else column.replace("_", " ")
+        return f"share {words}" if is_share else words
     if column == "stability":  # it is judged only at a feasible equilibrium
-        category = f"feasible and {category}"
-    return f"share {category or column.replace('_', ' ')}, of all replicates"
+        words = f"feasible and {words}"
+    return f"share {words}, of all replicates"

@@ -12,29 +12,29 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from trophos.base.errors import counted
 from trophos.report.comparisons import MOST_WEBS, Compared, compared_webs, model_notes
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
     BLACK,
     BLUE,
-    COLOURS,
     GREY,
-    MARKERS,
     QUIET,
     RED,
     Drawing,
+    model_look,
     panels,
     plain,
 )
 from trophos.report.wording import number
 from trophos.results.comparison import TIE
 
-MODEL_COLOURS = [colour for colour in COLOURS if colour != BLACK]
 SIGNIFICANT = 0.05
 # The figure is laid out by hand, in inches from its left and top.
 WIDTH, LINE, GAP, TOP = 8.2, 0.135, 0.09, 0.55
 OBSERVED_AT, STRIP, P_AT = 2.55, (3.4, 6.0), 6.75
 TEXT: dict[str, Any] = {"fontsize": 8, "va": "center"}
+SMALL = TEXT | {"fontsize": 7}
 
 
 def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
@@ -44,11 +44,12 @@ def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
     for place, web in enumerate(webs[:MOST_WEBS], 1):
         caption = (
             f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure "
-            "has its own linear scale, between the grey numbers. A bar spans the central 95% of a "
-            "model's webs, and its symbol marks their mean; without a bar, those webs agree. p is "
-            f"two-sided, bold below {SIGNIFICANT}, and not corrected for the number of measures. "
-            f"With {coverage.replicates:,} webs it cannot be below "
-            f"{min(1, 2 / (coverage.replicates + 1)):.2g}."
+            "has its own linear scale, between the grey numbers. A thick bar spans the central 95% "
+            "of a model's webs and a thin line all of them; the symbol marks their mean. p tests "
+            "whether the observed web could be one of them. It is two-sided, bold below "
+            f"{SIGNIFICANT}, and not corrected for the number of measures, which are not "
+            f"independent. With {counted(coverage.replicates, 'web')} it cannot be below "
+            f"{min(1, 2 / (coverage.replicates + 1)):.2g}, however large the departure."
         )
         if web.varying:
             caption += (
@@ -61,7 +62,7 @@ def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
 def _figure(web: Compared, coverage: Coverage) -> Figure:
     models = list(web.rows.model.unique())
     measures = [rows for _, rows in web.rows.groupby("metric", sort=False)]
-    heights = [GAP + LINE * (1 if _all_alike(rows) else len(models)) for rows in measures]
+    heights = [GAP + LINE * (1 if _remark(rows) else len(models)) for rows in measures]
     notes = [*model_notes(web, coverage), *web.cautions]
     footer = [line for note in notes for line in textwrap.wrap(note.replace("`", ""), 150)]
     top = TOP + LINE * (len(models) // 4) + 1.5 * LINE * bool(web.where)
@@ -77,13 +78,15 @@ def _figure(web: Compared, coverage: Coverage) -> Figure:
         _measure(axes, rows, y + room / 2, room, coverage.replicates)
         y += room
     for place, line in enumerate(footer, 1):
-        axes.text(0.1, y + LINE * place, plain(line, 200), color=QUIET, fontsize=7, va="center")
+        axes.text(0.1, y + LINE * place, plain(line, 200), color=QUIET, **SMALL)
     return figure
 
 
 def _head(axes: Axes, web: Compared, models: Sequence[str], top: float) -> None:
     handles = [Line2D([], [], color=BLACK, marker="|", markersize=10, linewidth=0)]
-    handles += [Line2D([], [], **_look(series)) for series in range(len(models))]
+    handles += [
+        Line2D([], [], linewidth=2.4, **model_look(series)) for series in range(len(models))
+    ]
     labels = ["observed", *(plain(model.replace("_", " ")) for model in models)]
     corner = {"bbox_to_anchor": (0.05, top - 1.6 * LINE), "bbox_transform": axes.transData}
     axes.legend(handles, labels, loc="lower left", ncols=4, borderaxespad=0, **corner)
@@ -91,51 +94,52 @@ def _head(axes: Axes, web: Compared, models: Sequence[str], top: float) -> None:
     for x, words, side in (
         (0.1, "measure", "left"),
         (OBSERVED_AT, "observed", "right"),
-        (sum(STRIP) / 2, "mean and central 95% of each model's webs", "center"),
+        (sum(STRIP) / 2, "each model's webs: mean, central 95%, range", "center"),
         (P_AT, "p", "left"),
     ):
         axes.text(x, top - 0.8 * LINE, words, ha=side, fontweight="bold", **TEXT)
 
 
-def _look(series: int) -> dict[str, Any]:
-    colour = MODEL_COLOURS[series % len(MODEL_COLOURS)]
-    return {"color": colour, "marker": MARKERS[series % len(MARKERS)], "linewidth": 2}
-
-
-def _all_alike(rows: pd.DataFrame) -> bool:
-    """Say whether every web, observed or drawn, has the same value."""
+def _remark(rows: pd.DataFrame) -> str:
+    """Give the words that stand for a metric in which there is nothing to draw."""
+    if rows.metric.iloc[0] == "draws":
+        return "the effort of finding a model's web; not a measure"
     ends = rows[["min", "max"]].to_numpy(float)
     alike = np.isclose(ends, rows.observed.iloc[0], rtol=TIE, atol=0).all()
-    return bool(alike and not rows.left_out.any())
+    return "the same in every web" if alike and not rows.left_out.any() else ""
 
 
 def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, replicates: int) -> None:
     """Draw one metric's row, centred on `y`."""
     observed = rows.observed.iloc[0]
     axes.text(0.1, y, plain(rows.metric.iloc[0].replace("_", " ").replace("=", ": "), 30), **TEXT)
-    axes.text(OBSERVED_AT, y, "none" if pd.isna(observed) else number(observed), ha="right", **TEXT)
-    if _all_alike(rows):
-        axes.text(sum(STRIP) / 2, y, "the same in every web", ha="center", color=QUIET, **TEXT)
+    axes.text(OBSERVED_AT, y, "–" if pd.isna(observed) else number(observed), ha="right", **TEXT)
+    if remark := _remark(rows):
+        axes.text(sum(STRIP) / 2, y, remark, ha="center", color=QUIET, **TEXT)
         return
-    values = rows[["observed", "model_low", "model_mean", "model_high"]].to_numpy(float)
-    finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if len(finite) else (np.nan, np.nan)
-    if high - low > TIE * abs(high):
-        places = STRIP[0] + (values - low) / (high - low) * (STRIP[1] - STRIP[0])
-        axes.text(STRIP[0] - 0.1, y, number(low), ha="right", color=QUIET, fontsize=7, va="center")
-        axes.text(STRIP[1] + 0.1, y, number(high), color=QUIET, fontsize=7, va="center")
-    else:
-        places = np.where(np.isfinite(values), sum(STRIP) / 2, np.nan)
-    axes.plot([places[0, 0]] * 2, [y - 0.42 * room, y + 0.42 * room], color=BLACK, zorder=4)
-    for series, row in enumerate(rows.itertuples()):
-        line, look = y + LINE * (series - (len(rows) - 1) / 2), _look(series)
-        axes.plot(places[series, [1, 3]], [line, line], color=look["color"], linewidth=2)
-        axes.plot(places[series, 2], line, markersize=4.5, **look)
+    places = _on_strip(axes, rows, y)
+    axes.plot([places.observed.iloc[0]] * 2, [y - 0.42 * room, y + 0.42 * room], BLACK, zorder=4)
+    for series, (row, at) in enumerate(zip(rows.itertuples(), places.itertuples(), strict=True)):
+        line, look = y + LINE * (series - (len(rows) - 1) / 2), model_look(series)
+        axes.plot([at.min, at.max], [line, line], look["color"], linewidth=0.6)
+        axes.plot([at.model_low, at.model_high], [line, line], look["color"], linewidth=2.4)
+        axes.plot([at.model_mean, P_AT - 0.08], [line, line], linestyle="", markersize=4.5, **look)
         words = "–" if pd.isna(row.p_value) else f"{row.p_value:.2g}"
         words += f"  (n = {row.n:,} of {replicates:,})" * (row.n < replicates)
-        axes.plot(P_AT - 0.08, line, markersize=3, **look)
         weight = "bold" if row.p_value < SIGNIFICANT else "normal"
-        axes.text(P_AT, line, words, fontsize=7, va="center", fontweight=weight)
+        axes.text(P_AT, line, words, fontweight=weight, **SMALL)
+
+
+def _on_strip(axes: Axes, rows: pd.DataFrame, y: float) -> pd.DataFrame:
+    """Label the ends of a metric's scale, and give its values' places on it."""
+    values = rows[["observed", "min", "model_low", "model_mean", "model_high", "max"]].astype(float)
+    values = values.where(np.isfinite(values))
+    low, high = values.min(axis=None), values.max(axis=None)
+    if not high - low > TIE * abs(high):
+        return values * 0 + sum(STRIP) / 2
+    axes.text(STRIP[0] - 0.1, y, f"{low:.3g}", ha="right", color=QUIET, **SMALL)
+    axes.text(STRIP[1] + 0.1, y, f"{high:.3g}", color=QUIET, **SMALL)
+    return STRIP[0] + (values - low) / (high - low) * (STRIP[1] - STRIP[0])
 
 
 def _overviews(webs: Sequence[Compared]) -> Iterator[Drawing]:

@@ -1,19 +1,21 @@
 """Richness by trophic level, averaged over replicates."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as parquet
 
-from trophos.base.errors import counted
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
+    BLACK,
     COLOURS,
     MARKERS,
     NOTE_HEIGHT,
     Drawing,
     legend_title,
+    model_look,
     panel_note,
     panels,
     series_of,
@@ -23,6 +25,7 @@ from trophos.report.figures.style import (
 from trophos.results.tables import Results
 
 BATCH = 2**19
+OBSERVED = {"color": BLACK, "marker": "x"}
 
 
 def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
@@ -39,27 +42,35 @@ def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     picked = np.unique(np.linspace(0, len(groups) - 1, len(COLOURS)).round().astype(int))
     note = coverage.note(points)
     figure, (axes,) = panels(height=3.3 + NOTE_HEIGHT * bool(note))
+    models = iter(map(model_look, range(len(picked))))
+    by_model = list(swept) == [coverage.results.provenance["null_model"]]
+    top = int(max(groups[place][1].level.max() for place in picked))
     for series, place in enumerate(picked):
         label, line = groups[place]
-        line, n = line.sort_values("level"), int(line.n.iloc[0])
-        label += f" (n = {n:,})" * (n < coverage.replicates)
-        axes.plot(line.level, line[value] / n, marker=MARKERS[series], label=label)
+        means = (line.set_index("level")[value] / (n := int(line.n.iloc[0]))).sort_index()
+        if value == "richness":
+            means = means.reindex(range(1, top + 1), fill_value=0)
+        look: dict[str, Any] = {"marker": MARKERS[series]}
+        if by_model:
+            look = OBSERVED if line[swept[0]].iloc[0] == "observed" else next(models)
+        axes.plot(means, label=label + f" (n = {n:,})" * (n < coverage.replicates), **look)
     panel_note(axes, note)
     mean = "mean " * (coverage.replicates > 1)
     axes.set(xlabel="trophic level, rounded", ylabel=mean + value)
     axes.set_ylim(bottom=0 if value == "richness" else None)
     whole_ticks(axes.xaxis)
-    share_legend(figure, axes, legend_title(swept))
+    share_legend(figure, axes, legend_title([coverage.parameter_label(n) for n in swept]))
     caption = f"{mean}{value} by trophic level.".capitalize()
     caption += " A web counts as 0 at a level that it lacks." * (bool(mean) and value == "richness")
+    caption += " The spread between replicates is not shown." * bool(mean)
     if len(picked) < len(points):
         caption += f" Shown are {len(picked)} of {len(points):,} sweep points"
         empty = len(points) - len(groups)
         caption += f"; {empty:,} {'has' if empty == 1 else 'have'} no levels." if empty else "."
     if unfed := int(totals.richness[totals.level.isna()].sum()):
         caption += (
-            f" Not shown, over all replicates: {counted(unfed, 'species')} with no path from a "
-            "basal species, and so no level."
+            f" Left out are the species with no path from a basal one, which have no level: "
+            f"{unfed:,} of {int(totals.richness.sum()):,} over all replicates."
         )
     yield Drawing("levels", caption, figure)
 

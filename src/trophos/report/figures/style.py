@@ -78,6 +78,12 @@ def panel_note(axes: Axes, note: str) -> None:
         axes.set_title(words, fontsize=7, color=QUIET)
 
 
+def model_look(series: int) -> dict[str, Any]:
+    """Give a null model's colour and marker. Black is kept for the observed web."""
+    colours = [colour for colour in COLOURS if colour != BLACK]
+    return {"color": colours[series % len(colours)], "marker": MARKERS[series % len(MARKERS)]}
+
+
 def is_numeric(values: pd.Series) -> bool:
     return values.dtype.kind in "if" and bool(values.notna().all())
 

@@ -1,6 +1,7 @@
 """Each main metric against the swept parameters."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +17,7 @@ from trophos.report.figures.style import (
     COLOURS,
     MARKERS,
     NOTE_HEIGHT,
+    QUIET,
     Drawing,
     axis_label,
     in_pages,
@@ -41,6 +43,7 @@ class Layout:
     rows: pd.DataFrame  # of the summary, with the bars' ends as `ci_low` and `ci_high`
     along: str
     others: Sequence[str]  # each setting of these is a series
+    bars: str  # what they show
     pooled: bool = False  # over the remaining parameters
 
 
@@ -52,23 +55,22 @@ def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     others = [name for name in swept if name != along]
     fits = math.prod(counts[name] for name in others) <= len(COLOURS)
     if fits and model:
-        caption = (
-            f"Means against {along}. A model's bar spans the central 95% of its webs; for a share "
-            "it is the share's 95% interval. The observed web has none."
-        )
-        yield from _pages("metrics", caption, Layout(coverage, _spread(coverage), along, others))
+        bars = "Bars span the central 95% of a model's webs; the observed web has none."
+        bars += " For a share they are its 95% interval." * bool(rows.share_of_all.notna().any())
+        layout = Layout(coverage, _spread(coverage), along, others, bars)
+        yield from _pages("metrics", f"Means against {along}.", layout)
+    elif fits and coverage.replicates == 1:
+        layout = Layout(coverage, rows, along, others, "Each point is one replicate.")
+        yield from _pages("metrics", f"Values against {along}.", layout)
     elif fits:
-        caption = f"Means against {along}. Bars are 95% intervals of the mean, where n is above 1."
-        if coverage.replicates == 1:
-            caption = f"Values against {along}, from one replicate at each point."
-        yield from _pages("metrics", caption, Layout(coverage, rows, along, others))
+        bars = "Bars are 95% intervals of the mean, where n is above 1."
+        layout = Layout(coverage, rows, along, others, bars)
+        yield from _pages("metrics", f"Means against {along}.", layout)
     elif not model:  # an average over the observed web and its models would mean nothing
+        bars = "Bars span the means of the sweep points that are averaged."
         for place, name in enumerate(swept, 1):
-            caption = (
-                f"Means against {name}, averaged over the sweep points that have a value. Bars "
-                "span those points' means; each point's own interval is in the summary."
-            )
-            layout = Layout(coverage, rows, name, [], pooled=True)
+            caption = f"Means against {name}, averaged over the sweep points that have a value."
+            layout = Layout(coverage, rows, name, [], bars, pooled=True)
             yield from _pages(f"metrics_{place}", caption, layout)
 
 
@@ -85,19 +87,21 @@ def _spread(coverage: Coverage) -> pd.DataFrame:
 
 
 def _pages(name: str, caption: str, layout: Layout) -> Iterator[Drawing]:
-    if _off_target(layout.coverage) and "connectance" in layout.coverage.results.swept:
-        caption += " Connectance is the value asked for, and the webs depart from it."
+    coverage = layout.coverage
     for suffix, metrics in in_pages(list(layout.rows.metric.unique())):
-        rows = layout.rows[layout.rows.metric.isin(metrics)]
-        partial = (rows.n < layout.coverage.replicates).any()
-        hollow = " A hollow point leaves out some replicates, and one with none is absent."
+        rows, key = layout.rows[layout.rows.metric.isin(metrics)], layout.bars
+        if (rows.n < coverage.replicates).any():
+            key += (
+                " A hollow point leaves out some replicates; where all are left out, there is none."
+            )
+        if any(coverage.parameter_label(swept) != swept for swept in coverage.results.swept):
+            key += " The webs depart from the connectance asked for."
         figure = _figure(replace(layout, rows=rows), metrics)
-        yield Drawing(name + suffix, caption + hollow * bool(partial), figure)
-
-
-def _off_target(coverage: Coverage) -> bool:
-    cautions = coverage.results.provenance["cautions"]
-    return any(caution["topic"] == "connectance" for caution in cautions)
+        footnote = textwrap.fill(
+            key, int(17 * figure.get_figwidth())
+        )  # it travels without a caption
+        figure.supxlabel(footnote, x=0.01, ha="left", fontsize=7, color=QUIET)
+        yield Drawing(name + suffix, f"{caption} {key}", figure)
 
 
 def _figure(layout: Layout, metrics: Sequence[str]) -> Figure:
@@ -107,7 +111,7 @@ def _figure(layout: Layout, metrics: Sequence[str]) -> Figure:
     extra = 0.04 * max(map(len, parts), default=0)
     notes = NOTE_HEIGHT * bool((layout.rows.n < layout.coverage.replicates).any())
     figure, grid = panels(len(metrics), width=3.1 + extra, height=2.6 + extra + notes)
-    asked = layout.along.endswith("connectance") and _off_target(layout.coverage)
+    named = layout.coverage.parameter_label
     for axes, metric in zip(grid, metrics, strict=True):
         rows = layout.rows[layout.rows.metric == metric]
         panel_note(axes, layout.coverage.note(rows))
@@ -117,11 +121,13 @@ def _figure(layout: Layout, metrics: Sequence[str]) -> Figure:
             _named_axis(axes, labels)
         else:
             _numeric_axis(axes, values)
-        axes.set_xlabel(axis_label(layout.along + " asked for" * asked))
-        axes.set_ylabel(axis_label(metric_label(metric)))
-        _value_axis(axes, rows)
+        axes.set_xlabel(axis_label(named(layout.along)))
+        is_share = bool(rows.share_of_all.notna().any())
+        axes.set_ylabel(axis_label(metric_label(metric, is_share=is_share)))
+        if is_share:
+            axes.set_ylim(-0.04, 1.04)
     fullest = max(grid, key=lambda axes: len(axes.get_legend_handles_labels()[0]))
-    share_legend(figure, fullest, legend_title(layout.others))
+    share_legend(figure, fullest, legend_title([named(name) for name in layout.others]))
     return figure
 
 
@@ -157,12 +163,6 @@ def _draw_series(axes: Axes, rows: pd.DataFrame, layout: Layout, labels: list[st
             axes.annotate(
                 f"n = {row.n:,}", (row.x, row.mean), (4, 4), textcoords="offset points", fontsize=7
             )
-
-
-def _value_axis(axes: Axes, rows: pd.DataFrame) -> None:
-    """Show shares from 0 to 1."""
-    if rows.share_of_all.notna().any():
-        axes.set_ylim(-0.04, 1.04)
 
 
 def _named_axis(axes: Axes, labels: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from trophos.structure.merging import trophic_groups
 
 CLEAR_SHIFT = 0.05  # of the connectance asked for
 # One-sided confidence in a shift: it is expected where `require` rejects webs, and else rare.
-SUSPECTED, UNSUSPECTED = 0.975, 0.9995
+SUSPECTED, UNSUSPECTED = 0.995, 0.9995
 NOTABLE_SHARE, NEARLY_ALL = 0.05, 0.95
 UNLIKE = {
     "connected": "are disconnected",
@@ -72,4 +72,4 @@ def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
 
 
 def _percent(share: float) -> str:
-    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+    return "all" if share == 1 else f"{min(share, 0.99):.0%}"
