@@ -18,9 +18,9 @@ dependencies:
   - markupsafe>=2.1.5
   - matplotlib-base>=3.10
   - networkx>=3.4
-  - pandas>=2.2
+  - pandas>=2.3.3
   - pooch>=1.8
-  - pydantic>=2.10
+  - pydantic>=2.11
   - python-calamine>=0.4
   - rdata>=1.0
   - ruamel.yaml>=0.18

@@ -18,7 +18,8 @@ error: pip could not install ready-built packages for Python {python} on this co
 is above. If that is the network, mend it and run make again. Otherwise, delete .venv and either
 - use another Python, as in: make PYTHON=python3.12
 - or take the packages from conda-forge, which also serves older systems:
-    conda env create -f envs/trophos.yaml && conda activate trophos && pip install . && snakemake -c2
+    conda env create -f envs/trophos.yaml && conda activate trophos
+    pip install . && snakemake --cores 2
 """
 
 

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,9 @@ import pyarrow.parquet as parquet
 from hypothesis import strategies as st
 
 import trophos
+from trophos.report.figures.defaults import study_figures
+from trophos.report.figures.style import save_figures, styled
+from trophos.report.page import write_report
 from trophos.steps import built_in_steps
 from trophos.study.reading.config import read_config
 from trophos.study.running.aggregate import aggregate
@@ -97,6 +101,19 @@ def tables(results):
     }
     assert found
     return {name: table.to_pydict() for name, table in found.items()}
+
+
+def drawn(results):
+    """Give a study's default figures by name."""
+    with styled():
+        return {drawing.name: drawing for drawing in study_figures(results)}
+
+
+def page_of(results):
+    """Give the text of a study's report, less its figures."""
+    save_figures([], results.folder / "figures")
+    write_report(page := results.folder.parent / "report.html", [results.folder.name], [])
+    return unescape(page.read_text(encoding="utf-8"))
 
 
 def command(*words, cwd=None, ok=True, **options):

@@ -143,3 +143,44 @@ def test_a_damaged_file_is_valid_or_refused_with_its_line(edits):
         assert validate_config(parse_yaml(text, "f.yaml"), ROOT / "f.yaml", {}).studies
     except trophos.InputError as error:
         assert str(error).split(":")[0] == "f.yaml" and str(error).split(":")[1].isdigit()
+
+
+BIG = "    generate: [{niche: {species: 6000, connectance: 0.01}}%s]\n"
+RATED = BIG % "" + "    simulate: random_rates\n"
+BIG_TREE = "    simulate: {tree_assembly: {min_decay: 0.0001}}\n"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        *(RATED + f"    check: {name}\n" for name in ("stability", "feasibility", "overlap")),
+        RATED + "    check: feasibility_volume\n",
+        BIG % ", merge_trophic_species" + "    check: projection\n",
+        BIG % ", {null_model: {model: cascade}}, add_omnivory",
+        BIG % "" + "    simulate: overlap_competition\n",
+        BIG % "" + "    simulate: [random_rates, weak_links]\n",
+        BIG_TREE + "    check: stability\n",
+        "    generate: [{paired_tree: {levels: [1, 2000, 2000]}}, {add_parasites: {count: 1000}}, "
+        "add_concomitant]\n",
+        "    generate: [{layered: {levels: [9000, 9000], links: 9000}}, "
+        "{add_parasites: {count: 3000}}]\n",
+    ],
+)
+def test_a_web_that_is_sure_to_pass_a_limit_is_refused_before_any_job(tmp_path, body):
+    line = 2 + body.count("\n")
+    with pytest.raises(trophos.InputError, match=rf"study.yaml:{line}: .*limit.*use a smaller web"):
+        study(tmp_path, body)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        RATED + "    check: [structure, assembly_rules]\n",
+        BIG % "" + "    simulate: [random_rates, integrate]\n    check: stability\n",
+        BIG.replace("0.01", "0.00001") % "" + "    check: projection\n",
+        RATED.replace("6000", "5000") + "    check: stability\n",
+        BIG_TREE + "    check: feasibility\n",
+    ],
+)
+def test_a_large_web_that_may_fit_is_not_refused(tmp_path, body):
+    assert study(tmp_path, body).points

@@ -104,6 +104,8 @@ def test_two_runs_and_then_a_kill(folder, expected):
         wait_for(folder, "job-*")
         for words in (RUN, [*RUN, "--unlock"], ["trophos", "clean", "--delete"]):
             assert f"process {first.pid}" in command(*words, ok=False).stdout
+        for flag, words in (("--summary", "check"), ("--dag", "digraph"), ("--list-rules", "plot")):
+            assert words in command(*RUN, flag).stdout
         assert list(folder.glob(".snakemake/locks/*"))
     assert_recovers(folder, expected)
     assert set(trophos.load("results/s").runs.threads) == {"11"}

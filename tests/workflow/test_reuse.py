@@ -1,6 +1,10 @@
 import os
+import shutil
 import sys
 import sysconfig
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pytest
 
@@ -21,9 +25,69 @@ def test_as_a_module(tmp_path):
             output: "copy.parquet"
             shell: "cp {{input}} {{output}}"
     """)  # fmt: skip
-    command("snakemake", "--cores", "1", "copy.parquet", cwd=tmp_path)
+    command("snakemake", "--cores", "1", cwd=tmp_path)  # its own rule is its default target
     assert (tmp_path / "copy.parquet").is_file()
     assert trophos.load(tmp_path / "webs/s").runs.richness.tolist() == [49]
+
+
+@pytest.fixture
+def served(tmp_path_factory):
+    """The address of the workflow's files alone, on a server of our own."""
+    folder = tmp_path_factory.mktemp("served")
+    shutil.copy(ROOT / "Snakefile", folder)
+    for part in ("workflow", "envs"):
+        shutil.copytree(ROOT / part, folder / part)
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_a_module_by_url_runs_by_default_and_can_be_forced(tmp_path, served):
+    write(tmp_path / "Snakefile", f"""
+        module trophos:
+            snakefile: "{served}/workflow/Snakefile"
+            config: {{"studies": {{"s": {{"simulate": "tree_assembly"}}}}}}
+
+        use rule * from trophos as trophos_*
+    """)  # fmt: skip
+    options = {"cwd": tmp_path, "env": os.environ | {"no_proxy": "127.0.0.1"}}
+    command("snakemake", "--cores", "1", **options)
+    assert (tmp_path / "results/report.html").is_file()
+    output = command("snakemake", "-n", "-R", "trophos_simulate", **options).stdout
+    assert "3 jobs to run" in output and "trophos_aggregate" in output
+
+
+def test_the_catalogs_snakefile_runs_the_study_and_ends_with_its_cautions(tmp_path):
+    niche = "{niche: {species: 20, connectance: 0.05, require: [connected]}}"
+    write(tmp_path / "study.yaml", f"studies: {{s: {{replicates: 50, generate: {niche}}}}}")
+    words = ["-s", ROOT / "workflow/Snakefile", "--configfile", "study.yaml", "--cores", "1"]
+    first, again = (command("snakemake", *words, cwd=tmp_path).stdout for _ in range(2))
+    assert (tmp_path / "results/report.html").is_file() and "profiles/default" in first
+    mean = trophos.load(tmp_path / "results/s").runs.realized_connectance.mean()
+    for output in (first, again):
+        ending = " ".join(output.splitlines()[-6:])
+        assert f"the webs drawn average {mean:.3g}" in ending and "`tolerance`" in ending
+
+
+@pytest.mark.conda
+def test_jobs_run_in_the_conda_environment(data, tmp_path):
+    write(tmp_path / "study.yaml", f"""
+        studies:
+          s:
+            generate: {{file: {{path: "{ROOT}/config/examples/pond.csv"}}}}
+            check: assembly_rules
+          published:
+            generate: catalog
+            sweep: {{web: [skipwith, ythan]}}
+    """)  # fmt: skip
+    assert "Creating conda environment" in snakemake(tmp_path, "--sdm", "conda").stdout
+    results = trophos.load(tmp_path / "results/s")
+    assert results.runs.lack_of_niches.tolist() == [2]
+    pins = (ROOT / "envs/trophos.yaml").read_text()
+    assert f"pyarrow=={results.provenance['versions']['pyarrow']}" in pins
+    assert "Nothing to be done" in snakemake(tmp_path, "--sdm", "conda").stdout
 
 
 def test_published_data_is_retrieved_once_for_all_jobs(data, tmp_path):

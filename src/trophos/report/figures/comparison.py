@@ -34,7 +34,7 @@ SIGNIFICANT = 0.05
 WIDTH, LINE, GAP, TOP = 8.2, 0.135, 0.09, 0.55
 OBSERVED_AT, STRIP, P_AT = 2.55, (3.4, 6.0), 6.75
 TEXT: dict[str, Any] = {"fontsize": 8, "va": "center"}
-SMALL = TEXT | {"fontsize": 7}
+SMALL: dict[str, Any] = TEXT | {"fontsize": 7}
 
 
 def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:

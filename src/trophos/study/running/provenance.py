@@ -40,7 +40,7 @@ def provenance(
         "points": len(study.points),
         "chains": list(chains),
         "files": {relative[file]: found for file, found in files.items()},
-        "notes": study.notes,
+        "notes": [_relative_within(note, relative) for note in study.notes],
         "versions": versions(),
         "code": plan.code,
         "identity": plan.identity,
@@ -59,6 +59,15 @@ def _with_paths(value: Any, relative: Mapping[str, str]) -> Any:
     if isinstance(value, str) and value.startswith("/"):
         return relative.get(str(Path(value)), value)
     return value
+
+
+def _relative_within(note: str, relative: Mapping[str, str]) -> str:
+    """Replace the paths that a reader mentions, such as that of a species table."""
+    if "/" not in note:
+        return note
+    for file in sorted((file for file in relative if file in note), key=len, reverse=True):
+        note = note.replace(file, relative[file])
+    return note
 
 
 def _metrics(study: Study, steps: Mapping[str, Step], runs: pa.Schema) -> dict[str, Any]:

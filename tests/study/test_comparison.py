@@ -1,0 +1,112 @@
+"""An observed web against null models."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import trophos
+from tests.helpers import ROOT, assert_share, compute, drawn, page_of
+from trophos.report.figures import comparison
+from trophos.results.comparison import compare
+from trophos.results.summary import describe
+
+STUDY = f"""
+studies:
+  s:
+    replicates: 60
+    generate: [{{file: {{path: "{ROOT}/config/examples/pond.csv"}}}}, %s]
+    check: [%s, assembly_rules]
+    sweep: {{%smodel: [niche, observed, cascade, random]}}
+"""
+
+
+def compared(observed, values):
+    values = np.array(values, float)
+    return compare(observed, values, {"metric": "m"} | describe(values))
+
+
+def study(folder, generate="null_model", check="structure", sweep=""):
+    compute(folder, STUDY % (generate, check, sweep))
+    return trophos.load(folder / "results/s")
+
+
+def texts(drawing):
+    return [text.get_text() for text in drawing.figure.axes[0].texts]
+
+
+@pytest.fixture(scope="module")
+def pond(tmp_path_factory):
+    return study(tmp_path_factory.mktemp("pond"), check="{structure: {max_chain_steps: 0}}")
+
+
+@given(st.integers(-3, 3), st.lists(st.integers(-3, 3), min_size=1, max_size=30))
+def test_the_p_value_counts_the_rarer_side(observed, values):
+    beyond = min(sum(v >= observed for v in values), sum(v <= observed for v in values))
+    assert compared(observed, values)["p_value"] == min(1, 2 * (beyond + 1) / (len(values) + 1))
+
+
+def test_a_web_of_the_model_is_rejected_one_time_in_twenty():
+    rng = np.random.default_rng(1)
+    found = [compared(rng.normal(), rng.normal(size=199))["p_value"] for _ in range(2000)]
+    assert_share(np.less_equal(found, 0.05), 0.05, 10**9)
+
+
+def test_rounding_is_no_departure():
+    row = compared(3.0, [3.0000000000000004] * 50 + [3.000000000000001] * 50)
+    assert (row["p_value"], row.get("z_score")) == (1, None)
+
+
+def test_the_table_agrees_with_the_runs(pond):
+    runs = dict(list(pond.runs.groupby("model")))
+    assert len(pond.comparison) == 3 * pond.summary.metric.nunique()
+    for row in pond.comparison.query("metric != 'draws'").itertuples():
+        values, observed = (
+            runs[row.model][row.metric].dropna(),
+            runs["observed"][row.metric].iloc[0],
+        )
+        ends = np.quantile(values, [0.025, 0.975])
+        assert (row.n, row.model_low, row.model_high) == pytest.approx((len(values), *ends))
+        beyond = min((values >= observed - 1e-13).sum(), (values <= observed + 1e-13).sum())
+        assert row.p_value == pytest.approx(min(1, 2 * (beyond + 1) / (len(values) + 1)))
+
+
+def test_every_row_is_drawn_with_what_it_leaves_out(pond):
+    shown, page = texts(drawn(pond)["comparison"]), page_of(pond)
+    assert {metric.replace("_", " ") for metric in pond.comparison.metric} <= set(shown)
+    n = pond.comparison.query("model == 'random' and metric == 'chain_count'").n.item()
+    assert n < 60 and sum(f"(n = {n} of 60)" in text for text in shown) == 4
+    reason = f"{60 - n} with too many chains to count within"
+    assert reason in " ".join(shown) and reason in page and "sd is 0" in page
+
+
+def test_bars_show_the_spread_of_the_webs(pond):
+    axes = next(a for a in drawn(pond)["metrics"].figure.axes if a.get_ylabel() == "max level")
+    row = pond.comparison.query("model == 'niche' and metric == 'max_level'").iloc[0]
+    bar = axes.collections[0].get_segments()[0]
+    assert bar[:, 1] == pytest.approx([row.model_low, row.model_high])
+
+
+def test_webs_of_another_kind_are_named_with_the_mend(pond, tmp_path):
+    share = (pond.runs.query("model == 'niche'").components > 1).mean()
+    (text,) = (
+        caution["text"]
+        for caution in pond.provenance["cautions"]
+        if (caution["where"], caution["topic"]) == ({"model": "niche"}, "kind")
+    )
+    assert f"{share:.0%} are disconnected" in text
+    mend = text.split("`")[1]
+    assert "duplicates" in {caution["topic"] for caution in pond.provenance["cautions"]}
+    mended = study(tmp_path, f"{{null_model: {{{mend}}}}}", "overlap").provenance["cautions"]
+    assert not [c for c in mended if (c["where"], c["topic"]) == ({"model": "niche"}, "kind")]
+
+
+def test_every_web_is_drawn(tmp_path, monkeypatch):
+    counts = f"count: {list(range(10))}, "
+    results = study(tmp_path, "add_omnivory, {null_model: {tolerance: 0.3}}", "overlap", counts)
+    figures = drawn(results)
+    assert all(f"count = {n}" in figures[f"comparison_{n + 1}"].caption for n in range(10))
+    assert "mean over replicates for mean_overlap" in figures["comparison_5"].caption
+    monkeypatch.setattr(comparison, "MOST_WEBS", 2)
+    overview = drawn(results)["comparison_niche"].figure.axes[0].images[0].get_array()
+    assert overview.shape == (results.comparison.metric.nunique(), 10)
