@@ -96,9 +96,17 @@ def test_webs_of_another_kind_are_named_with_the_mend(pond, tmp_path):
     )
     assert f"{share:.0%} are disconnected" in text
     mend = text.split("`")[1]
-    assert "duplicates" in {caution["topic"] for caution in pond.provenance["cautions"]}
     mended = study(tmp_path, f"{{null_model: {{{mend}}}}}", "overlap").provenance["cautions"]
     assert not [c for c in mended if (c["where"], c["topic"]) == ({"model": "niche"}, "kind")]
+
+
+def test_duplicates_in_the_observed_web_are_named_with_the_mend(tmp_path):
+    text = "studies: {s: {replicates: 20, generate: [%s, null_model], "
+    text += "sweep: {model: [observed, cascade]}}}"
+    for steps, warned in (("", True), (", merge_trophic_species", False)):
+        compute(tmp_path, text % ("{layered: {levels: [5, 5, 5]}}" + steps))
+        page = page_of(trophos.load(tmp_path / "results/s"))
+        assert ("put <code>merge_trophic_species</code> before" in page) == warned
 
 
 def test_every_web_is_drawn(tmp_path, monkeypatch):

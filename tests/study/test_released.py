@@ -15,7 +15,6 @@ RELEASED = json.loads((ROOT / "tests/format_1/numbers.json").read_text(encoding=
 def test_the_numbers_of_1_0(name):
     """Another processor may change the last digits."""
     found = trophos.run(**RELEASED[name]["steps"], seed=11, replicate=3).columns
-    expected = RELEASED[name]["columns"]
-    assert {column: found[column] for column in expected} == pytest.approx(
-        expected, rel=1e-6, abs=1e-10
-    )
+    for column, value in RELEASED[name]["columns"].items():
+        expected = pytest.approx(value, rel=1e-6, abs=1e-10) if type(value) is float else value
+        assert found[column] == expected, column

@@ -1,8 +1,8 @@
 """The equilibrium at which every species is present: the solution of A x = -r.
 
 No verdict here depends on the units in which a species is counted. A density counts as positive
-if it exceeds what rounding could make of it, which is a share of |A⁻¹| (|r| + |A| |x|) (Skeel
-1979). That is the species' own scale: it changes with its units, and with no other's.
+if it exceeds what rounding could make of it, which is a share of |A⁻¹| (|r| + |A| |x|).
+That is the species' own scale: it changes with its units, and with no other's.
 """
 
 from typing import NamedTuple
