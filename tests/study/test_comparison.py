@@ -23,7 +23,9 @@ studies:
 
 def compared(observed, values):
     values = np.array(values, float)
-    return compare(observed, values, {"metric": "m"} | describe(values))
+    return compare(
+        np.atleast_1d(observed).astype(float), values, {"metric": "m"} | describe(values)
+    )
 
 
 def study(folder, generate="null_model", check="structure", sweep=""):
@@ -50,6 +52,11 @@ def test_a_web_of_the_model_is_rejected_one_time_in_twenty():
     rng = np.random.default_rng(1)
     found = [compared(rng.normal(), rng.normal(size=199))["p_value"] for _ in range(2000)]
     assert_share(np.less_equal(found, 0.05), 0.05, 10**9)
+
+
+def test_a_mean_share_is_not_ranked_among_true_and_false():
+    assert compared([1] * 2 + [0] * 198, [1] + [0] * 199)["p_value"] == 1
+    assert compared([1] * 199 + [0], [0] * 199)["p_value"] == pytest.approx(2 * 1.995 / 200)
 
 
 def test_rounding_is_no_departure():
@@ -94,10 +101,34 @@ def test_webs_of_another_kind_are_named_with_the_mend(pond, tmp_path):
         for caution in pond.provenance["cautions"]
         if (caution["where"], caution["topic"]) == ({"model": "niche"}, "kind")
     )
-    assert f"{share:.0%} are disconnected" in text
+    assert f"of 60 ({share:.0%}) are disconnected" in text
     mend = text.split("`")[1]
     mended = study(tmp_path, f"{{null_model: {{{mend}}}}}", "overlap").provenance["cautions"]
     assert not [c for c in mended if (c["where"], c["topic"]) == ({"model": "niche"}, "kind")]
+
+
+def test_a_model_is_not_of_another_kind_than_itself(tmp_path):
+    compute(tmp_path, """
+        studies:
+          s:
+            replicates: 60
+            generate: [{niche: {species: 12, connectance: 0.15}}, {null_model: {tolerance: 0.2}}]
+            simulate: random_rates
+            check: [feasibility, structure]
+            sweep: {model: [observed, niche]}
+    """)  # fmt: skip
+    results = trophos.load(tmp_path / "results/s")
+    assert results.provenance["cautions"] == [] and results.comparison.p_value.min() > 0.05
+    axes = next(a for a in drawn(results)["metrics"].figure.axes if a.get_ylabel() == "max level")
+    observed = results.runs.query("model == 'observed'").max_level
+    assert axes.collections[0].get_segments()[0][:, 1] == pytest.approx(
+        observed.agg(["min", "max"])
+    )
+
+
+def test_a_requirement_that_the_observed_web_fails_is_named(tmp_path):
+    results = study(tmp_path, "{null_model: {require: [no_duplicates]}}", "overlap")
+    assert "itself fails <code>require: [no_duplicates]</code>" in page_of(results)
 
 
 def test_duplicates_in_the_observed_web_are_named_with_the_mend(tmp_path):

@@ -221,6 +221,24 @@ def test_a_species_lost_to_its_units_is_reported(tmp_path):
     assert study(tmp_path, dying).provenance["cautions"] == []
 
 
+@pytest.mark.parametrize(("initial", "warned"), [("null", True), ("[1, 0.001]", False)])
+def test_a_random_start_that_does_not_suit_the_units_is_reported(tmp_path, initial, warned):
+    results = study(tmp_path, f"""
+        studies:
+          s:
+            generate: {{community: {{growth: [2, -0.3], interactions: [[-1, -1000], [0.6, 0]]}}}}
+            simulate: {{integrate: {{initial: {initial}}}}}
+    """)  # fmt: skip
+    assert results.runs.survivors.item() == (0 if warned else 2)
+    assert ("Give <code>initial</code> in your units" in page_of(results)) == warned
+
+
+def test_unfed_species_are_reported_where_no_niche_is_lacking(tmp_path):
+    write(tmp_path / "web.csv", "prey,predator\na,b\nc,d\nd,c\n")
+    text = "studies: {s: {generate: {file: {path: web.csv}}, check: assembly_rules}}"
+    assert "cannot coexist though the lack of niches is 0" in page_of(study(tmp_path, text))
+
+
 def test_provenance_names_no_folder_of_the_author(tmp_path):
     home = tmp_path / "private name"
     write(home / "data/web.csv", "prey,predator\na,b\n")

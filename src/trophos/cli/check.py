@@ -134,10 +134,11 @@ def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
     yield from _verdict(found, facts)
     yield from _level_rules(facts)
     yield from _suggestions(facts)
-    if facts.get("costliest_removals"):
+    losses = facts.get("costliest_removals", ())
+    if losses := [loss for loss in losses if loss["name"] not in facts["unfed_species"]]:
         yield ""
         yield "The costliest species to lose:"
-    for loss in facts.get("costliest_removals", ()):
+    for loss in losses:
         starved = loss["starved_species"]
         costs = [f"{listing(starved, 3)} would starve"] * bool(starved)
         costs += [f"the rules force out {loss['forced_out']} more"] * bool(loss["forced_out"])

@@ -39,6 +39,8 @@ def compared_webs(coverage: Coverage) -> list[Compared]:
         is_observed = part[model] == "observed"
         if not is_observed.all():
             models = part[~is_observed].assign(model=lambda found: found[model])
+            ends = part[is_observed].set_index("metric")[["min", "max"]].add_prefix("observed_")
+            models = models.join(ends, on="metric")
             cautions = _cautions(coverage, values)
             webs.append(Compared(point(values), models, part[is_observed], cautions))
     return webs

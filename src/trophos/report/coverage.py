@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from trophos.base.errors import counted
 from trophos.report.wording import OF_ALL, column_of, metric_label, number
 from trophos.results.comparison import TIE
 from trophos.results.tables import Results
@@ -109,7 +108,7 @@ class Coverage:
             shown = str(bool(value)).lower() if rows.share_of_all.notna().any() else number(value)
             part = f"{column.replace('_', ' ')} {category or shown}"
             if (n := int(rows.n.sum())) < self.replicates * len(rows):
-                part += f" (in the {counted(n, 'replicate')} with a value)"
+                part += f" (only {n:,} of {self.replicates * len(rows):,} replicates have a value)"
             if not metric.endswith(OF_ALL):
                 parts.append(part)
         alone = self.replicates * self.results.provenance["points"] == 1

@@ -76,11 +76,14 @@ def _section(results: Results) -> dict[str, Any]:
 def _unswept_parameters(about: dict[str, Any]) -> dict[str, str]:
     """Word the parameters that are not swept, defaults included."""
     seen: dict[tuple[str, str], set[str]] = {}
+    written = json.dumps(about["study"])
     for point in about["resolved"]:
         for step, parameters in (next(iter(step.items())) for step in point["steps"]):
             for name, value in parameters.items():
-                if not {name, f"{step}.{name}"} & set(about["swept"]) and value is not None:
-                    shown = textwrap.shorten(_cell(value), 300, placeholder=" …")
+                is_set = value is not None or f'"{name}": null' in written
+                if is_set and not {name, f"{step}.{name}"} & set(about["swept"]):
+                    shown = "null" if value is None else _cell(value)
+                    shown = textwrap.shorten(shown, 300, placeholder=" …")
                     seen.setdefault((step, name), set()).add(shown)
     words: dict[str, list[str]] = {}
     for (step, name), values in seen.items():
@@ -97,8 +100,9 @@ def _failures(runs: parquet.ParquetFile, results: Results) -> dict[str, Any]:
         failed = batch.filter(compute.equal(batch["status"], "failed")).drop_columns("status")
         count += len(failed)
         examples += failed.slice(0, MOST_REASONS - len(examples)).to_pylist()
-    left_out = results.summary.query("metric == 'richness'").failed.sum()
-    return {"count": count, "examples": examples, "after_blow_up": count > left_out}
+    points = results.summary.query("metric == 'richness'")
+    found = {"count": count, "examples": examples, "diverged": int(points.diverged.sum())}
+    return found | {"after_blow_up": count > points.failed.sum()}
 
 
 def _yaml(about: dict[str, Any]) -> str:

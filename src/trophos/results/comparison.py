@@ -7,6 +7,7 @@ import numpy as np
 
 from trophos.base.types import Floats
 from trophos.results.columns import Column
+from trophos.results.summary import describe
 
 TIE = 1e-12  # values that differ by this share differ only by rounding
 SPREAD = (
@@ -16,7 +17,7 @@ SPREAD = (
         "p_value",
         float,
         "min(1, 2 (k + 1) / (n + 1)), where k model webs lie at or beyond the observed value on "
-        "its rarer side",
+        "its rarer side; k is averaged over replicates if that value varies",
     ),
 )
 COMPARISON = (
@@ -30,19 +31,33 @@ COMPARISON = (
 )
 
 
-def compare(observed: float | None, values: Floats, summary: Mapping[str, Any]) -> dict[str, Any]:
-    """Set one metric's observed value beside its `values` in a model's webs and their `summary`."""
-    mean, sd = summary.get("mean"), summary.get("sd")
-    row = {"metric": summary["metric"], "n": len(values), "observed": observed}
+def compare(observed: Floats, values: Floats, summary: Mapping[str, Any]) -> dict[str, Any]:
+    """Set one metric's `observed` values beside its `values` in a model's webs and their `summary`.
+
+    The observed web has a value in each replicate, which differ if a step on it is random.
+    """
+    mean, sd, value = summary.get("mean"), summary.get("sd"), describe(observed).get("mean")
+    row = {"metric": summary["metric"], "n": len(values), "observed": value}
     row |= {"model_mean": mean, "model_sd": sd}
     if mean is None:
         return row
     with np.errstate(invalid="ignore"):
         row["model_low"], row["model_high"] = np.quantile(values, [0.025, 0.975]).tolist()
-        if observed is None:
-            return row
-        tied = np.isclose(values, observed, rtol=TIE, atol=0)
+    if value is None:
+        return row
     if sd and sd > TIE * abs(mean):
-        row["z_score"] = (observed - mean) / sd
-    beyond = min(int((side | tied).sum()) for side in (values > observed, values < observed))
+        row["z_score"] = (value - mean) / sd
+    beyond = _on_rarer_side(observed, np.sort(values))
     return row | {"p_value": min(1.0, 2 * (beyond + 1) / (len(values) + 1))}
+
+
+def _on_rarer_side(observed: Floats, ordered: Floats) -> float:
+    """Count the values at or beyond an observed one, on average, on the side that has fewer.
+
+    The observed mean is not ranked instead: among true/false or skewed values it would lie in a
+    tail even if the observed webs came from the model.
+    """
+    slack = np.where(np.isfinite(observed), TIE * np.abs(observed), 0)
+    below = np.searchsorted(ordered, observed + slack, side="right")
+    above = len(ordered) - np.searchsorted(ordered, observed - slack, side="left")
+    return float(min(below.mean(), above.mean()))

@@ -30,6 +30,8 @@ from trophos.report.wording import number
 from trophos.results.comparison import TIE
 
 SIGNIFICANT = 0.05
+OBSERVED_VALUES = ("observed", "observed_min", "observed_max")
+MODEL_VALUES = ("min", "model_low", "model_mean", "model_high", "max")
 # The figure is laid out by hand, in inches from its left and top.
 WIDTH, LINE, GAP, TOP = 8.2, 0.135, 0.09, 0.55
 OBSERVED_AT, STRIP, P_AT = 2.55, (3.4, 6.0), 6.75
@@ -42,21 +44,33 @@ def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
     if len(webs) > MOST_WEBS:
         yield from _overviews(webs)
     for place, web in enumerate(webs[:MOST_WEBS], 1):
-        caption = (
-            f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure "
-            "has its own linear scale, between the grey numbers. A thick bar spans the central 95% "
-            "of a model's webs and a thin line all of them; the symbol marks their mean. p tests "
-            "whether the observed web could be one of them. It is two-sided, bold below "
-            f"{SIGNIFICANT}, and not corrected for the number of measures, which are not "
-            f"independent. With {counted(coverage.replicates, 'web')} it cannot be below "
-            f"{min(1, 2 / (coverage.replicates + 1)):.2g}, however large the departure."
-        )
-        if web.varying:
-            caption += (
-                f" The observed value is a mean over replicates for {', '.join(web.varying)}."
-            )
         name = "comparison" + f"_{place}" * bool(web.where)
-        yield Drawing(name, caption, _figure(web, coverage))
+        yield Drawing(name, _caption(web, coverage.replicates), _figure(web, coverage))
+
+
+def _caption(web: Compared, replicates: int) -> str:
+    least = min(1, 2 / (replicates + 1))
+    caption = (
+        f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure has "
+        "its own linear scale, between the grey numbers. A thick bar spans the central 95% of a "
+        "model's webs and a thin line all of them; the symbol marks their mean. p tests whether "
+        f"the observed web could be one of them. It is two-sided, bold below {SIGNIFICANT}, and "
+        "not corrected for the number of measures, which are not independent. However large the "
+        f"departure, p is at least 2 / (n + 1): {least:.2g} for {counted(replicates, 'web')}."
+    )
+    if least >= SIGNIFICANT:
+        caption += f" So none can be bold here; that takes {round(2 / SIGNIFICANT)} replicates."
+    if web.rows.left_out.any():
+        caption += (
+            " Where n is given, the bar and p hold only for the webs that have a value, which may "
+            "be a biased sample: chains, for one, go uncounted in the most tangled webs."
+        )
+    if web.varying:
+        caption += (
+            f" The observed value is a mean over replicates for {', '.join(web.varying)}; a grey "
+            "band spans them, and p is from all of them."
+        )
+    return caption
 
 
 def _figure(web: Compared, coverage: Coverage) -> Figure:
@@ -119,6 +133,8 @@ def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, replicates: 
         return
     places = _on_strip(axes, rows, y)
     axes.plot([places.observed.iloc[0]] * 2, [y - 0.42 * room, y + 0.42 * room], BLACK, zorder=4)
+    spanned = places.observed_min.iloc[0], places.observed_max.iloc[0]
+    axes.fill_between(spanned, y - 0.42 * room, y + 0.42 * room, color="#d5d9dc", linewidth=0)
     for series, (row, at) in enumerate(zip(rows.itertuples(), places.itertuples(), strict=True)):
         line, look = y + LINE * (series - (len(rows) - 1) / 2), model_look(series)
         axes.plot([at.min, at.max], [line, line], look["color"], linewidth=0.6)
@@ -132,10 +148,12 @@ def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, replicates: 
 
 def _on_strip(axes: Axes, rows: pd.DataFrame, y: float) -> pd.DataFrame:
     """Label the ends of a metric's scale, and give its values' places on it."""
-    values = rows[["observed", "min", "model_low", "model_mean", "model_high", "max"]].astype(float)
+    values = rows[[*OBSERVED_VALUES, *MODEL_VALUES]].astype(float)
     values = values.where(np.isfinite(values))
     low, high = values.min(axis=None), values.max(axis=None)
     if not high - low > TIE * abs(high):
+        words = "no value in any web" if pd.isna(low) else f"{low:.3g} wherever there is a value"
+        axes.text(sum(STRIP) / 2 + 0.1, y, words, color=QUIET, **SMALL)
         return values * 0 + sum(STRIP) / 2
     axes.text(STRIP[0] - 0.1, y, f"{low:.3g}", ha="right", color=QUIET, **SMALL)
     axes.text(STRIP[1] + 0.1, y, f"{high:.3g}", color=QUIET, **SMALL)

@@ -44,7 +44,8 @@ def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
             else:
                 usable = (runs.status == "ok") | wrecked
                 _histogram(axes, runs[name][usable & ~wrecked if rows.diverged.any() else usable])
-            panel_note(axes, coverage.note(rows.head(1)))
+            infinite = " Infinite values are not drawn." * (not np.isfinite(rows["mean"]).all())
+            panel_note(axes, (coverage.note(rows.head(1)) + infinite).strip())
             axes.set(xlabel=axis_label(name), ylabel="replicates")
             whole_ticks(axes.yaxis)
         caption = f"Distributions over the {replicates:,} replicates"

@@ -25,6 +25,7 @@ from trophos.report.figures.style import (
 from trophos.results.tables import Results
 
 BATCH = 2**19
+MOST_LINEAR_LEVELS = 30  # loops can lift a few species to levels in the hundreds
 OBSERVED = {"color": BLACK, "marker": "x"}
 
 
@@ -40,7 +41,8 @@ def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     rows = placed.dropna(subset=value).assign(point=0).merge(points, on=["point", *swept])
     groups = series_of(rows, swept)
     picked = np.unique(np.linspace(0, len(groups) - 1, len(COLOURS)).round().astype(int))
-    note = coverage.note(points)
+    omitted = _omitted(len(picked), len(groups), len(points))
+    note = f"{coverage.note(points)} {omitted}".strip()
     figure, (axes,) = panels(height=3.3 + NOTE_HEIGHT * bool(note))
     models = iter(map(model_look, range(len(picked))))
     by_model = list(swept) == [coverage.results.provenance["null_model"]]
@@ -58,21 +60,29 @@ def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     mean = "mean " * (coverage.replicates > 1)
     axes.set(xlabel="trophic level, rounded", ylabel=mean + value)
     axes.set_ylim(bottom=0 if value == "richness" else None)
-    whole_ticks(axes.xaxis)
+    if top > MOST_LINEAR_LEVELS and value == "richness":
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+    else:
+        whole_ticks(axes.xaxis)
     share_legend(figure, axes, legend_title([coverage.parameter_label(n) for n in swept]))
     caption = f"{mean}{value} by trophic level.".capitalize()
     caption += " A web counts as 0 at a level that it lacks." * (bool(mean) and value == "richness")
     caption += " The spread between replicates is not shown." * bool(mean)
-    if len(picked) < len(points):
-        caption += f" Shown are {len(picked)} of {len(points):,} sweep points"
-        empty = len(points) - len(groups)
-        caption += f"; {empty:,} {'has' if empty == 1 else 'have'} no levels." if empty else "."
+    caption += f" {omitted}" * bool(omitted)
     if unfed := int(totals.richness[totals.level.isna()].sum()):
         caption += (
             f" Left out are the species with no path from a basal one, which have no level: "
             f"{unfed:,} of {int(totals.richness.sum()):,} over all replicates."
         )
     yield Drawing("levels", caption, figure)
+
+
+def _omitted(shown: int, with_levels: int, points: int) -> str:
+    if shown == points:
+        return ""
+    empty = f"; at {points - with_levels:,}, no web that counts has a level"
+    return f"Shown are {shown} of {points:,} sweep points{empty * (with_levels < points)}."
 
 
 def _totals(results: Results, swept: Sequence[str]) -> pd.DataFrame:

@@ -55,7 +55,9 @@ def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     others = [name for name in swept if name != along]
     fits = math.prod(counts[name] for name in others) <= len(COLOURS)
     if fits and model:
-        bars = "Bars span the central 95% of a model's webs; the observed web has none."
+        bars = "Bars span the central 95% of a model's webs."
+        varies = (rows.sd[rows[model] == "observed"] > 0).any()
+        bars += " The observed web's span all its replicates." * bool(varies)
         bars += " For a share they are its 95% interval." * bool(rows.share_of_all.notna().any())
         layout = Layout(coverage, _spread(coverage), along, others, bars)
         yield from _pages("metrics", f"Means against {along}.", layout)
@@ -75,14 +77,15 @@ def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
 
 
 def _spread(coverage: Coverage) -> pd.DataFrame:
-    """Give the rows with the spread of each model's webs for bars, and none for the observed."""
+    """Give the rows with the spread of each model's webs for bars, and the observed web's range."""
     results = coverage.results
     keys = [*results.swept, "metric"]
     rows = coverage.varying.merge(results.comparison[[*keys, "model_low", "model_high"]], "left")
-    interval = rows.share_of_all.notna() & (rows[results.provenance["null_model"]] != "observed")
+    observed = rows[results.provenance["null_model"]] == "observed"
+    interval = rows.share_of_all.notna() & ~(observed & (rows["min"] == rows["max"]))
     return rows.assign(
-        ci_low=rows.ci_low.where(interval, rows.model_low),
-        ci_high=rows.ci_high.where(interval, rows.model_high),
+        ci_low=rows.ci_low.where(interval, rows["min"].where(observed, rows.model_low)),
+        ci_high=rows.ci_high.where(interval, rows["max"].where(observed, rows.model_high)),
     )
 
 
@@ -114,7 +117,9 @@ def _figure(layout: Layout, metrics: Sequence[str]) -> Figure:
     named = layout.coverage.parameter_label
     for axes, metric in zip(grid, metrics, strict=True):
         rows = layout.rows[layout.rows.metric == metric]
-        panel_note(axes, layout.coverage.note(rows))
+        infinite = not np.isfinite(rows["mean"][rows.n > 0]).all()
+        note = layout.coverage.note(rows) + " An infinite value leaves no mean." * infinite
+        panel_note(axes, note.strip())
         rows = _pooled(rows, layout.along) if layout.pooled else rows
         _draw_series(axes, rows, layout, labels)
         if labels:

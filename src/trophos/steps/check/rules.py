@@ -1,14 +1,16 @@
 """Checks that apply the assembly rules (Haerter et al. 2016)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from trophos.base.types import Nutrients, Richness, Table
+from trophos.base.errors import counted
+from trophos.base.types import Floats, Nutrients, Richness, Table
 from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, Column
-from trophos.steps.definition import Keep, Outcome, step
-from trophos.structure.levels import level_counts, reported_levels, trophic_levels
+from trophos.steps.definition import Keep, Outcome, audit_column, step
+from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
 from trophos.structure.niches import Pairing, pairing
 from trophos.structure.removals import Feeding, Order, removal_sequence, single_removals
 from trophos.structure.suggestions import suggested_links
@@ -19,6 +21,17 @@ NUTRIENTS = {
     "nutrients": "whether each basal species has its `own` nutrient or all draw on a `shared` one. "
     "By default a web without rates has `own`, and a community is taken as it is"
 }
+NOTABLE_SHARE = 0.05
+
+
+def _audit_unfed(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    if (unfed := seen["unfed"]).mean() < NOTABLE_SHARE:
+        return {}
+    return {
+        "unfed": f"Of {counted(len(unfed), 'web')}, {int(unfed.sum()):,} cannot coexist though the "
+        "lack of niches is 0: no path from a basal species reaches some of their species. A "
+        "generator's `require: [fed]` draws only webs without them."
+    }
 
 
 @step(
@@ -41,6 +54,7 @@ NUTRIENTS = {
         )
     },
     meanings=NUTRIENTS,
+    audit=_audit_unfed,
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
 )
 def assembly_rules(
@@ -50,6 +64,9 @@ def assembly_rules(
     found = pairing(subject, nutrients=nutrients)
     surplus = int(found.surplus.sum()) if found.lack_of_niches else 0
     columns = {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus}
+    if not isinstance(subject, Community):  # rates may feed what links do not
+        unfed = not found.lack_of_niches and bool(np.isnan(shortest_levels(subject)).any())
+        columns[audit_column("assembly_rules", "unfed")] = unfed
     return Outcome(None, columns, {"pairing": pairing_table(found)} if keep else {})
 
 
@@ -72,7 +89,7 @@ def pairing_table(found: Pairing) -> Table:
         Column(
             "level_rules_hold",
             bool,
-            "the counts at rounded levels obey Eqs 5 and 6",
+            "the counts at rounded levels obey Eqs 5 and 6 of Haerter et al. 2016",
             main=True,
             undefined=NO_LEVELS,
         ),
@@ -178,14 +195,14 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
         Column(
             "mean_forced_out",
             float,
-            "further species that the rules then force out",
+            "the rise in the lack of niches after one removal and its starvation, on average",
             main=True,
             undefined=NO_SPECIES,
         ),
         Column(
             "max_secondary",
             int,
-            "the most that one removal costs in both ways",
+            "the most species that one removal starves and forces out together",
             undefined=NO_SPECIES,
         ),
         Column(

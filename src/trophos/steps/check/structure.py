@@ -17,7 +17,7 @@ from trophos.structure.levels import reported_levels, trophic_levels
 from trophos.structure.merging import linked_trophic_species
 from trophos.structure.paths import graph_measures
 
-TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps`, or none"
+TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps` (or no chain)"
 NO_PAIRS, NO_EDGES = "fewer than two species in the graph", "no edge in the graph"
 OVERLAPS = (
     Column("overlap", float, "upper edge of a bin 0.05 wide; 0 for an overlap of exactly 0"),
@@ -114,7 +114,7 @@ OVERLAPS = (
             float,
             "paths from a basal species that repeat none and cannot go on; null past "
             "`max_chain_steps`, or above 10³⁰⁸",
-            undefined="too many chains to count within `max_chain_steps`, or no species",
+            undefined="too many chains to count within `max_chain_steps` (or no species)",
         ),
         Column(
             "log10_chain_count",
@@ -127,7 +127,7 @@ OVERLAPS = (
             "chain_length_sd",
             float,
             "the sd (n − 1) of that number",
-            undefined="too many chains to count within `max_chain_steps`, or fewer than two",
+            undefined="too many chains to count within `max_chain_steps` (or just one)",
         ),
         Column(
             "mean_path_length",

@@ -28,7 +28,8 @@ def drawn_columns(step: str, drawn: FoodWeb, asked: float) -> dict[str, Any]:
 
 
 def null_columns(observed: FoodWeb, drawn: FoodWeb) -> dict[str, Any]:
-    seen = {name: meets(observed, name) and not meets(drawn, name) for name in UNLIKE}
+    seen = {f"observed_{name}": meets(observed, name) for name in UNLIKE}
+    seen |= {f"drawn_{name}": meets(drawn, name) for name in UNLIKE}
     seen["fewer_duplicates"] = trophic_groups(drawn).max() > trophic_groups(observed).max()
     columns = {audit_column("null_model", name): bool(value) for name, value in seen.items()}
     return columns | drawn_columns("null_model", drawn, observed.connectance or 0.0)
@@ -54,22 +55,29 @@ def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
 
 def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     found = audit_connectance(p, seen)
-    shares = {name: seen[name].mean() for name in UNLIKE if seen[name].mean() >= NOTABLE_SHARE}
-    if shares:
-        ways = " and ".join(f"{_percent(share)} {UNLIKE[name]}" for name, share in shares.items())
+    met = [name for name in UNLIKE if seen[f"observed_{name}"].all()]
+    unlike = {name: 1 - seen[f"drawn_{name}"] for name in met}
+    unlike = {name: flags for name, flags in unlike.items() if flags.mean() >= NOTABLE_SHARE}
+    if unlike:
+        ways = " and ".join(f"{_part(flags)} {UNLIKE[name]}" for name, flags in unlike.items())
+        wanted = [name for name in p.require if name in met or name not in UNLIKE] + list(unlike)
         found["kind"] = (
-            f"The {p.model} model's webs are of another kind: unlike the observed web, {ways}. "
-            f"To compare like with like, give null_model `require: "
-            f"[{', '.join([*p.require, *shares])}]`."
+            f"The {p.model} model draws webs of another kind: unlike the observed web, {ways}. "
+            f"To compare like with like, give null_model `require: [{', '.join(wanted)}]`."
         )
-    if (share := seen["fewer_duplicates"].mean()) >= NEARLY_ALL:
+    if unmet := [n for n in p.require if n in UNLIKE and not seen[f"observed_{n}"].any()]:
+        found["require"] = (
+            f"The observed web itself fails `require: [{', '.join(unmet)}]`, so the {p.model} "
+            "model's webs are made to differ from it. Take that out of `require`."
+        )
+    if (fewer := seen["fewer_duplicates"]).mean() >= NEARLY_ALL:
         found["duplicates"] = (
             f"The observed web has more duplicate species (taxa with the same prey and predators) "
-            f"than {_percent(share)} of the {p.model} model's webs, which can explain departures. "
+            f"than {_part(fewer)} of the {p.model} model's webs, which can explain departures. "
             "To compare trophic species, put `merge_trophic_species` before null_model."
         )
     return found
 
 
-def _percent(share: float) -> str:
-    return "all" if share == 1 else f"{min(share, 0.99):.0%}"
+def _part(flags: Floats) -> str:
+    return f"{int(flags.sum()):,} of {len(flags):,} ({flags.mean():.0%})"

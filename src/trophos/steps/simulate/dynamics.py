@@ -11,7 +11,6 @@ from trophos.assembly.sequence import additions, lyapunov_values
 from trophos.assembly.tree import tree_community
 from trophos.base.errors import InputError, ReplicateFailed, counted
 from trophos.base.types import (
-    Bools,
     Count,
     Efficiency,
     Floats,
@@ -35,6 +34,7 @@ Tolerance = Unseeded[Annotated[float, Ge(1e-13), Le(1e-3)]]
 Points = Unseeded[Annotated[int, Ge(2), Le(100_000)]]
 THRESHOLD = 1e-9
 NEAR_THRESHOLD = 1000  # a species whose own scale is within this factor may die of its units
+FAR_FROM_START = 100  # and so may one whose own scale is this far from 1, if it starts at random
 OUTCOME = Column(
     "outcome",
     str,
@@ -102,19 +102,38 @@ def _living(community: Community, density: Floats) -> Community:
     return replace(living, web=replace(living.web, stated_basal=basal))
 
 
-def _lost_to_units(community: Community, lost: Bools) -> bool:
-    """Say whether a lost species acts strongly even at densities near the threshold."""
-    if community.in_one_unit or not lost.any():
-        return False
-    effects = np.abs(community.strengths[lost[community.columns]]) * NEAR_THRESHOLD * THRESHOLD
-    return bool(0 < np.abs(community.growth).max() < effects.max(initial=0))
+def _doubts_about_units(
+    community: Community, course: Course, start: Floats, drawn: bool, threshold: float
+) -> dict[str, bool]:
+    """Mark a bad ending that may come of defaults that do not suit a species' units."""
+    lost = (start > 0) & (course.density == 0)
+    if community.in_one_unit or not (lost.any() or course.outcome == "diverged"):
+        return {}
+    strongest = np.zeros(len(start))
+    np.maximum.at(strongest, community.columns, np.abs(community.strengths))
+    pace = np.abs(community.growth).max()
+    if not pace:
+        return {}
+    # The density at which each species starts to matter; unknown if it affects nobody.
+    scale = pace / np.where(strongest > 0, strongest, np.nan)
+    doubts = {
+        "start": drawn and ((scale < 1 / FAR_FROM_START) | (scale > FAR_FROM_START)).any(),
+        "threshold": threshold == THRESHOLD and (scale[lost] < NEAR_THRESHOLD * THRESHOLD).any(),
+    }
+    return {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
 
 
-def _audit_threshold(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+def _audit_units(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    texts = {
+        "start": "species died out or blew up after a random start between 0 and 1, which is far "
+        "from some species' own scale and may be the cause. Give `initial` in your units.",
+        "threshold": f"a species was lost at the default threshold, {THRESHOLD:g}, which is not "
+        "small in that species' units. Lower `threshold`.",
+    }
     return {
-        "threshold": f"In {counted(len(seen['lost_to_units']), 'replicate')} a species was lost at "
-        f"the default threshold, {THRESHOLD:g}, which is not small in that species' units. Lower "
-        "`threshold`, or count the species in a smaller unit."
+        name: f"In {counted(len(seen[name]), 'replicate')} {text}"
+        for name, text in texts.items()
+        if name in seen
     }
 
 
@@ -129,7 +148,7 @@ def _audit_threshold(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     meanings=MEANINGS,
     verify=_verify_initial,
     matrix=lambda p, known: sizes.irreducible(p, known) if p.initial == "equilibrium" else 0,
-    audit=_audit_threshold,
+    audit=_audit_units,
     seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
 )
 def integrate(
@@ -185,8 +204,8 @@ def integrate(
         "survivors": None if blown else after.web.richness,
     }
     died = course.extinction_times[: web.richness]
-    if threshold == THRESHOLD and _lost_to_units(community, (start > 0) & (course.density == 0)):
-        columns[audit_column("integrate", "lost_to_units")] = True
+    drawn = initial == "random" or (initial is None and community.density is None)
+    columns |= _doubts_about_units(community, course, start, drawn, threshold)
     lost = {"species_id": web.species_ids[~np.isnan(died)], "time": died[~np.isnan(died)]}
     return Outcome(
         after,

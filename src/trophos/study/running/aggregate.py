@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from trophos.base.errors import InputError
 from trophos.base.files import atomic, write_text
+from trophos.base.types import Floats
 from trophos.model.community import web_of
 from trophos.results import states
 from trophos.results.columns import SOUND, Columns, arrow_table, conformed, joined, schema_of
@@ -81,11 +82,11 @@ class _Tables:
         for table in self.schemas.keys() - {"runs"}:
             for rows in _chunks(self.reader, place, table, self.declared[table]):
                 yield table, rows
-        observed = self._observed.get(self._web(point)) if self._is_model(point) else None
+        observed = self._observed(point)
         summary, comparison = [], []
         for sample in summariser.samples(self._measured(point)):
             summary.append(sample.row())
-            if observed is not None:
+            if observed:
                 comparison.append(compare(observed[sample.metric], sample.values, summary[-1]))
         yield "summary", _from_rows(summary, SUMMARY)
         if comparison:
@@ -104,26 +105,28 @@ class _Tables:
     def _model_column(self) -> str | None:
         return self.reader.plan.study.null_model_column
 
-    def _is_model(self, point: Point) -> bool:
-        if self._model_column is None or point.values[self._model_column] == "observed":
-            return False
-        return any(call.step == "null_model" for call in point.calls)
+    def _model(self, point: Point) -> str | None:
+        """Name a point's null model, or `observed`; None if it is in no comparison."""
+        if self._model_column is None or all(call.step != "null_model" for call in point.calls):
+            return None
+        return str(point.values[self._model_column])
 
     def _web(self, point: Point) -> tuple[Any, ...]:
         """Give what a model's point shares with the observed web's."""
         return tuple(value for name, value in point.values.items() if name != self._model_column)
 
     @cached_property
-    def _observed(self) -> dict[tuple[Any, ...], dict[str, float | None]]:
-        """Give each observed web's value of each metric."""
-        found = {}
-        for place, point in enumerate(self.reader.plan.study.points):
-            if point.values.get(self._model_column or "") == "observed":
-                summariser = Summariser(self.schemas["runs"], self.declared["runs"])
-                deque(self._runs(place, summariser), maxlen=0)
-                samples = summariser.samples(self._measured(point))
-                found[self._web(point)] = {s.metric: s.row().get("mean") for s in samples}
-        return found
+    def _observed_places(self) -> dict[tuple[Any, ...], int]:
+        points = enumerate(self.reader.plan.study.points)
+        return {self._web(p): at for at, p in points if self._model(p) == "observed"}
+
+    def _observed(self, point: Point) -> dict[str, Floats]:
+        """Give each metric's values in the observed web that a model's point is compared with."""
+        if self._model(point) in (None, "observed"):
+            return {}
+        summariser = Summariser(self.schemas["runs"], self.declared["runs"])
+        deque(self._runs(self._observed_places[self._web(point)], summariser), maxlen=0)
+        return {sample.metric: sample.values for sample in summariser.samples(measured=())}
 
 
 def _from_rows(rows: Sequence[Mapping[str, Any]], columns: Columns) -> pa.Table:
