@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import trophos
@@ -94,6 +94,7 @@ def test_courses_end_alike(seed):
         rng.uniform(0.1, 1, len(community.growth)),
         random_units(rng, len(community.growth)),
     )
+    assume(community.interactions.any(axis=0).all())  # else a species has no scale of its own
     options = {"t_end": 20, "threshold": 0}
     plain, other = (
         trophos.run(
@@ -185,3 +186,27 @@ def test_rounding_does_not_steer_the_feasibility_volume(efficiency):
             for noise in rng.normal(size=(6, *matrix.shape))
         ]
         np.testing.assert_allclose(found, found[0], rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("growth", "interactions", "start", "outcome"),
+    [
+        ([0, 0], [[0, 0], [1, -1]], [1, 1e-13], "steady"),
+        ([0, 0, 0], [[0, 1, -1], [-1, 0, 1], [1, -1, 0]], [1, 1, 1e-13], "unsettled"),
+        ([-0.1, -0.1], [[0, 0], [4, 0]], [1, 1e-8], "unsettled"),
+    ],
+)
+def test_the_rise_of_a_rare_species_is_no_blow_up(growth, interactions, start, outcome):
+    options = {"initial": start, "threshold": 0, "t_end": 200}
+    made = trophos.run(Community.from_matrix(growth, interactions), simulate={"integrate": options})
+    assert made.columns["outcome"] == outcome
+
+
+def test_a_slow_species_is_not_taken_for_a_small_unit():
+    slow = Community.from_matrix([1, 1e-11, -1], np.diag([-1, -1e-11, -1]))
+    assert trophos.run(slow, simulate="uninvadable_equilibrium").columns["survivors"] == 2
+
+
+def test_decay_rates_of_your_own_say_nothing_of_units():
+    loop = np.array([[-1, 0, -0.5], [0.5, -1, 0], [0, 0.5, -1]]) / [1, 1000, 1]
+    assert certificate(Community.from_matrix(np.ones(3), loop, decay=np.full(3, 0.1)))

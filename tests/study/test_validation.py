@@ -180,6 +180,8 @@ def test_a_web_that_is_sure_to_pass_a_limit_is_refused_before_any_job(tmp_path, 
         BIG.replace("0.01", "0.00001") % "" + "    check: projection\n",
         RATED.replace("6000", "5000") + "    check: stability\n",
         BIG_TREE + "    check: feasibility\n",
+        "    generate: {paired_tree: {levels: [3000, 3000]}}\n    simulate: random_rates\n"
+        "    check: stability\n",
     ],
 )
 def test_a_large_web_that_may_fit_is_not_refused(tmp_path, body):

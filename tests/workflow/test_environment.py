@@ -9,6 +9,7 @@ import zipfile
 
 import numba
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 
 from tests.helpers import ROOT, command, write
 from trophos.base.compiled import Kernel
@@ -66,6 +67,13 @@ def test_every_signature_of_every_callee_is_cached_under_its_own_lock(kernels, m
     monkeypatch.setattr(numba.core.caching.Cache, "save_overload", watched)
     assert (caller(1), caller(0.5)) == (4, 3)
     assert held == ["callee", "caller"] * 2
+
+
+def test_a_thread_never_holds_a_folder_while_it_waits_for_the_compiler(kernels, monkeypatch):
+    """Another thread may have the compiler, and be waiting for that folder."""
+    held = []
+    monkeypatch.setattr(fcntl, "flock", lambda *_: held.append(global_compiler_lock.is_locked()))
+    assert kernels()[0](1) == 4 and held == [True, True]
 
 
 def test_the_conda_environment_has_what_the_jobs_import():

@@ -86,7 +86,9 @@ class Kernel:
         """Numba comes here for each new signature, also of a kernel that another one calls."""
         if signature in self.dispatcher.overloads:
             return load_or_compile(signature)
-        with guarded(self.folder):
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock, guarded(self.folder):  # in this order, or threads deadlock
             return load_or_compile(signature)
 
     @property

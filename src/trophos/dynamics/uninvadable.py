@@ -18,10 +18,20 @@ def uninvadable_equilibrium(community: Community, proof: Certificate) -> Floats 
     """
     if (density := feasible_equilibrium(community)) is not None:
         return density
-    matrix, growth = community.interactions, community.growth
-    unit_free = matrix / _largest(matrix, axis=0)
-    speed = _largest(unit_free, axis=1)
-    present, found = _lemke(-unit_free / speed[:, None], -growth / speed)
+    matrix = community.interactions
+    density = _verified(community, matrix, np.ones(len(matrix)), proof)
+    if density is None:  # small entries may be a slow species' or, as now, a small unit's
+        return _verified(community, matrix, _largest(matrix, axis=0), proof)
+    return density
+
+
+def _verified(
+    community: Community, matrix: Floats, units: Floats, proof: Certificate
+) -> Floats | None:
+    """Pivot with each column divided by its `units`, and check the solution that this suggests."""
+    growth, scaled = community.growth, matrix / units
+    pace = 1 / _largest(scaled, axis=1)
+    present, found = _lemke(-scaled * pace[:, None], -growth * pace)
     if not found:
         return None
     density = np.zeros(len(growth))

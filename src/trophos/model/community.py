@@ -96,8 +96,13 @@ class Community:
 
     @property
     def in_one_unit(self) -> bool:
-        """Whether all densities are known to be in one unit, as in the models with decay rates."""
-        return self.decay is not None
+        """Whether all densities are known to be in one unit.
+
+        They are in Trophos's consumer-resource models, which alone give decay rates together with
+        nutrients or external resources.
+        """
+        supplied = self.nutrient is not None or len(self.growth) > self.web.richness
+        return self.decay is not None and supplied
 
     def at(self, density: Floats | None) -> "Community":
         """Give the same community at other densities."""

@@ -13,10 +13,15 @@ SHARE_LEFT = 0.95
 class Known:
     species: int = 0  # at least
     tangled: bool = False  # drawn at random, with `TANGLED_LINKS` or more for each species
+    treelike: bool = False  # with no more links than species, and not known to be feasible
 
 
 def same_species(p: Any, known: Known) -> Known:
     return known
+
+
+def made_feasible(p: Any, known: Known) -> Known:
+    return replace(known, treelike=False)
 
 
 def merged_species(p: Any, known: Known) -> Known:
@@ -25,6 +30,11 @@ def merged_species(p: Any, known: Known) -> Known:
 
 def every_species(p: Any, known: Known) -> int:
     return known.species
+
+
+def unless_treelike(p: Any, known: Known) -> int:
+    """An infeasible tree is judged without a full matrix."""
+    return 0 if known.treelike else known.species
 
 
 def irreducible(p: Any, known: Known) -> int:

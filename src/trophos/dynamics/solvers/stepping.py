@@ -24,7 +24,8 @@ from trophos.dynamics.solvers.taylor import roughness, taylor_step
 
 FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
 BLOW_UP = 1e12  # times a species' own scale of density
-HIGHEST = 1e150  # and at most this, to stay clear of overflow
+LEAST_PACE = 1e-3  # of the fastest rate at the start: it stands in for growth rates near 0
+HIGHEST = 1e150  # a blow-up in any case, to stay clear of overflow
 LOWEST = 1e-250  # any threshold is at least this, to stay clear of underflow
 MOST_RISE = (
     5.0  # in log density in an explicit step: the series cannot foresee a rare species' boom
@@ -67,7 +68,8 @@ def advance(
             x[i], system.alive[i] = density[order[i]], 1.0
         else:
             density[order[i]] = died[order[i]] = 0.0
-    ceilings, fastest = _ceilings(*equations, density)[order], _fastest(*equations, density)
+    fastest = _fastest(*equations, density)
+    ceilings = _ceilings(*equations, density, fastest)[order]
     lowest_ceiling = ceilings.min() if size else HIGHEST
     price = _implicit_price(system)
     wait, patience = 0.0, price
@@ -153,13 +155,16 @@ def advance(
 
 
 @kernel
-def _ceilings(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> Floats:
+def _ceilings(
+    growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats, fastest: float
+) -> Floats:
     """Give the density of each species that counts as a blow-up.
 
     Its own scale is the largest of its starting density, its carrying capacity, and the density at
     which its strongest effect equals the fastest growth rate. Each of these is in its own units.
+    A species that affects nobody, not even itself, has no such density, and 1 stands in for it.
     """
-    scale, strongest, pace = x.copy(), np.zeros(len(x)), 0.0
+    scale, strongest, pace = x.copy(), np.zeros(len(x)), LEAST_PACE * fastest
     for k in range(len(rows)):
         species = columns[k]
         strongest[species] = max(strongest[species], abs(strengths[k]))
@@ -168,8 +173,7 @@ def _ceilings(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: F
     for rate in growth:
         pace = max(pace, abs(rate))
     for i in range(len(x)):
-        if strongest[i]:
-            scale[i] = max(scale[i], pace / strongest[i])
+        scale[i] = max(scale[i], pace / strongest[i] if strongest[i] else 1.0)
         scale[i] = min(BLOW_UP * scale[i], HIGHEST) if x[i] > 0 else HIGHEST
     return scale
 

@@ -22,6 +22,7 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
+from trophos.report.wording import point
 from trophos.results.tables import Results
 
 BATCH = 2**19
@@ -42,6 +43,8 @@ def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     groups = series_of(rows, swept)
     picked = np.unique(np.linspace(0, len(groups) - 1, len(COLOURS)).round().astype(int))
     omitted = _omitted(len(picked), len(groups), len(points))
+    if omitted and len(picked) == 1:  # one line has no legend
+        omitted += f" The line is for {point(groups[0][1][list(swept)].to_dict('records')[0])}."
     note = f"{coverage.note(points)} {omitted}".strip()
     figure, (axes,) = panels(height=3.3 + NOTE_HEIGHT * bool(note))
     models = iter(map(model_look, range(len(picked))))

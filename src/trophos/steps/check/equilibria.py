@@ -139,7 +139,7 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
         ),
     ),
     tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
-    matrix=sizes.every_species,
+    matrix=sizes.unless_treelike,
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
 )
 def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) -> Outcome[None]:

@@ -36,7 +36,7 @@ def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
 @step(
     "generate",
     verify=_verify_parasites,
-    leaves=lambda p, known: sizes.Known(known.species + p.count),
+    leaves=lambda p, known: sizes.Known(known.species + p.count, treelike=known.treelike),
     seconds=lambda p, size: 5e-4 + 3e-5 * p.count,
 )
 def add_parasites(

@@ -22,8 +22,9 @@ def _verify_size(counts: list[int]) -> None:
         raise InputError(f"levels add up to {sum(counts):,}, past the limit of {limits.SPECIES:,}")
 
 
-def _sum_of_levels(p: Any, known: sizes.Known) -> sizes.Known:
-    return sizes.Known(sum(p.levels))
+def _least_layers(p: Any, known: sizes.Known) -> sizes.Known:
+    links = link_range(p.levels)[1] if p.links is None else p.links
+    return sizes.Known(sum(p.levels), treelike=links <= sum(p.levels))
 
 
 def _verify_layered(p: Any, web: object) -> None:
@@ -47,7 +48,7 @@ def _verify_layered(p: Any, web: object) -> None:
     meanings=ACCEPTANCE,
     verify=_verify_layered,
     size=lambda p: sum(p.max_levels or p.levels),
-    leaves=_sum_of_levels,
+    leaves=_least_layers,
     seconds=lambda p, size: 3e-4 + 3e-6 * size,
 )
 def layered(
@@ -85,7 +86,7 @@ def _verify_paired(p: Any, web: object) -> None:
     "generate",
     verify=_verify_paired,
     size=lambda p: sum(p.levels),
-    leaves=_sum_of_levels,
+    leaves=lambda p, known: sizes.Known(sum(p.levels), treelike=True),
     seconds=lambda p, size: 3e-4,
 )
 def paired_tree(

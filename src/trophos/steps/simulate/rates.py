@@ -85,7 +85,7 @@ def random_rates(
     "simulate",
     columns=(Column("rate_margin", float, "the smallest density or decay rate", main=True),),
     meanings=MEANINGS,
-    leaves=sizes.same_species,
+    leaves=sizes.made_feasible,
     matrix=sizes.irreducible,
     seconds=lambda p, size: 5e-3 + 4e-6 * size**2,
 )

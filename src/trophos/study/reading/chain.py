@@ -183,7 +183,7 @@ def _known_after(step: Step, p: Any, before: Known, made: float | FoodWeb) -> Kn
     """Say what is certain of the web after a step, refusing one that is sure to pass a limit."""
     after = before if step.stage == "check" else Known()
     if isinstance(made, FoodWeb):
-        after = Known(made.richness)
+        after = Known(made.richness, treelike=made.link_count <= made.richness)
     elif step.leaves:
         after = step.leaves(p, before)
     if after.species > limits.SPECIES:
