@@ -39,17 +39,19 @@ def pip(*wanted: str) -> subprocess.CompletedProcess[str]:
 
 
 def install(pins: Path, ranges: list[str]) -> None:
-    if not pip("-r", str(pins)).returncode:
+    if not (pinned := pip("-r", str(pins))).returncode:
         return
     print(
-        f"note: the versions in envs/{pins.name} cannot be installed here; trying others that "
-        "Trophos allows. Last digits of results may differ from those of the pinned versions.",
+        f"note: the versions in envs/{pins.name} cannot be installed here ({errors(pinned)[-1]}); "
+        "trying others that Trophos allows. With those, last digits of results may differ.",
         file=sys.stderr,
     )
-    if (done := pip(*ranges)).returncode:
-        errors = [line for line in done.stderr.splitlines() if line.startswith("ERROR")]
-        python = sys.version.split()[0]
-        sys.exit("\n".join([*(errors or [done.stderr]), HELP.format(python=python)]))
+    if (ranged := pip(*ranges)).returncode:
+        sys.exit("\n".join([*errors(ranged), HELP.format(python=sys.version.split()[0])]))
+
+
+def errors(done: subprocess.CompletedProcess[str]) -> list[str]:
+    return re.findall(r"^ERROR: (.*)", done.stderr, re.MULTILINE) or [done.stderr.strip()]
 
 
 def lowest() -> list[str]:
