@@ -12,7 +12,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PURE_PYTHON_WITHOUT_WHEEL = "connection_pool"
+PURE_PYTHON_WITHOUT_WHEEL = "connection_pool,odfpy"
 HELP = """\
 error: pip could not install ready-built packages for Python {python} on this computer; its reason
 is above. If that is the network, mend it and run make again. Otherwise, delete .venv and either
