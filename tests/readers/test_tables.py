@@ -197,7 +197,7 @@ def test_columns_can_be_named_or_numbered(reading):
         (MATRIX.replace("Flea,0", "Flea,-1"), {}, "cannot be negative"),
         (MATRIX.replace("\nPike", "\nPerch"), {}, "label them alike"),
         ("0,1,1,\n0,0,1,\n0,0,0,\n0,0,0,\n", {"first": "resource"}, "neither a matrix"),
-        (gzip.compress(EDGES.encode())[:-9], {}, "cut short"),
+        (gzip.compress(EDGES.encode(), mtime=0)[:-9], {}, "cut short"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "neither text"),
         (b"PK\x03\x04 broken", {}, "damaged"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', {}, "entities"),
