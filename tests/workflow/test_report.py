@@ -24,7 +24,9 @@ document.body.textContent = JSON.stringify({
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    write(folder / "web.csv", "prey,predator\n" + "".join(f"Algae,{name}\n" for name in NAMES))
+    # With the last link the removals differ, so a figure has the names on its axis.
+    links = [f"Algae,{name}" for name in NAMES] + [f"{NAMES[0]},{NAMES[1]}"]
+    write(folder / "web.csv", "\n".join(["prey,predator", *links]))
     studies = {
         "Ærø": {
             "generate": [{"file": {"path": "web.csv"}}, "remove_species"],

@@ -31,8 +31,8 @@ def _against_level_one(axes: Axes, studies: Studies, column: str) -> None:
     for series, (name, label) in enumerate(RANGES.items(), 3):
         rows = runs(studies, "inheritance").query(f"mutation_range == '{name}'")
         x, y = (means(rows, "p_copy", c) for c in ("level_one_richness", column))
-        errors = (x.ci_high - x["mean"]).fillna(0)
-        mean_with_interval(axes, x["mean"], y, series, xerr=errors, linestyle="", label=label)
+        mean_with_interval(axes, x["mean"], y, series, linestyle="", label=label)
+        axes.hlines(y["mean"], x.ci_low, x.ci_high, colors=COLOURS[series], linewidth=0.9)
     axes.set_xlabel("species at level one, $S_1$")
     axes.legend()
 
