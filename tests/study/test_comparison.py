@@ -147,5 +147,7 @@ def test_every_web_is_drawn(tmp_path, monkeypatch):
     assert all(f"count = {n}" in figures[f"comparison_{n + 1}"].caption for n in range(10))
     assert "mean over replicates for mean_overlap" in figures["comparison_5"].caption
     monkeypatch.setattr(comparison, "MOST_WEBS", 2)
-    overview = drawn(results)["comparison_niche"].figure.axes[0].images[0].get_array()
-    assert overview.shape == (results.comparison.metric.nunique(), 10)
+    overview = drawn(results)["comparison_niche"]
+    measures = set(results.comparison.metric) - {"draws"}
+    assert overview.figure.axes[0].images[0].get_array().shape == (len(measures), 10)
+    assert "0.033 for 60 webs" in overview.caption

@@ -30,6 +30,7 @@ from trophos.report.wording import number
 from trophos.results.comparison import TIE
 
 SIGNIFICANT = 0.05
+EFFORT = "draws"  # a column of every null model, but no measure of a web
 OBSERVED_VALUES = ("observed", "observed_min", "observed_max")
 MODEL_VALUES = ("min", "model_low", "model_mean", "model_high", "max")
 # The figure is laid out by hand, in inches from its left and top.
@@ -42,24 +43,32 @@ SMALL: dict[str, Any] = TEXT | {"fontsize": 7}
 def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
     webs = compared_webs(coverage)
     if len(webs) > MOST_WEBS:
-        yield from _overviews(webs)
+        yield from _overviews(webs, coverage.replicates)
     for place, web in enumerate(webs[:MOST_WEBS], 1):
         name = "comparison" + f"_{place}" * bool(web.where)
         yield Drawing(name, _caption(web, coverage.replicates), _figure(web, coverage))
 
 
-def _caption(web: Compared, replicates: int) -> str:
+def _least_p(replicates: int) -> str:
     least = min(1, 2 / (replicates + 1))
+    words = (
+        "However large the departure, p is at least 2 / (n + 1): "
+        f"{least:.2g} for {counted(replicates, 'web')}."
+    )
+    if least >= SIGNIFICANT:
+        words += f" So none can be marked here; that takes {round(2 / SIGNIFICANT)} replicates."
+    return words
+
+
+def _caption(web: Compared, replicates: int) -> str:
     caption = (
         f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure has "
         "its own linear scale, between the grey numbers. A thick bar spans the central 95% of a "
         "model's webs and a thin line all of them; the symbol marks their mean. p tests whether "
         f"the observed web could be one of them. It is two-sided, bold below {SIGNIFICANT}, and "
-        "not corrected for the number of measures, which are not independent. However large the "
-        f"departure, p is at least 2 / (n + 1): {least:.2g} for {counted(replicates, 'web')}."
+        "not corrected for the number of measures, which are not independent. "
+        f"{_least_p(replicates)}"
     )
-    if least >= SIGNIFICANT:
-        caption += f" So none can be bold here; that takes {round(2 / SIGNIFICANT)} replicates."
     if web.rows.left_out.any():
         caption += (
             " Where n is given, the bar and p hold only for the webs that have a value, which may "
@@ -116,7 +125,7 @@ def _head(axes: Axes, web: Compared, models: Sequence[str], top: float) -> None:
 
 def _remark(rows: pd.DataFrame) -> str:
     """Give the words that stand for a metric in which there is nothing to draw."""
-    if rows.metric.iloc[0] == "draws":
+    if rows.metric.iloc[0] == EFFORT:
         return "the effort of finding a model's web; not a measure"
     ends = rows[["min", "max"]].to_numpy(float)
     alike = np.isclose(ends, rows.observed.iloc[0], rtol=TIE, atol=0).all()
@@ -160,12 +169,18 @@ def _on_strip(axes: Axes, rows: pd.DataFrame, y: float) -> pd.DataFrame:
     return STRIP[0] + (values - low) / (high - low) * (STRIP[1] - STRIP[0])
 
 
-def _overviews(webs: Sequence[Compared]) -> Iterator[Drawing]:
+def _overviews(webs: Sequence[Compared], replicates: int) -> Iterator[Drawing]:
     """Show all of very many webs at once, a figure for each model."""
     rows = pd.concat([web.rows.assign(web=place) for place, web in enumerate(webs)])
+    rows = rows[rows.metric != EFFORT].copy()
     side = np.sign(rows.observed - (rows.model_low + rows.model_high) / 2)
     rows["side"] = side.where(rows.p_value < SIGNIFICANT, 0).where(rows.p_value.notna(), 2)
-    keys = {"below the model": BLUE, "no departure": "#eeeeee", "above it": RED, "no value": GREY}
+    keys = {
+        "below the model": BLUE,
+        f"p is {SIGNIFICANT} or more": "#eeeeee",
+        "above the model": RED,
+        "no value": GREY,
+    }
     for model, part in rows.groupby("model", sort=False):
         grid = part.pivot(index="metric", columns="web", values="side").loc[part.metric.unique()]
         figure, (axes,) = panels(width=10, height=1.2 + 0.2 * len(grid))
@@ -178,7 +193,7 @@ def _overviews(webs: Sequence[Compared]) -> Iterator[Drawing]:
         figure.legend(handles, keys, loc="outside lower center", ncols=len(keys))
         caption = (
             f"Where each of the {len(webs):,} observed webs departs from the {model} model, at p "
-            f"below {SIGNIFICANT}, uncorrected. The first {MOST_WEBS} also have a figure of their "
-            "own, and comparison.parquet has the numbers for all."
+            f"below {SIGNIFICANT}, uncorrected. {_least_p(replicates)} The first {MOST_WEBS} "
+            "observed webs also have a figure each, and comparison.parquet has all the numbers."
         )
         yield Drawing(f"comparison_{model}", caption, figure)
