@@ -8,6 +8,7 @@ from trophos.report.coverage import Coverage
 from trophos.report.wording import point
 
 MOST_WEBS = 60  # that get a figure and a table of their own; more also get an overview
+EFFORT = "draws"  # a column of every null model, but no measure of a web
 FROM_SUMMARY = ["min", "max", "failed", "diverged", "undefined"]
 
 
@@ -58,7 +59,7 @@ def _cautions(coverage: Coverage, values: dict[str, object]) -> list[str]:
 
 def model_notes(web: Compared, coverage: Coverage) -> list[str]:
     """Say which webs each model's numbers leave out, and where the observed web has no value."""
-    observed = web.observed[web.observed.metric != "draws"]  # it is never drawn
+    observed = web.observed[web.observed.metric != EFFORT]  # it is never drawn
     notes = [f"Observed web, {note}" for note in coverage.notes(observed)]
     for model, rows in web.rows.groupby("model", sort=False):
         notes += [f"The {model} model, {note}" for note in coverage.notes(rows)]

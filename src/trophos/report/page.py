@@ -17,7 +17,7 @@ from markupsafe import Markup, escape
 from ruamel.yaml import YAML
 
 from trophos.base.files import write_text
-from trophos.report.comparisons import MOST_WEBS, compared_webs
+from trophos.report.comparisons import EFFORT, MOST_WEBS, compared_webs
 from trophos.report.coverage import Coverage
 from trophos.report.tables import comparison_rows, summary_rows
 from trophos.report.wording import column_of, number
@@ -51,7 +51,7 @@ def _section(results: Results) -> dict[str, Any]:
     runs = parquet.ParquetFile(results.path("runs"))
     webs = compared_webs(coverage) if "comparison" in results.tables else []
     summary = results.summary
-    summary = summary[summary.metric != "draws"] if webs else summary  # the observed web has none
+    summary = summary[summary.metric != EFFORT] if webs else summary  # the observed web has none
     measured = dict.fromkeys(results.summary.metric.map(column_of))
     return {
         "about": about,

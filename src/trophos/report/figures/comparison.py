@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from trophos.base.errors import counted
-from trophos.report.comparisons import MOST_WEBS, Compared, compared_webs, model_notes
+from trophos.report.comparisons import EFFORT, MOST_WEBS, Compared, compared_webs, model_notes
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
     BLACK,
@@ -30,7 +30,6 @@ from trophos.report.wording import number
 from trophos.results.comparison import TIE
 
 SIGNIFICANT = 0.05
-EFFORT = "draws"  # a column of every null model, but no measure of a web
 OBSERVED_VALUES = ("observed", "observed_min", "observed_max")
 MODEL_VALUES = ("min", "model_low", "model_mean", "model_high", "max")
 # The figure is laid out by hand, in inches from its left and top.
