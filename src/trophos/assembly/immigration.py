@@ -70,7 +70,8 @@ def events(rng: np.random.Generator, model: Model, count: int) -> Iterator[Event
 
 def next_event(rng: np.random.Generator, model: Model, island: Island, number: int) -> Event:
     """Bring in one species, and let the interval pass. Competition follows who is present."""
-    from trophos.dynamics.solvers import averages, stepping
+    from trophos.dynamics.solvers import averages, endings
+    from trophos.dynamics.solvers.linear import stepping
 
     m, size = model, len(island.ids) + 1
     draws = rng.random((size, 3))
@@ -98,11 +99,11 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
                 _NO_SAMPLES,
                 averages.NO_WINDOW,
             )
-            if ending not in (stepping.FINISHED, stepping.HALTED):
+            if ending not in (endings.FINISHED, endings.HALTED):
                 raise ReplicateFailed(f"event {number} could not be integrated to its end")
             _bury(attack, density, died, during, now, m.resources)
-            now = end if ending == stepping.FINISHED else now + taken
-            if ending == stepping.HALTED:
+            now = end if ending == endings.FINISHED else now + taken
+            if ending == endings.HALTED:
                 (_, rows, columns, strengths), eaten = equations(attack, m), _eaten(attack)
     attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died)
     return Event(Island(attack, density, kept), mother, lost, lost_after)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trophos.assembly.rates import rated
 from trophos.base.types import Floats, Ints
 from trophos.dynamics.integration import integrate
 from trophos.dynamics.lyapunov import certificate
 from trophos.dynamics.uninvadable import uninvadable_equilibrium
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, unchecked
+from trophos.rates.linear import rated
 from trophos.structure.removals import Feeding
 
 FOUNDER, THRESHOLD = 1e-6, 1e-30

@@ -52,7 +52,8 @@ def integrate(
     population's growth rate vanishes, which never happens on a cycle. Time averages are taken over
     the last `window` of the time, as a share.
     """
-    from trophos.dynamics.solvers import averages, stepping
+    from trophos.dynamics.solvers import averages, endings
+    from trophos.dynamics.solvers.linear import stepping
 
     rates = community.growth, community.rows, community.columns, community.strengths
     size, richness = len(initial), community.web.richness
@@ -71,10 +72,10 @@ def integrate(
         samples,
         (float(t_end) * (1 - window), richness, moments),
     )
-    if ending == stepping.OUT_OF_STEPS:
+    if ending == endings.OUT_OF_STEPS:
         raise ReplicateFailed(f"{max_steps:,} steps reached only t = {time:.6g} of {t_end:.6g}")
     means, squared_cvs = moments[averages.MEAN], moments[averages.SQUARED_CV]
-    if ending == stepping.DIVERGED:
+    if ending == endings.DIVERGED:
         kept = times <= time
         return Course(
             "diverged", time, density, died, times[kept], samples[kept], means, squared_cvs

@@ -7,12 +7,11 @@ import numpy as np
 
 from trophos.base.compiled import inlined, kernel
 from trophos.base.lanes import LANES, fused, load, plus, spread, store, times
-from trophos.base.types import Floats
-from trophos.dynamics.solvers.system import (
+from trophos.base.types import Floats, Ints
+from trophos.base.vectors import aligned, padded
+from trophos.dynamics.solvers.series import (
     INVERSES,
     ORDER,
-    System,
-    aligned,
     exponential,
     grow,
     integral,
@@ -39,7 +38,7 @@ def averaging_memory(width: int) -> Floats:
 
 @kernel
 def add_step(
-    system: System,
+    order: Ints,
     x: Floats,
     rates: Floats,
     terms: int,
@@ -49,9 +48,10 @@ def add_step(
 ) -> None:
     """Add the part of a step that lies in the window. It starts at densities `x`.
 
+    `order` gives the population at each place.
     `timing` holds the time then, the unit of time in `rates`, and the step's length in it.
     """
-    (now, scale, reach), width = timing, system.width
+    (now, scale, reach), width = timing, padded(len(order))
     offset, start = work[:width], work[width:]
     first = max(window[0] - now, 0.0) / scale
     most = integral(rates, terms, width, reach, offset, start)[1]
@@ -61,12 +61,12 @@ def add_step(
         integral(rates, terms, width, first + piece * length, offset, start)
         grow(width, x, offset, start)
         share = length / (elapsed + (piece + 1) * length)
-        _add_piece(system, rates, terms, first + piece * length, length, share, window, work)
+        _add_piece(order, rates, terms, first + piece * length, length, share, window, work)
 
 
 @inlined
 def _add_piece(
-    system: System,
+    order: Ints,
     rates: Floats,
     terms: int,
     begin: float,
@@ -76,12 +76,13 @@ def _add_piece(
     work: Floats,
 ) -> None:
     """`work` starts with the change in log density up to `begin`, and the densities there."""
-    width, order, (_, species, moments) = system.width, system.order, window
+    _, species, moments = window
+    size, width = len(order), padded(len(order))
     offset, start, counted = work[:width], work[width:], work[2 * width :]
     means, squares, totals = work[3 * width :], work[4 * width :], work[5 * width :]
     changes, ats = totals[NODE_COUNT * LANES :], totals[2 * NODE_COUNT * LANES :]
     total = 0.0
-    for i in range(system.size):
+    for i in range(size):
         counted[i] = start[i] if order[i] < species else 0.0
         total += counted[i]
     for node in range(NODE_COUNT):
@@ -99,7 +100,7 @@ def _add_piece(
             store(totals, at, fused(load(counted, block), gain, load(totals, at)))
         store(means, block, mean)
         store(squares, block, square)
-    for i in range(system.size):
+    for i in range(size):
         _merge(moments, order[i], share, start[i], means[i], squares[i])
     total_mean = total_square = 0.0
     for node in range(NODE_COUNT if total > 0 else 0):
@@ -108,7 +109,7 @@ def _add_piece(
             change += totals[node * LANES + lane]
         total_mean += WEIGHTS[node] * change / total
         total_square += WEIGHTS[node] * (change / total) ** 2
-    _merge(moments, system.size, share, total, total_mean, total_square)
+    _merge(moments, moments.shape[1] - 1, share, total, total_mean, total_square)
 
 
 @inlined

@@ -5,7 +5,7 @@ import numpy as np
 from trophos.base.compiled import inlined, kernel
 from trophos.base.lanes import LANES
 from trophos.base.types import Floats
-from trophos.dynamics.solvers.system import INVERSES
+from trophos.dynamics.solvers.series import INVERSES
 
 PROBES = 16
 

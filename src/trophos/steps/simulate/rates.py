@@ -4,12 +4,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from trophos.assembly.rates import rated, sustainable, with_weak_links
 from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.streams import uniform_for
 from trophos.base.types import Efficiency, Floats, Ints, NonNegative, Nutrients, Positive
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
+from trophos.rates.linear import rated, sustainable, with_weak_links
 from trophos.results.columns import Column
 from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step

@@ -20,7 +20,8 @@ from trophos.base.lanes import (
     times,
 )
 from trophos.base.types import Floats
-from trophos.dynamics.solvers.system import INVERSES, ORDER, System, effects
+from trophos.dynamics.solvers.linear.system import System, effects
+from trophos.dynamics.solvers.series import INVERSES, ORDER
 
 GROWTH = 4.0  # the most that a step may grow at once
 

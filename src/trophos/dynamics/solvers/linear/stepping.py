@@ -9,25 +9,24 @@ import numpy as np
 from trophos.base import limits
 from trophos.base.compiled import inlined, kernel
 from trophos.base.types import Bools, Floats, Ints
+from trophos.base.vectors import aligned
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.crossing import first_crossing
-from trophos.dynamics.solvers.rosenbrock import DEGREE, WORK_VECTORS, rosenbrock_step
-from trophos.dynamics.solvers.system import (
-    ORDER,
-    System,
-    aligned,
-    grow,
-    integral,
-    laid_out,
-    place_of,
+from trophos.dynamics.solvers.endings import (
+    DIVERGED,
+    FINISHED,
+    HALTED,
+    HIGHEST,
+    LOWEST,
+    OUT_OF_STEPS,
+    blow_up_densities,
+    fastest_rate,
 )
-from trophos.dynamics.solvers.taylor import roughness, taylor_step
+from trophos.dynamics.solvers.linear.rosenbrock import DEGREE, WORK_VECTORS, rosenbrock_step
+from trophos.dynamics.solvers.linear.system import System, laid_out
+from trophos.dynamics.solvers.linear.taylor import roughness, taylor_step
+from trophos.dynamics.solvers.series import ORDER, grow, integral, place_of
 
-FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
-BLOW_UP = 1e12  # times a species' own scale of density
-LEAST_PACE = 1e-3  # of the fastest rate at the start: it stands in for growth rates near 0
-HIGHEST = 1e150  # a blow-up in any case, to stay clear of overflow
-LOWEST = 1e-250  # any threshold is at least this, to stay clear of underflow
 MOST_RISE = (
     5.0  # in log density in an explicit step: the series cannot foresee a rare species' boom
 )
@@ -72,8 +71,8 @@ def advance(
             x[i], system.alive[i] = density[order[i]], 1.0
         else:
             density[order[i]] = died[order[i]] = 0.0
-    fastest = _fastest(*equations, density)
-    ceilings = _ceilings(*equations, density, fastest)[order]
+    fastest = fastest_rate(*equations, density)
+    ceilings = blow_up_densities(*equations, density, fastest)[order]
     lowest_ceiling = ceilings.min() if size else HIGHEST
     price = _implicit_price(system)
     wait, patience = 0.0, price
@@ -132,7 +131,7 @@ def advance(
                     victim, reach = i, crossing
         later = duration if reach * scale >= left * (1 - 1e-15) else now + reach * scale
         if later > window[0]:
-            add_step(system, x, rates, terms, (now, scale, reach), window, averaging)
+            add_step(order, x, rates, terms, (now, scale, reach), window, averaging)
         moved = victim >= 0 or ending == DIVERGED
         while sampled < len(times) and times[sampled] <= later:
             integral(rates, terms, width, (times[sampled] - now) / scale, change, swing)
@@ -160,48 +159,12 @@ def advance(
     return ending, now, died
 
 
-@kernel
-def _ceilings(
-    growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats, fastest: float
-) -> Floats:
-    """Give the density of each species that counts as a blow-up.
-
-    Its own scale is the largest of its starting density, its carrying capacity, and the density at
-    which its strongest effect equals the fastest growth rate. Each of these is in its own units.
-    A species that affects nobody, not even itself, has no such density, and 1 stands in for it.
-    """
-    scale, strongest, pace = x.copy(), np.zeros(len(x)), LEAST_PACE * fastest
-    for k in range(len(rows)):
-        species = columns[k]
-        strongest[species] = max(strongest[species], abs(strengths[k]))
-        if rows[k] == species and strengths[k] < 0:
-            scale[species] = max(scale[species], abs(growth[species] / strengths[k]))
-    for rate in growth:
-        pace = max(pace, abs(rate))
-    for i in range(len(x)):
-        scale[i] = max(scale[i], pace / strongest[i] if strongest[i] else 1.0)
-        scale[i] = min(BLOW_UP * scale[i], HIGHEST) if x[i] > 0 else HIGHEST
-    return scale
-
-
 @inlined
 def _any_above(x: Floats, ceilings: Floats) -> bool:
     above = False
     for i in range(len(ceilings)):
         above |= x[i] > ceilings[i]
     return above
-
-
-@kernel
-def _fastest(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> float:
-    """Give a bound on the fastest rate."""
-    speed = np.abs(growth)
-    for k in range(len(rows)):
-        speed[rows[k]] += abs(strengths[k]) * x[columns[k]]
-    fastest = 1e-300
-    for i in range(len(growth)):
-        fastest = max(fastest, speed[i] if x[i] > 0 else 0.0)
-    return fastest
 
 
 @kernel

@@ -17,8 +17,10 @@ from trophos.base.lanes import (
     store,
     times,
 )
-from trophos.base.types import Floats, Ints
-from trophos.dynamics.solvers.system import ORDER, System, effects, grow
+from trophos.base.types import Floats
+from trophos.dynamics.solvers.elimination import factorise, solve
+from trophos.dynamics.solvers.linear.system import System, effects
+from trophos.dynamics.solvers.series import ORDER, grow
 
 STAGES, DEGREE = 8, 4  # the degree of the polynomial that interpolates a step
 WORK_VECTORS = STAGES + 3  # besides two matrices
@@ -82,7 +84,7 @@ def rosenbrock_step(
     )
     pivots = np.empty(size, np.int64)
     _fill(system, x, 1 / (step * GAMMA), matrix)
-    _factorise(matrix, lower, size, width, pivots, diagonal)
+    factorise(matrix, lower, size, width, pivots, diagonal)
     for stage in range(STAGES):
         for block in range(0, width, LANES):
             store(change, block, _combined(A, stage, stages, stage, width, block))
@@ -93,7 +95,7 @@ def rosenbrock_step(
             rate = plus(effects(system, series, block, 0), load(system.growth, block))
             rate = fused(_combined(C, stage, stages, stage, width, block), spread(1 / step), rate)
             store(right, block, times(rate, load(system.alive, block)))
-        _solve(matrix, lower, size, width, pivots, diagonal, right)
+        solve(matrix, lower, size, width, pivots, diagonal, right)
         for block in range(0, width, LANES):
             store(stages, stage * width + block, load(right, block))
     error = spread(0.0)
@@ -134,65 +136,3 @@ def _combined(weights: Floats, row: int, stages: Floats, count: int, width: int,
     for stage in range(count):
         total = fused(spread(weights[row, stage]), load(stages, stage * width + block), total)
     return total
-
-
-@inlined
-def _subtract(
-    target: Floats, at: int, source: Floats, column: int, factor: float, first: int, last: int
-) -> None:
-    for block in range(first // LANES * LANES, last, LANES):
-        store(
-            target,
-            at + block,
-            fused(load(source, column + block), spread(-factor), load(target, at + block)),
-        )
-
-
-@inlined
-def _factorise(
-    matrix: Floats, lower: Floats, size: int, width: int, pivots: Ints, diagonal: Floats
-) -> None:
-    """Gaussian elimination by columns, with row pivoting, skipping zeros.
-
-    The two triangles are kept apart, each padded with zeros, so that whole lanes can be subtracted.
-    """
-    for k in range(size):
-        column, best = k * width, k
-        for i in range(k + 1, size):
-            if abs(matrix[column + i]) > 10 * abs(matrix[column + best]):
-                best = i
-        pivots[k] = best
-        if best != k:
-            for j in range(column, size * width, width):
-                matrix[j + k], matrix[j + best] = matrix[j + best], matrix[j + k]
-        diagonal[k] = 1 / matrix[column + k]
-        for block in range(k // LANES * LANES, width, LANES):
-            store(lower, column + block, times(load(matrix, column + block), spread(diagonal[k])))
-        for i in range(k // LANES * LANES, k + 1):
-            lower[column + i] = 0.0
-        for i in range(k, (k // LANES + 1) * LANES):
-            matrix[column + i] = 0.0
-        for j in range(column + width, size * width, width):
-            factor = matrix[np.uint64(j + k)]
-            if factor != 0:
-                _subtract(matrix, j, lower, column, factor, k + 1, size)
-
-
-@inlined
-def _solve(
-    matrix: Floats,
-    lower: Floats,
-    size: int,
-    width: int,
-    pivots: Ints,
-    diagonal: Floats,
-    right: Floats,
-) -> None:
-    for k in range(size):
-        if pivots[k] != k:
-            right[k], right[pivots[k]] = right[pivots[k]], right[k]
-        _subtract(right, 0, lower, k * width, right[np.uint64(k)], k + 1, size)
-    for k in range(size - 1, -1, -1):
-        _subtract(right, 0, matrix, k * width, right[k] * diagonal[k], 0, k)
-    for k in range(size):
-        right[k] *= diagonal[k]

@@ -1,8 +1,8 @@
-"""A community's rates, and a step's polynomials, laid out for eight species at a time.
+"""A community's linear rates, laid out for eight species at a time.
 
 Species are padded with zeros to `width`, a multiple of the lanes, and cut into blocks of eight.
 A is stored as tiles: one block's part of one column, wherever that is not all zero. So one loop
-serves sparse and dense communities. A *series* holds each block's `ORDER` coefficients together.
+serves sparse and dense communities.
 """
 
 from typing import Any, NamedTuple
@@ -13,20 +13,14 @@ from trophos.base.compiled import inlined, kernel
 from trophos.base.lanes import (
     LANES,
     fused,
-    larger,
-    largest,
     load,
-    magnitude,
     plus,
     spread,
-    store,
-    times,
 )
 from trophos.base.types import Floats, Ints
+from trophos.base.vectors import aligned
+from trophos.dynamics.solvers.series import place_of
 from trophos.model.graph import grouped
-
-ORDER = 18
-INVERSES = 1 / np.arange(1, ORDER + 2)
 
 
 class System(NamedTuple):
@@ -38,14 +32,6 @@ class System(NamedTuple):
     starts: Any  # of each block's tiles; these are unsigned, which spares a check on each use
     places: Any  # where, in a series, the first coefficient of each tile's column is
     tiles: Floats
-
-
-@kernel
-def aligned(length: int) -> Floats:
-    """Give zeros that start on a cache line, so that no eight of them straddle two."""
-    memory = np.zeros(length + LANES)
-    first = (LANES - memory.ctypes.data // 8 % LANES) % LANES
-    return memory[int(first) : int(first) + length]
 
 
 @kernel
@@ -100,11 +86,6 @@ def _neighbours_together(size: int, rows: Ints, columns: Ints) -> Ints:
 
 
 @inlined
-def place_of(species: int) -> int:
-    return species // LANES * LANES * ORDER + species % LANES
-
-
-@inlined
 def effects(system: System, series: Floats, block: int, power: int) -> Any:
     """Give one block of A times one coefficient of a series. `block` is its first species."""
     even = odd = spread(0.0)
@@ -119,56 +100,3 @@ def effects(system: System, series: Floats, block: int, power: int) -> Any:
         )
         tile += np.uint64(2)
     return plus(even, odd)
-
-
-@inlined
-def exponential(exponent: Any) -> Any:
-    """Give exp to about 14 digits, for exponents of up to 64 in size."""
-    small = times(exponent, spread(1 / 256))
-    excess = spread(1.0)
-    for k in range(10, 0, -1):
-        excess = fused(excess, times(small, spread(INVERSES[k])), spread(1.0))
-    excess = times(excess, small)
-    for _ in range(8):
-        excess = fused(excess, excess, plus(excess, excess))
-    return plus(excess, spread(1.0))
-
-
-@inlined
-def grow(width: int, x: Floats, change: Floats, result: Floats) -> float:
-    """Write x exp(change), and give its largest value."""
-    extreme = top = spread(0.0)
-    for block in range(0, width, LANES):
-        exponent = load(change, block)
-        extreme = larger(extreme, times(exponent, spread(-16.0)))
-        extreme = larger(extreme, exponent)
-        grown = times(load(x, block), exponential(exponent))
-        top = larger(top, grown)
-        store(result, block, grown)
-    if largest(extreme) < 64:  # below -4, adding 1 would cost digits
-        return largest(top)
-    highest = 0.0
-    for i in range(width):
-        result[i] = x[i] * np.exp(change[i]) if x[i] > 0 else 0.0
-        highest = max(highest, result[i])
-    return highest
-
-
-@inlined
-def integral(
-    rates: Floats, terms: int, width: int, at: float, change: Floats, swing: Floats
-) -> tuple[float, float]:
-    """Integrate a series of growth rates up to `at`.
-
-    Write the change in log density and a bound on its size along the way; give the largest of each.
-    """
-    rise = most = spread(0.0)
-    for block in range(0, width, LANES):
-        total = bound = spread(0.0)
-        for k in range(terms - 1, -1, -1):
-            term = times(load(rates, block * ORDER + k * LANES), spread(at * INVERSES[k]))
-            total, bound = fused(total, spread(at), term), fused(bound, spread(at), magnitude(term))
-        store(change, block, total)
-        store(swing, block, bound)
-        rise, most = larger(rise, total), larger(most, bound)
-    return largest(rise), largest(most)

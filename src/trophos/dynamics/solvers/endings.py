@@ -1,0 +1,48 @@
+"""How a course can end, and what counts as a blow-up."""
+
+import numpy as np
+
+from trophos.base.compiled import kernel
+from trophos.base.types import Floats, Ints
+
+FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
+BLOW_UP = 1e12  # times a species' own scale of density
+LEAST_PACE = 1e-3  # of the fastest rate at the start: it stands in for growth rates near 0
+HIGHEST = 1e150  # a blow-up in any case, to stay clear of overflow
+LOWEST = 1e-250  # any threshold is at least this, to stay clear of underflow
+
+
+@kernel
+def blow_up_densities(
+    growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats, fastest: float
+) -> Floats:
+    """Give the density of each species that counts as a blow-up.
+
+    Its own scale is the largest of its starting density, its carrying capacity, and the density at
+    which its strongest effect equals the fastest growth rate. Each of these is in its own units.
+    A species that affects nobody, not even itself, has no such density, and 1 stands in for it.
+    """
+    scale, strongest, pace = x.copy(), np.zeros(len(x)), LEAST_PACE * fastest
+    for k in range(len(rows)):
+        species = columns[k]
+        strongest[species] = max(strongest[species], abs(strengths[k]))
+        if rows[k] == species and strengths[k] < 0:
+            scale[species] = max(scale[species], abs(growth[species] / strengths[k]))
+    for rate in growth:
+        pace = max(pace, abs(rate))
+    for i in range(len(x)):
+        scale[i] = max(scale[i], pace / strongest[i] if strongest[i] else 1.0)
+        scale[i] = min(BLOW_UP * scale[i], HIGHEST) if x[i] > 0 else HIGHEST
+    return scale
+
+
+@kernel
+def fastest_rate(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> float:
+    """Give a bound on the fastest rate."""
+    speed = np.abs(growth)
+    for k in range(len(rows)):
+        speed[rows[k]] += abs(strengths[k]) * x[columns[k]]
+    fastest = 1e-300
+    for i in range(len(growth)):
+        fastest = max(fastest, speed[i] if x[i] > 0 else 0.0)
+    return fastest

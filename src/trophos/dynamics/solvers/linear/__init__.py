@@ -1,0 +1,1 @@
+"""The solver for linear responses: Taylor series, and Rosenbrock steps where they are stiff."""

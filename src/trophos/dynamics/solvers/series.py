@@ -1,0 +1,85 @@
+"""The polynomial that a step leaves, from which every solver reads samples, deaths and averages.
+
+Species are padded with zeros to `width`, a multiple of the lanes, and cut into blocks of eight.
+A *series* holds each block's `ORDER` coefficients together.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from trophos.base.compiled import inlined
+from trophos.base.lanes import (
+    LANES,
+    fused,
+    larger,
+    largest,
+    load,
+    magnitude,
+    plus,
+    spread,
+    store,
+    times,
+)
+from trophos.base.types import Floats
+
+ORDER = 18
+INVERSES = 1 / np.arange(1, ORDER + 2)
+
+
+@inlined
+def place_of(species: int) -> int:
+    return species // LANES * LANES * ORDER + species % LANES
+
+
+@inlined
+def exponential(exponent: Any) -> Any:
+    """Give exp to about 14 digits, for exponents of up to 64 in size."""
+    small = times(exponent, spread(1 / 256))
+    excess = spread(1.0)
+    for k in range(10, 0, -1):
+        excess = fused(excess, times(small, spread(INVERSES[k])), spread(1.0))
+    excess = times(excess, small)
+    for _ in range(8):
+        excess = fused(excess, excess, plus(excess, excess))
+    return plus(excess, spread(1.0))
+
+
+@inlined
+def grow(width: int, x: Floats, change: Floats, result: Floats) -> float:
+    """Write x exp(change), and give its largest value."""
+    extreme = top = spread(0.0)
+    for block in range(0, width, LANES):
+        exponent = load(change, block)
+        extreme = larger(extreme, times(exponent, spread(-16.0)))
+        extreme = larger(extreme, exponent)
+        grown = times(load(x, block), exponential(exponent))
+        top = larger(top, grown)
+        store(result, block, grown)
+    if largest(extreme) < 64:  # below -4, adding 1 would cost digits
+        return largest(top)
+    highest = 0.0
+    for i in range(width):
+        result[i] = x[i] * np.exp(change[i]) if x[i] > 0 else 0.0
+        highest = max(highest, result[i])
+    return highest
+
+
+@inlined
+def integral(
+    rates: Floats, terms: int, width: int, at: float, change: Floats, swing: Floats
+) -> tuple[float, float]:
+    """Integrate a series of growth rates up to `at`.
+
+    Write the change in log density and a bound on its size along the way; give the largest of each.
+    """
+    rise = most = spread(0.0)
+    for block in range(0, width, LANES):
+        total = bound = spread(0.0)
+        for k in range(terms - 1, -1, -1):
+            term = times(load(rates, block * ORDER + k * LANES), spread(at * INVERSES[k]))
+            total, bound = fused(total, spread(at), term), fused(bound, spread(at), magnitude(term))
+        store(change, block, total)
+        store(swing, block, bound)
+        rise, most = larger(rise, total), larger(most, bound)
+    return largest(rise), largest(most)

@@ -1,0 +1,1 @@
+"""Give a web rates."""
