@@ -16,6 +16,7 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, register_model
 
 LANES = 8
+_FRACTION_BITS = 52
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -70,6 +71,14 @@ def _plus(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fadd(*values)
 
 
+def _minus(typing: Any, first: Any, second: Any) -> Any:
+    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fsub(*values)
+
+
+def _over(typing: Any, first: Any, second: Any) -> Any:
+    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fdiv(*values)
+
+
 def _times(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fmul(*values)
 
@@ -97,6 +106,29 @@ def _largest(typing: Any, lanes: Any) -> Any:
     return types.float64(_LANES), build
 
 
+def _clipped(typing: Any, lanes: Any, low: Any, high: Any) -> Any:
+    """Each number, brought within two limits; NaN stays."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers, lowest, highest = values
+        numbers = builder.select(builder.fcmp_ordered(">", lowest, numbers), lowest, numbers)
+        return builder.select(builder.fcmp_ordered("<", highest, numbers), highest, numbers)
+
+    return _LANES(*[_LANES] * 3), build
+
+
+def _as_exponent(typing: Any, lanes: Any) -> Any:
+    """Move each number's lowest bits to where a float keeps its exponent."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = ir.VectorType(ir.IntType(64), LANES)
+        moved = builder.shl(builder.bitcast(values[0], whole), whole([_FRACTION_BITS] * LANES))
+        return builder.bitcast(moved, _VECTOR)
+
+    return _LANES(_LANES), build
+
+
 _operation: Callable[[Any], Any] = intrinsic
 load, store, spread, plus, times = map(_operation, (_load, _store, _spread, _plus, _times))
 fused, magnitude, larger, largest = map(_operation, (_fused, _size, _larger, _largest))
+minus, over, clipped, as_exponent = map(_operation, (_minus, _over, _clipped, _as_exponent))

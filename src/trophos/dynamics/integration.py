@@ -1,7 +1,7 @@
 """Follow a community through time, and say how it ended."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from trophos.base.errors import ReplicateFailed
 from trophos.base.types import Floats, Ints
 from trophos.model.community import Community
 
+if TYPE_CHECKING:
+    from trophos.dynamics.solvers.multistep.turns import Turns
+
 STEADY = 1e-6  # a growth rate, relative to the sum of the sizes of its terms
 TOLERANCE = 1e-9
 MAX_STEPS = 10_000_000
@@ -17,6 +20,7 @@ WINDOW = 0.25
 NO_TIMES = np.empty(0)
 
 Ending = Literal["steady", "unsettled", "diverged"]
+_Advanced = tuple[int, float, Floats, int | None, float]  # see `multistep.stepping.advance`
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Course:
     samples: Floats  # a row for each of `times`
     means: Floats  # over the window, of each population and then of the species' total
     squared_cvs: Floats  # their variances over time, divided by the squares of those means
+    steps: int | None  # where the solver counts them
 
     @property
     def mean_biomass(self) -> float:
@@ -45,44 +50,60 @@ def integrate(
     times: Floats = NO_TIMES,
     max_steps: int = MAX_STEPS,
     window: float = 0.0,
+    turns: "Turns | None" = None,
 ) -> Course:
     """Integrate until `t_end` or a blow-up. A species below `threshold` is gone for good.
 
     `tolerance` bounds each step's relative error. The outcome is steady only if every living
     population's growth rate vanishes, which never happens on a cycle. Time averages are taken over
-    the last `window` of the time, as a share.
+    the last `window` of the time, as a share. `turns` is filled with the latest extremes.
     """
     from trophos.dynamics.solvers import averages, endings
-    from trophos.dynamics.solvers.linear import stepping
 
-    rates = community.growth, community.rows, community.columns, community.strengths
     size, richness = len(initial), community.web.richness
     density, samples = np.array(initial, dtype=float), np.empty((len(times), size))
     thresholds, moments = np.zeros(size), np.zeros((2, size + 1))
     thresholds[:richness] = threshold
-    ending, time, died = stepping.advance(
-        rates,
-        density,
-        thresholds,
-        np.zeros(size, bool),
-        float(t_end),
-        tolerance,
-        max_steps,
-        times,
-        samples,
-        (float(t_end) * (1 - window), richness, moments),
-    )
+    averaged = float(t_end) * (1 - window), richness, moments
+    orders = float(t_end), tolerance, max_steps, times, samples, averaged
+    if community.linear and turns is None:
+        ending, time, died, steps, imbalance = _linear(community, density, thresholds, orders)
+    else:
+        ending, time, died, steps, imbalance = _general(
+            community, density, thresholds, orders, turns
+        )
     if ending == endings.OUT_OF_STEPS:
         raise ReplicateFailed(f"{max_steps:,} steps reached only t = {time:.6g} of {t_end:.6g}")
-    means, squared_cvs = moments[averages.MEAN], moments[averages.SQUARED_CV]
-    if ending == endings.DIVERGED:
-        kept = times <= time
-        return Course(
-            "diverged", time, density, died, times[kept], samples[kept], means, squared_cvs
+    if ending == endings.STUCK:
+        raise ReplicateFailed(
+            f"at t = {time:.6g} the growth rates are past the range of numbers, so no step succeeds"
         )
-    steady = _imbalance(*rates, density) <= min(max(STEADY, 10 * tolerance), 1e-4)
+    steady = imbalance <= min(max(STEADY, 10 * tolerance), 1e-4)
     outcome: Ending = "steady" if steady else "unsettled"
-    return Course(outcome, time, density, died, times, samples, means, squared_cvs)
+    if ending == endings.DIVERGED:
+        outcome, kept = "diverged", times <= time
+        times, samples = times[kept], samples[kept]
+    means, squared_cvs = moments[averages.MEAN], moments[averages.SQUARED_CV]
+    return Course(outcome, time, density, died, times, samples, means, squared_cvs, steps)
+
+
+def _linear(community: Community, density: Floats, thresholds: Floats, orders: Any) -> _Advanced:
+    from trophos.dynamics.solvers.linear.stepping import advance
+
+    rates = community.growth, community.rows, community.columns, community.strengths
+    ending, time, died = advance(rates, density, thresholds, np.zeros(len(density), bool), *orders)
+    return ending, time, died, None, _imbalance(*rates, density)
+
+
+def _general(
+    community: Community, density: Floats, thresholds: Floats, orders: Any, turns: "Turns | None"
+) -> _Advanced:
+    from trophos.dynamics.solvers.multistep.stepping import advance
+    from trophos.dynamics.solvers.multistep.turns import NO_TURNS
+    from trophos.model.equations.layout import plain_rates
+
+    recorded = tuple(NO_TURNS if turns is None else turns)  # numba is quicker with a plain tuple
+    return advance(plain_rates(community), density, thresholds, *orders, recorded)
 
 
 def living(community: Community, density: Floats) -> Community:

@@ -1,4 +1,4 @@
-"""A food web with rates: dx_i/dt = x_i (r_i + sum_j A_ij x_j)."""
+"""A food web with rates: dx_i/dt = x_i (r_i + sum_j A_ij x_j), and any terms beyond those."""
 
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from trophos.base.errors import InputError
 from trophos.base.types import Bools, Floats, Ints
+from trophos.model.nonlinear import Pools, Response
 from trophos.model.web import FoodWeb, require_dense, unchecked
 
 PER_ENTRY = {"rows": np.int64, "columns": np.int64, "strengths": np.float64}
@@ -26,6 +27,10 @@ class Community:
     The web's species come first among the populations; any further ones are external resources.
     Where a model defines them, populations have a present `density`, a `decay` rate and the
     number of the `nutrient` they draw on (-1 for none). Build your own with `from_matrix`.
+
+    Nonlinear rates add saturating links (`response`) and perhaps nutrients (`pools`), which are
+    the last populations. r and A are then only the linear part. `derivative` and `jacobian` serve
+    both kinds.
     """
 
     web: FoodWeb
@@ -36,6 +41,8 @@ class Community:
     density: Floats | None = None
     decay: Floats | None = None
     nutrient: Ints | None = None
+    response: Response | None = None
+    pools: Pools | None = None
 
     def __post_init__(self) -> None:
         size = len(self.growth)
@@ -47,6 +54,8 @@ class Community:
                     self.__dict__[field] = array = np.array(value, dtype=dtype)
                     if array.shape != (length,) or not np.isfinite(array).all():
                         raise InputError(f"{field} must be {length} finite numbers")
+        if self.response is not None and len(self.response.hill) != size:
+            raise InputError(f"there are {size} growth rates, but `response` is of other species")
         places = np.concatenate([self.rows, self.columns])
         if len(places) and not 0 <= places.min() <= places.max() < size:
             raise InputError(f"rows and columns must lie between 0 and {size - 1}")
@@ -86,8 +95,41 @@ class Community:
         return f"Community({self.web.richness} species, {self.web.link_count} links)"
 
     @property
+    def linear(self) -> bool:
+        """Whether its rates are Lotka-Volterra's, so that r and A say all."""
+        return self.response is None
+
+    def derivative(self, density: ArrayLike) -> Floats:
+        """Give dx/dt at some densities, one for each population."""
+        from trophos.model.equations.evaluation import derivative
+
+        return derivative(self, self._as_densities(density))
+
+    def jacobian(self, density: ArrayLike) -> Floats:
+        """Give the exact Jacobian of dx/dt at some densities; row i holds the effects on i."""
+        from trophos.model.equations.evaluation import jacobian
+
+        return jacobian(self, self._as_densities(density))
+
+    def _as_densities(self, given: ArrayLike) -> Floats:
+        density = np.array(given, dtype=float)
+        if density.shape != self.growth.shape or not (np.isfinite(density) & (density >= 0)).all():
+            raise InputError(f"density must be {len(self.growth)} numbers, each 0 or more")
+        return density
+
+    @property
+    def nutrient_supply(self) -> Floats:
+        """The supply of each nutrient that is a population; most communities have none."""
+        return np.empty(0) if self.pools is None else self.pools.supply
+
+    @property
     def interactions(self) -> Floats:
-        """The full matrix A."""
+        """The full matrix A. Nonlinear rates have none."""
+        if not self.linear:
+            raise InputError(
+                "these rates are nonlinear, so they have no matrix of `interactions`; use the "
+                "community's `derivative` or `jacobian`"
+            )
         size = len(self.growth)
         require_dense(size, "this step")
         matrix = np.zeros((size, size))
@@ -99,10 +141,10 @@ class Community:
         """Whether all densities are known to be in one unit.
 
         They are in Trophos's consumer-resource models, which alone give decay rates together with
-        nutrients or external resources.
+        nutrients, external resources or saturating links.
         """
         supplied = self.nutrient is not None or len(self.growth) > self.web.richness
-        return self.decay is not None and supplied
+        return self.decay is not None and (supplied or not self.linear)
 
     @property
     def population_ids(self) -> Ints:
@@ -131,6 +173,10 @@ class Community:
             for name in PER_POPULATION
             if (value := getattr(self, name)) is not None
         }
+        if self.response is not None:
+            fields["response"] = self.response.within(kept)
+        if self.pools is not None:
+            fields["pools"] = self.pools.within(kept)
         return unchecked(
             Community,
             web=web,

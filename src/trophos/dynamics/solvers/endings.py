@@ -5,7 +5,7 @@ import numpy as np
 from trophos.base.compiled import kernel
 from trophos.base.types import Floats, Ints
 
-FINISHED, DIVERGED, OUT_OF_STEPS, HALTED = 0, 1, 2, 3
+FINISHED, DIVERGED, OUT_OF_STEPS, HALTED, STUCK = range(5)
 BLOW_UP = 1e12  # times a species' own scale of density
 LEAST_PACE = 1e-3  # of the fastest rate at the start: it stands in for growth rates near 0
 HIGHEST = 1e150  # a blow-up in any case, to stay clear of overflow

@@ -1,0 +1,157 @@
+"""Choose the next step's length, order and family, from estimates of the error of each."""
+
+import numpy as np
+
+from trophos.base.compiled import inlined
+from trophos.base.lanes import LANES, larger, largest, load, magnitude, minus, spread, store, times
+from trophos.dynamics.solvers.multistep.corrector import derivative_weight
+from trophos.dynamics.solvers.multistep.formulas import (
+    ADAMS,
+    ADAMS_REACH,
+    BACKWARD,
+    ERROR_CONSTANTS,
+    FACTORIALS,
+    HIGHEST_ORDER,
+    WEIGHTS,
+)
+from trophos.dynamics.solvers.multistep.memory import Control, Memory, norm, rescale
+from trophos.model.equations.growth import evaluate, gross_rates
+from trophos.model.equations.layout import Equations
+
+SAFETY = 1.25  # a step is this much shorter than its error would allow
+MOST_GROWTH, MOST_CUT = 10.0, 0.1  # of the step, at once
+WORTHWHILE = np.array([1.1, 1.4])  # the least growth of the step that each family takes up
+UNSETTLED_CUT = 0.3  # of the step, when its corrections do not settle
+SHORT_WAIT = 3  # steps after a choice that changed nothing
+RESTART_AFTER = 4  # failures in a row
+DWELL = 20  # steps in one family, at least
+RETURN_SHARE = 0.7  # of their price: backward steps that gain less than this are given up
+# Backward formulas above this order can keep a weakly damped oscillation alive, at the size of the
+# tolerance and for ever. So a step that will not grow is tried at this order for a while.
+DAMPING_ORDER = 2
+STALLED = 25  # choices in a row
+DAMPING_CUT, DAMPING_GAIN = 0.25, 8.0  # how far the step may fall for it, and should then rise
+
+
+@inlined
+def restart(equations: Equations, memory: Memory, control: Control, longest: float) -> None:
+    """Forget all but the present log densities, and start at order 1 with a short step."""
+    width = memory.width
+    evaluate(equations, memory.history)
+    gross_rates(equations, memory.residual)
+    fastest = 1e-300
+    for i in range(equations.size):
+        fastest = max(fastest, memory.residual[i] * equations.alive[i])
+    control.step = min(np.sqrt(control.tolerance) / fastest, longest)
+    for block in range(0, width, LANES):
+        slope = times(load(equations.state.rate, block), spread(control.step))
+        store(memory.history, width + block, slope)
+    control.order, control.wait = 1, 2
+
+
+@inlined
+def retreat(memory: Memory, control: Control, error: float) -> bool:
+    """Prepare to try a failed step again. Say whether the solver should rather restart."""
+    control.failures += 1
+    if error < np.inf:
+        order = control.order
+        ratio = error ** (-1 / (order + 1)) / SAFETY
+        lower = _ratio(control, control.family, order - 1, _term_size(memory, order))
+        if lower > ratio:
+            control.order, ratio = order - 1, lower
+        rescale(memory, control, max(min(ratio, 1 / SAFETY**control.failures), MOST_CUT))
+    elif control.family == ADAMS or control.factorised_at == control.steps:
+        rescale(memory, control, UNSETTLED_CUT)
+    else:
+        control.factorised_for = 0.0  # the same step, with a fresh matrix
+    return bool(control.failures % RESTART_AFTER == 0)
+
+
+@inlined
+def adapt(memory: Memory, control: Control) -> None:
+    """After a good step, take whatever promises the most time for the work."""
+    control.wait -= 1
+    if control.wait > 0:
+        return
+    family, order = control.family, control.order
+    next_term = norm(memory.correction, 0, memory.width) * derivative_weight(control)
+    best, ratio = _best_order(memory, control, next_term)
+    other, other_order = 1 - family, min(order, HIGHEST_ORDER[BACKWARD])
+    term = next_term if other_order == order else _term_size(memory, other_order + 1)
+    other_ratio = _ratio(control, other, other_order, term)
+    needed = control.price if family == ADAMS else 1 / (RETURN_SHARE * control.price)
+    if other_ratio > needed * ratio and control.steps - control.changed_family >= DWELL:
+        control.family, control.changed_family = other, control.steps
+        control.factorised_for = control.damped_until = 0.0
+        best, ratio = other_order, other_ratio
+    elif min(1 / SAFETY, 1.0) <= ratio < WORTHWHILE[family] and (ratio >= 1 or family == BACKWARD):
+        _carry_on(memory, control)
+        return
+    if best > order:
+        _raise_order(memory, control)
+    control.order = best
+    rescale(memory, control, min(max(ratio, MOST_CUT), MOST_GROWTH))
+
+
+@inlined
+def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int, float]:
+    """Give the order, within one of the present, that allows the longest step, and its ratio."""
+    family, order = control.family, control.order
+    best, ratio = order, _ratio(control, family, order, next_term)
+    lower = _ratio(control, family, order - 1, _term_size(memory, order))
+    if lower > ratio:
+        best, ratio = order - 1, lower
+    if order < (DAMPING_ORDER if control.step < control.damped_until else HIGHEST_ORDER[family]):
+        most = spread(0.0)
+        for block in range(0, memory.width, LANES):
+            change = minus(load(memory.correction, block), load(memory.earlier_correction, block))
+            most = larger(most, magnitude(change))
+        higher = _ratio(control, family, order + 1, largest(most) * derivative_weight(control))
+        if higher > ratio:
+            best, ratio = order + 1, higher
+    return best, ratio
+
+
+@inlined
+def _carry_on(memory: Memory, control: Control) -> None:
+    """Keep the step, unless it has stalled."""
+    control.wait = SHORT_WAIT
+    control.stalled += 1
+    if control.family == ADAMS or control.stalled < STALLED:
+        return
+    control.stalled, control.damped_until = 0, 0.0
+    if control.order > DAMPING_ORDER:
+        ratio = _ratio(control, BACKWARD, DAMPING_ORDER, _term_size(memory, DAMPING_ORDER + 1))
+        if ratio > DAMPING_CUT:
+            control.order, control.damped_until = DAMPING_ORDER, DAMPING_GAIN * control.step
+            rescale(memory, control, min(ratio, 1.0))
+
+
+@inlined
+def _ratio(control: Control, family: int, order: int, next_term: float) -> float:
+    """Give the ratio by which a formula could lengthen the step.
+
+    `next_term` is the size of step^(order + 1) times that derivative.
+    """
+    if order < 1:
+        return 0.0
+    error = ERROR_CONSTANTS[family, order] * next_term / control.tolerance
+    ratio = max(error, 1e-100) ** (-1 / (order + 1)) / SAFETY
+    if family == ADAMS:
+        ratio = min(ratio, ADAMS_REACH[order] / (control.step * control.fastest))
+    return float(ratio)
+
+
+@inlined
+def _term_size(memory: Memory, term: int) -> float:
+    """Give the size of step^term times that derivative."""
+    return float(norm(memory.history, term * memory.width, memory.width) * FACTORIALS[term])
+
+
+@inlined
+def _raise_order(memory: Memory, control: Control) -> None:
+    order, width = control.order, memory.width
+    share = spread(WEIGHTS[control.family, order, order] / (order + 1))
+    for block in range(0, width, LANES):
+        new_term = times(load(memory.correction, block), share)
+        store(memory.history, (order + 1) * width + block, new_term)

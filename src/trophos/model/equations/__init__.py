@@ -1,0 +1,1 @@
+"""The one right-hand side and Jacobian of nonlinear communities. Importing them loads numba."""
