@@ -35,6 +35,8 @@ def lyapunov_values(community: Community, course: Course) -> Floats:
 
     It is NaN without a certificate or a unique such equilibrium.
     """
+    if not community.linear:
+        return np.full(len(course.times), np.nan)
     present = course.extinction_times != 0
     inside = community.subset(present)
     proof = certificate(inside) if present.any() else None

@@ -13,6 +13,7 @@ from trophos.base import limits
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.factors import factorised
+from trophos.dynamics.search import searched_equilibrium
 from trophos.model.community import Community
 from trophos.model.graph import grouped
 from trophos.model.web import require_dense
@@ -52,7 +53,12 @@ def equilibrium(community: Community) -> Equilibrium | None:
 
 
 def feasible_equilibrium(community: Community) -> Floats | None:
-    """Give the equilibrium if it is unique and every density is positive."""
+    """Give the equilibrium if it is unique and every density is positive.
+
+    For nonlinear rates, give the one that a search finds.
+    """
+    if not community.linear:
+        return searched_equilibrium(community) if len(community.growth) else None
     found = equilibrium(community)
     return found.density if found and len(found.density) and found.feasible else None
 

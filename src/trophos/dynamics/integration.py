@@ -103,7 +103,7 @@ def _general(
     from trophos.model.equations.layout import plain_rates
 
     recorded = tuple(NO_TURNS if turns is None else turns)  # numba is quicker with a plain tuple
-    return advance(plain_rates(community), density, thresholds, *orders, recorded)
+    return advance(plain_rates(community), density, thresholds, recorded, *orders)
 
 
 def living(community: Community, density: Floats) -> Community:

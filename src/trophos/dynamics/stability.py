@@ -19,8 +19,7 @@ def local_stability(
     Unless species share a unit, each is counted in units of its own equilibrium density for this.
     A certified community cannot be unstable, so there a positive real part is rounding.
     """
-    matrix = community.interactions
-    jacobian, unit_free = density[:, None] * matrix, matrix * density  # equal in their eigenvalues
+    jacobian, unit_free = _jacobians(community, density)
     leading, norm = _leading(jacobian), _norm(jacobian)
     if not community.in_one_unit or norm > LOPSIDED * _norm(unit_free):
         checked, norm = _leading(unit_free), _norm(unit_free)
@@ -37,6 +36,15 @@ def local_stability(
         "return_time": -1 / leading.real if verdict == "stable" else None,
         "reactivity": np.linalg.eigvalsh(jacobian + jacobian.T)[-1] / 2,
     }
+
+
+def _jacobians(community: Community, density: Floats) -> tuple[Floats, Floats]:
+    """Give the Jacobian at an equilibrium, and that of the log densities, of equal eigenvalues."""
+    if community.linear:
+        matrix = community.interactions
+        return density[:, None] * matrix, matrix * density
+    jacobian = community.jacobian(density)
+    return jacobian, jacobian * density / density[:, None]
 
 
 def _leading(matrix: Floats) -> complex:

@@ -1,5 +1,6 @@
 """How figures and the page word values, sweep points and metrics."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from itertools import takewhile
@@ -27,6 +28,19 @@ def setting(value: Any) -> str:
 def point(values: Mapping[str, Any]) -> str:
     """Word a sweep point."""
     return ", ".join(f"{name} = {setting(value)}" for name, value in values.items())
+
+
+def varying_entry(name: str, values: pd.Series) -> tuple[str, pd.Series]:
+    """Stand one entry for swept lists of numbers that differ only there. Give its name too."""
+    try:
+        lists = pd.DataFrame([json.loads(value) for value in values], values.index)
+    except (TypeError, ValueError):
+        return name, values
+    varying = lists.columns[lists.nunique() > 1]
+    whole = all(value.startswith("[") for value in values) and lists.notna().all(axis=None)
+    if not whole or len(varying) != 1 or lists[varying[0]].dtype.kind not in "if":
+        return name, values
+    return f"{name}, entry {varying[0] + 1}", lists[varying[0]]
 
 
 def short_labels(labels: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """What the columns of result tables hold, and how values become Arrow columns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ class Column:
 
     Figures show the `main` ones unasked. Summaries give the share of each of the `categories`.
     `undefined` says why an `ok` replicate may have no value, and follows the word "with".
+    In a study with nonlinear rates it has more categories, and perhaps another such reason.
     """
 
     name: str
@@ -25,6 +26,13 @@ class Column:
     main: bool = False
     categories: tuple[str, ...] = ()
     undefined: str = ""
+    nonlinear_categories: tuple[str, ...] = ()
+    nonlinear_undefined: str = ""
+
+    def with_nonlinear_rates(self) -> "Column":
+        categories = self.categories + self.nonlinear_categories
+        undefined = self.nonlinear_undefined or self.undefined
+        return replace(self, categories=categories, undefined=undefined)
 
 
 Columns = tuple[Column, ...]
@@ -62,9 +70,9 @@ WEB_TABLES = {
         SPECIES_NAME,
         Column("level", float, "trophic level; null without a path from a basal species"),
         Column("density", float, "density at the end of the simulation, where there is one"),
-        Column("decay", float, "decay rate, where the model has one"),
+        Column("decay", float, "decay or metabolic rate, where the model has one"),
         Column("parasite", bool, "whether it is a parasite, where the web says"),
-        Column("mass", float, "body mass, where the web has it, in its file's unit"),
+        Column("mass", float, "body mass, where the web has it, in its file's unit if read"),
         Column("biomass", float, "observed biomass, where the web has it, in its file's unit"),
     ),
     "links": (

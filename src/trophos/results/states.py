@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import fields as fields_of
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +11,13 @@ import pyarrow as pa
 
 from trophos.base.types import Floats, Table
 from trophos.model.community import PER_ENTRY, PER_POPULATION, Community, Subject, web_of
+from trophos.model.nonlinear import Pools, Response
 from trophos.model.web import LINK_KINDS, PER_LINK, PER_SPECIES, FoodWeb, unchecked
 
 WEB_ARRAYS = PER_LINK | PER_SPECIES
 WEB_TEXTS = ("names", "departed")
 RATE_ARRAYS = PER_ENTRY | PER_POPULATION
+PARTS: dict[str, Any] = {"response": Response, "pools": Pools}  # of nonlinear rates
 
 
 def pack(subjects: Sequence[Subject | None], levels: Sequence[Floats | None]) -> pa.Table:
@@ -33,6 +36,10 @@ def pack(subjects: Sequence[Subject | None], levels: Sequence[Floats | None]) ->
             arrays = [getattr(owner, field, None) for owner in owners]
             if any(array is not None for array in arrays):
                 columns[field] = _lists(arrays)
+    for part, kind in PARTS.items():
+        holders = [getattr(subject, part, None) for subject in subjects]
+        for name in _names(kind) if any(holders) else ():
+            columns[f"{part}.{name}"] = _lists([getattr(held, name, None) for held in holders])
     return pa.table(columns)
 
 
@@ -40,6 +47,11 @@ def unpack(table: pa.Table) -> list[Subject | None]:
     """Rebuild the subjects that `pack` stored."""
     web_fields = {n: _arrays(table[n]) for n in WEB_ARRAYS if n in table.column_names}
     rate_fields = {n: _arrays(table[n]) for n in RATE_ARRAYS if n in table.column_names}
+    for part, kind in PARTS.items():
+        names = [f"{part}.{name}" for name in _names(kind)]
+        if names[0] in table.column_names:
+            rows = zip(*(_arrays(table[name]) for name in names), strict=True)
+            rate_fields[part] = [None if row[0] is None else kind(*row) for row in rows]
     for field in set(WEB_TEXTS).intersection(table.column_names):
         listed = map(json.loads, table[field].to_pylist())
         web_fields[field] = [None if texts is None else tuple(texts) for texts in listed]
@@ -78,6 +90,10 @@ def links_table(web: FoodWeb) -> Table:
     if web.weights is not None:
         table["weight"] = web.weights
     return table | {"link_type": [LINK_KINDS[kind] for kind in web.link_kinds.tolist()]}
+
+
+def _names(kind: Any) -> list[str]:
+    return [field.name for field in fields_of(kind)]
 
 
 def _lists(arrays: Sequence[Any]) -> pa.Array:

@@ -7,10 +7,12 @@ from types import ModuleType
 from trophos.steps.definition import Step
 
 _MODULES = {
-    "generate": ("sources", "generators", "layers", "changes"),
+    "generate": ("sources", "generators", "layers", "by_mass", "changes"),
     "simulate": (
         "trees",
-        "rates",
+        "rates.linear",
+        "rates.nonlinear",
+        "rates.nutrients",
         "dynamics",
         "perturbation",
         "sequence",
@@ -18,7 +20,7 @@ _MODULES = {
         "immigration",
         "theory",
     ),
-    "check": ("rules", "equilibria", "knockouts", "structure"),
+    "check": ("rules", "equilibria", "attractor", "knockouts", "fluxes", "structure"),
 }
 
 

@@ -13,6 +13,7 @@ from trophos.base.types import UNSEEDED, Floats, Table
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import PRIVATE, SIZES, Columns
+from trophos.steps.lineage import Passes
 from trophos.steps.sizes import Known
 
 Stage = Literal["generate", "simulate", "check"]
@@ -53,6 +54,10 @@ class Step:
     To refuse too large a web before any job, `leaves(p, known)` says what is certain of the web
     afterwards, and `matrix(p, known)` how many species the step will put in a full matrix.
     `fits(p, known)` refuses parameters that cannot suit the web, such as a name that is not in it.
+    `passes` says what becomes of the web's traits and of the kind of its rates; see `lineage.py`.
+
+    A step that is `linear` is refused after nonlinear rates, unless it is given the parameter
+    `linear_unless`. After such rates, `nonlinear_seconds` takes the place of `seconds`.
 
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
     `seen` holds their values of each column that the step named by `audit_column`.
@@ -83,6 +88,10 @@ class Step:
     warnings: Callable[[Any], list[str]] | None = None  # what the user should look at beforehand
     fits: Callable[[Any, Known], None] | None = None
     leaves: Callable[[Any, Known], Known] | None = None
+    passes: Passes | None = None
+    linear: bool = False
+    linear_unless: str = ""
+    nonlinear_seconds: Callable[[Any, float], float] | None = None
     matrix: Callable[[Any, Known], int] | None = None
     audit: Callable[[Any, Mapping[str, Floats]], dict[str, str]] | None = None
     choices: Mapping[str, Callable[[Any], list[str]]] = field(default_factory=dict)

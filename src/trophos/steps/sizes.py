@@ -1,8 +1,10 @@
 """What is known of a web before any job, and the hooks by which steps pass that on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
+
+from trophos.steps.lineage import Lineage
 
 # In a model's web of thousands of species with this many links for each, merging and substitution
 # take away about 1% of the species.
@@ -18,6 +20,7 @@ class Known:
     labels: tuple[str, ...] | None = None  # of all its species, those that have gone included
     whole: bool = False  # none has gone
     densities: Literal["none", "pulsed", "perhaps"] = "perhaps"
+    lineage: Lineage = field(default_factory=Lineage)  # steps pass this on by a hook of its own
 
 
 @lru_cache(maxsize=8)

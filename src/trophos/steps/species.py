@@ -60,24 +60,30 @@ def thresholds(web: FoodWeb, threshold: Any) -> float | Floats:
         named(web, threshold, "threshold")
         return np.array([threshold.get(label, THRESHOLD) for label in web.labels], float)
     if isinstance(threshold, list):
-        ids, at_first = web.species_ids, web.richness + len(web.departed)
-        if len(threshold) == at_first != web.richness and ids.max(initial=0) < at_first:
-            return np.array(threshold, float)[ids]  # the list is of the web before any had gone
-        _require_each(threshold, web.richness)
-        return np.array(threshold, float)
+        return listed_for_each(web, "threshold", threshold)
     return float(threshold)
+
+
+def listed_for_each(web: FoodWeb, name: str, values: list[float]) -> Floats:
+    """Read a list with a value for each species, now or before any had gone."""
+    ids, at_first = web.species_ids, web.richness + len(web.departed)
+    if len(values) == at_first != web.richness and ids.max(initial=0) < at_first:
+        return np.array(values, float)[ids]
+    require_one_each(name, values, web.richness)
+    return np.array(values, float)
 
 
 def require_thresholds(p: Any, known: Known) -> None:
     if isinstance(p.threshold, Mapping):
         require_known(p.threshold, known, "threshold")
     elif isinstance(p.threshold, list) and known.whole:
-        _require_each(p.threshold, len(known.labels or ()))
+        require_one_each("threshold", p.threshold, len(known.labels or ()))
 
 
-def _require_each(values: Collection[float], richness: int) -> None:
+def require_one_each(name: str, values: Collection[float], richness: int) -> None:
     if len(values) != richness:
+        other = "give them by name, as {name: value}" if name == "threshold" else "one for all"
         raise InputError(
-            f"threshold has {counted(len(values), 'value')}, but there are {richness:,} species "
-            "by then; give one for each, or give them by name, as {name: value}"
+            f"{name} has {counted(len(values), 'value')}, but there are {richness:,} species "
+            f"by then; give one for each, or {other}"
         )

@@ -112,6 +112,11 @@ def interaction_pattern(subject: Subject, nutrients: Nutrients | None = None) ->
     species has a nutrient of its own.
     """
     if nutrients is None and isinstance(subject, Community):
+        if not subject.linear:
+            raise InputError(
+                "the assembly rules are for linear rates, but these are nonlinear; to judge the "
+                "links alone, pass the community's `web`"
+            )
         drawn = np.full(len(subject.growth), -1) if subject.nutrient is None else subject.nutrient
         return Pattern(*_pattern(subject.rows, subject.columns, subject.strengths, drawn))
     if nutrients not in (None, "own", "shared"):

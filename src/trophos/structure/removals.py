@@ -76,6 +76,8 @@ def _needing_no_prey(community: Community) -> Bools:
     limited[rows[(rows == columns) & (community.strengths < 0)]] = True
     marked = (community.growth > 0) | ((community.growth == 0) & ~limited)
     marked[rows[(columns >= size) & (community.strengths > 0)]] = True
+    if community.pools is not None:
+        marked |= community.pools.uptake > 0
     return np.asarray(marked[:size])
 
 

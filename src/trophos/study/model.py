@@ -37,6 +37,7 @@ class Call:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     alias: str = ""  # the value of `as`
+    nonlinear: bool = False  # whether the rates that it leaves are
 
     def step_among(self, steps: Mapping[str, "Step"]) -> "Step":
         """Look up its step, with the names that `as` gives to columns and tables."""
@@ -106,6 +107,11 @@ class Study:
         cases = [self.cases, list(self.case_files.values())]
         design = [self.seed, self.replicates, self.keep, cases, self.advice]
         return digest([code_hash(), design, points, order, written])
+
+    @property
+    def nonlinear(self) -> bool:
+        """Whether any point has nonlinear rates."""
+        return any(call.nonlinear for point in self.points for call in point.calls)
 
     @property
     def notes(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Run steps from Python, with the validation and the numbers of a study file."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import WEB_TABLES
 from trophos.steps.definition import STAGES
+from trophos.study.design.advice import timing_advice
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.plugins import load_library
 from trophos.study.reading.requests import requests
@@ -58,6 +60,7 @@ def run(
         for name, value in (("seed", seed), ("replicate", replicate))
     )
     paired = validated("paired", bool, located(paired, "trophos.run"))
-    start = {Community: "community", FoodWeb: "web"}[type(subject)] if subject else None
-    calls = Resolver(library, Path.cwd()).calls(chain, kept, start)
+    calls = Resolver(library, Path.cwd()).calls(chain, kept, subject)
+    for line in timing_advice(calls):
+        warnings.warn(line, stacklevel=2)
     return run_replicate(bind(calls, library.steps, seed, paired), replicate, subject)

@@ -6,6 +6,7 @@ from trophos.report.coverage import Coverage
 from trophos.report.figures import kept
 from trophos.report.figures.comparison import comparison_figures
 from trophos.report.figures.distributions import distribution_figures
+from trophos.report.figures.dynamics.bifurcations import bifurcation_figures
 from trophos.report.figures.experiments.contrasts import contrast_figures
 from trophos.report.figures.experiments.knockouts import knockout_figures
 from trophos.report.figures.experiments.repeats import repeat_figures
@@ -31,6 +32,7 @@ def study_figures(results: Results) -> Iterator[Drawing]:
     else:
         if results.provenance["baseline"]:
             yield from contrast_figures(coverage, swept)
+        yield from bifurcation_figures(results, swept)
         yield from knockout_figures(coverage, swept)
         yield from _metric_figures(coverage, swept)
     if not results.provenance["sampled"]:  # a few of a sample's points would show nothing

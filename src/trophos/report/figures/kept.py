@@ -12,6 +12,7 @@ import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
 from trophos.base.errors import counted
+from trophos.report.figures.dynamics.fluxes import flux_figure
 from trophos.report.figures.style import BLUE, COLOURS, Drawing, panels, share_legend
 from trophos.report.figures.webs import MOST_LINKS, diagnosis_figure, draw_web
 from trophos.report.wording import point
@@ -102,6 +103,9 @@ def _web(results: Results) -> Iterator[Drawing]:
     caption = f"The web of {_named(key)}: {size}."
     caption += " Only an even sample of the links is drawn." * (len(links) >= MOST_LINKS)
     caption += " Species without a level are drawn at 0." * bool(species.level.isna().any())
+    if "flux" in links and len(links) < MOST_LINKS and (links.flux > 0).any():
+        words = f"The fluxes of {_named(key)}, among {size}."
+        yield Drawing("fluxes", words, flux_figure(species, links))
     if len(pairing) == len(species):
         columns = ["species_id", "paired_as", "partner_id", "surplus"]
         yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))

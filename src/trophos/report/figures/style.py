@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from trophos.base.errors import printable
 from trophos.base.files import write_text
@@ -138,6 +139,20 @@ def axis_label(name: str) -> str:
 
 def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, nbins="auto"))
+
+
+def numeric_axis(axes: Axes, values: pd.Series) -> None:
+    """Span every swept value, so that a point without a mean shows as a gap."""
+    points = np.unique(values)
+    axes.update_datalim(np.column_stack([points, points]), updatey=False)
+    if len(points) > 2 and points[0] > 0 and points[-1] / points[0] >= 30:
+        gaps = np.diff(points)
+        if gaps.max() > 3 * gaps.min():
+            axes.set_xscale("log")
+            axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+            return
+    if (points % 1 == 0).all():
+        whole_ticks(axes.xaxis)
 
 
 def share_legend(figure: Figure, axes: Axes | Sequence[Axes], title: str | None = None) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
 
 from trophos.report.coverage import Coverage
 from trophos.report.figures.rows import Rows
@@ -27,14 +26,14 @@ from trophos.report.figures.style import (
     is_numeric,
     legend_title,
     mean_with_interval,
+    numeric_axis,
     panel_note,
     panels,
     plain,
     series_of,
     share_legend,
-    whole_ticks,
 )
-from trophos.report.wording import setting, short_labels
+from trophos.report.wording import setting, short_labels, varying_entry
 
 MOST_UPRIGHT = 10  # named values along x; more get a row each
 MOST_COUNTS = 8  # hollow points in a panel that each get their n
@@ -62,6 +61,10 @@ def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     counts = {name: rows[name].nunique(dropna=False) for name in swept}
     along = max(swept, key=lambda name: (counts[name], is_numeric(rows[name])))
     others = [name for name in swept if name != along]
+    if not model:
+        label, numbers = varying_entry(along, rows[along])
+        swept = [label if name == along else name for name in swept]
+        rows, along = rows.assign(**{label: numbers}), label
     fits = math.prod(counts[name] for name in others) <= len(COLOURS)
     if fits and model:
         bars = "Bars span the central 95% of a model's webs."
@@ -187,7 +190,7 @@ def _draw_series(axes: Axes, rows: pd.DataFrame, layout: Layout) -> None:
     if labels:
         _named_axis(axes, labels)
     else:
-        _numeric_axis(axes, layout.rows[layout.along])
+        numeric_axis(axes, layout.rows[layout.along])
     axes.set_xlabel(axis_label(layout.coverage.parameter_label(layout.along)))
 
 
@@ -195,17 +198,3 @@ def _named_axis(axes: Axes, labels: Sequence[str]) -> None:
     ticks = [plain(label, 60).replace(" + ", "\n+ ") for label in short_labels(labels)]
     axes.set_xticks(range(len(ticks)), ticks, rotation=35, ha="right", rotation_mode="anchor")
     axes.set_xlim(-0.6, len(labels) - 0.4)
-
-
-def _numeric_axis(axes: Axes, values: pd.Series) -> None:
-    """Span every swept value, so that a point without a mean shows as a gap."""
-    points = np.unique(values)
-    axes.update_datalim(np.column_stack([points, points]), updatey=False)
-    if len(points) > 2 and points[0] > 0 and points[-1] / points[0] >= 30:
-        gaps = np.diff(points)
-        if gaps.max() > 3 * gaps.min():
-            axes.set_xscale("log")
-            axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
-            return
-    if (points % 1 == 0).all():
-        whole_ticks(axes.xaxis)

@@ -62,6 +62,22 @@ def level_axes(axes: Axes) -> None:
     whole_ticks(axes.yaxis)
 
 
+def name_species(axes: Axes, species: pd.DataFrame, place: Floats) -> None:
+    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+    for name, (x, y) in zip(species.name, place, strict=True):
+        axes.annotate(
+            plain(name, 22),
+            (x, y),
+            (5, 6),
+            textcoords="offset points",
+            fontsize=7.5,
+            rotation=25,
+            bbox=backing,
+            zorder=5,
+        )
+    axes.margins(y=0.12)
+
+
 def draw_web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, area: float = 250) -> None:
     """Draw links by their weight, and species by their density and, in colour, their order."""
     weight = (links.weight.abs() / links.weight.abs().max()).fillna(1).to_numpy()
@@ -145,19 +161,7 @@ def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> 
         place[surplus, 0], place[surplus, 1], s=size, color=RED, marker="D", linewidths=0, zorder=4
     )
     if len(species) <= MOST_NAMES:
-        backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-        for name, (x, y) in zip(species.name, place, strict=True):
-            left.annotate(
-                plain(name, 22),
-                (x, y),
-                (5, 6),
-                textcoords="offset points",
-                fontsize=7.5,
-                rotation=25,
-                bbox=backing,
-                zorder=5,
-            )
-        left.margins(y=0.12)
+        name_species(left, species, place)
     level_axes(left)
     left.set_title(plain(title, 70))
     rank = draw_matrix(right, species, links)

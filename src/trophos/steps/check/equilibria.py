@@ -9,6 +9,7 @@ from annotated_types import Ge, Le
 from trophos.base.types import Share, Unseeded
 from trophos.dynamics import volume
 from trophos.dynamics.equilibrium import (
+    Equilibrium,
     biomass_and_diversity,
     equilibrium,
     feasible_equilibrium,
@@ -22,6 +23,12 @@ from trophos.steps.definition import Keep, Outcome, step
 
 INFEASIBLE = "no feasible equilibrium"
 NOT_UNIQUE = "no unique equilibrium"
+NONE_FOUND = "no equilibrium found"
+NOT_FOUND = "not_found"
+
+
+def _search_seconds(p: Any, size: float) -> float:
+    return 3e-3 + 2e-6 * size**2 + 1e-8 * size**3
 
 
 @step(
@@ -30,15 +37,19 @@ NOT_UNIQUE = "no unique equilibrium"
         Column(
             "feasible",
             bool,
-            "there is one equilibrium, and every density in it is positive",
+            "there is one equilibrium, and every density in it is positive. For nonlinear "
+            "rates: true if one was found, and else null",
             main=True,
             undefined=NO_SPECIES,
+            nonlinear_undefined=f"{NO_SPECIES}, or {NONE_FOUND}",
         ),
         Column(
             "equilibrium",
             str,
-            "`feasible`, `infeasible`, or `not_unique` where the interaction matrix is singular",
+            "`feasible`, `infeasible`, or `not_unique` where the interaction matrix is singular. "
+            "For nonlinear rates: `feasible` or `not_found`",
             categories=("feasible", "infeasible", "not_unique"),
+            nonlinear_categories=(NOT_FOUND,),
             undefined=NO_SPECIES,
         ),
         Column(
@@ -46,6 +57,7 @@ NOT_UNIQUE = "no unique equilibrium"
             float,
             "lowest equilibrium density; null if it is not unique",
             undefined=NOT_UNIQUE,
+            nonlinear_undefined=NONE_FOUND,
         ),
         Column(
             "total_biomass",
@@ -53,6 +65,7 @@ NOT_UNIQUE = "no unique equilibrium"
             "sum of the species' densities, if feasible",
             main=True,
             undefined=INFEASIBLE,
+            nonlinear_undefined=NONE_FOUND,
         ),
         Column(
             "diversity",
@@ -60,6 +73,7 @@ NOT_UNIQUE = "no unique equilibrium"
             "exp of the entropy of biomass shares, if feasible",
             main=True,
             undefined=INFEASIBLE,
+            nonlinear_undefined=NONE_FOUND,
         ),
     ),
     tables={
@@ -67,14 +81,24 @@ NOT_UNIQUE = "no unique equilibrium"
     },
     matrix=sizes.irreducible,
     seconds=lambda p, size: 2e-5 + 3e-7 * size,
+    nonlinear_seconds=_search_seconds,
 )
 def feasibility(community: Community, keep: Keep) -> Outcome[None]:
-    """Solve for the equilibrium with every species present, and see whether it is positive."""
+    """Solve for the equilibrium with every species present, and see whether it is positive.
+
+    For nonlinear rates it is searched for, from the present densities. There may then be several,
+    and `not_found` does not mean that there is none.
+    """
     web = community.web
     if web.richness == 0:
         return Outcome(None)
-    if (found := equilibrium(community)) is None:
-        return Outcome(None, {"feasible": False, "equilibrium": "not_unique"})
+    if community.linear:
+        if (found := equilibrium(community)) is None:
+            return Outcome(None, {"feasible": False, "equilibrium": "not_unique"})
+    elif (searched := feasible_equilibrium(community)) is None:
+        return Outcome(None, {"equilibrium": NOT_FOUND})
+    else:
+        found = Equilibrium(searched[: web.richness], feasible=True)
     density, feasible = found
     species = density[: web.richness]
     columns: dict[str, Any] = {
@@ -94,9 +118,11 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
         Column(
             "stability",
             str,
-            "`stable`, `neutral` or `unstable`, at the feasible equilibrium; null without one",
+            "`stable`, `neutral` or `unstable`, at the feasible equilibrium; null without one. "
+            "For nonlinear rates: `not_found` where the search finds none",
             main=True,
             categories=("stable", "neutral", "unstable"),
+            nonlinear_categories=(NOT_FOUND,),
             undefined=INFEASIBLE,
         ),
         Column(
@@ -105,12 +131,14 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             "largest real part among the Jacobian's eigenvalues",
             main=True,
             undefined=INFEASIBLE,
+            nonlinear_undefined=NONE_FOUND,
         ),
         Column(
             "leading_frequency",
             float,
             "the size of that eigenvalue's imaginary part",
             undefined=INFEASIBLE,
+            nonlinear_undefined=NONE_FOUND,
         ),
         Column(
             "return_time",
@@ -123,13 +151,16 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             float,
             "fastest initial growth of a small perturbation",
             undefined=INFEASIBLE,
+            nonlinear_undefined=NONE_FOUND,
         ),
         Column(
             "lyapunov_certificate",
             bool,
-            "weights c were found under which V never rises, feasible or not",
+            "weights c were found under which V never rises, feasible or not; null for "
+            "nonlinear rates",
             main=True,
             undefined=NO_SPECIES,
+            nonlinear_undefined=f"{NO_SPECIES}, or nonlinear rates",
         ),
         Column(
             "lyapunov_value",
@@ -141,9 +172,12 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
     tables={"certificate": (SPECIES_ID, Column("weight", float, "its weight c"))},
     matrix=sizes.unless_treelike,
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
+    nonlinear_seconds=_search_seconds,
 )
 def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) -> Outcome[None]:
     """Judge the feasible equilibrium by its eigenvalues, and look for a Lyapunov certificate.
+
+    For nonlinear rates it judges the equilibrium that `feasibility` would find.
 
     Args:
         neutral_within: a leading real part within this share of the Jacobian's norm is `neutral`
@@ -151,6 +185,12 @@ def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) 
     web = community.web
     if web.richness == 0:
         return Outcome(None)
+    if not community.linear:
+        if (density := feasible_equilibrium(community)) is None:
+            return Outcome(None, {"stability": NOT_FOUND})
+        return Outcome(
+            None, local_stability(community, density, tolerance=neutral_within, certified=False)
+        )
     proof, density = certificate(community), feasible_equilibrium(community)
     columns: dict[str, Any] = {"lyapunov_certificate": proof is not None}
     if density is not None:
@@ -189,6 +229,7 @@ def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) 
             undefined=NO_SPECIES,
         ),
     ),
+    linear=True,
     matrix=sizes.every_species,
     seconds=lambda p, size: 5e-3 + p.samples * size * 1.5e-7 + 1e-7 * size**3,
 )

@@ -13,7 +13,7 @@ from trophos.dynamics.knockouts import Knockout, single_knockouts
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column
-from trophos.steps import species
+from trophos.steps import courses, species
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 from trophos.steps.simulate.dynamics import OUTCOME, Tolerance, Window
 
@@ -50,6 +50,7 @@ def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
         "start": "there were no densities and no feasible equilibrium, so nothing was knocked "
         "out. The others may be a biased sample: put `integrate` before knockouts.",
         "diverged": "some knockout led to a blow-up. It has no count, and the means leave it out.",
+        "short": courses.too_short_text("knockouts", p.t_end),
     }
     return counted_doubts(texts, seen)
 
@@ -85,6 +86,7 @@ def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     fits=species.require_thresholds,
     audit=_audit,
     seconds=lambda p, size: (size + 1) * (1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size)),
+    nonlinear_seconds=lambda p, size: (size + 1) * courses.nonlinear_seconds(p, size),
 )
 def knockouts(
     community: Community,
@@ -132,6 +134,7 @@ def knockouts(
         "control_losses": int(((start > 0) & (control.density == 0))[: web.richness].sum()),
     }
     doubts = {"fading": any(k.fading for k in ended), "diverged": len(ended) < len(found)}
+    doubts["short"] = courses.too_short(community, t_end)
     columns |= {audit_column("knockouts", name): True for name, doubt in doubts.items() if doubt}
     tables = {"knockouts": _effects(web, found), "knockout_losses": _losses(web, ended)}
     return Outcome(None, columns, tables)

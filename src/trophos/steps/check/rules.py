@@ -54,6 +54,8 @@ def _audit_unfed(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     },
     meanings=NUTRIENTS,
     audit=_audit_unfed,
+    linear=True,
+    linear_unless="nutrients",
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
 )
 def assembly_rules(
@@ -110,6 +112,8 @@ def pairing_table(found: Pairing) -> Table:
         Column("addable_levels", str, "levels at which one more species gives counts that pass"),
         Column("removable_levels", str, "levels at which one fewer does"),
     ),
+    linear=True,
+    linear_unless="nutrients",
     seconds=lambda p, size: 2e-4 + 1e-6 * size,
 )
 def level_rules(
@@ -163,6 +167,8 @@ def level_rule_columns(counts: list[int], nutrients: Nutrients | int | None) -> 
         )
     },
     meanings=NUTRIENTS,
+    linear=True,
+    linear_unless="nutrients",
     seconds=lambda p, size: 3e-6 * size**2,
 )
 def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Outcome[None]:
@@ -228,6 +234,8 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
         ),
     },
     meanings=NUTRIENTS,
+    linear=True,
+    linear_unless="nutrients",
     seconds=lambda p, size: 3e-4 + 5e-7 * size**2,
 )
 def removals(

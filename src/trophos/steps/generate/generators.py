@@ -1,6 +1,7 @@
 """Steps that draw webs from the field's standard models."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -23,6 +24,7 @@ from trophos.results.columns import Column
 from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
 from trophos.steps.generate import audits
+from trophos.steps.lineage import Lineage
 from trophos.steps.sizes import Known
 
 Connectance = Annotated[float, Gt(0), Le(1)]
@@ -229,11 +231,18 @@ _MODELS: dict[str, Model] = {
 }
 
 
+def _null_lineage(p: Any, before: Lineage, after: Lineage) -> Lineage:
+    if p.model == "observed":
+        return replace(after, web=before.web)
+    return Lineage(traits=frozenset())
+
+
 @step(
     "generate",
     columns=DRAWS,
     meanings=ACCEPTANCE,
     leaves=sizes.same_count,
+    passes=_null_lineage,
     matrix=_renewability_matrix,
     audit=audits.audit_null_model,
     seconds=lambda p, size: (5e-3 + 2e-7 * size**2) * (1 + 5 * len(p.require)),

@@ -18,13 +18,12 @@ from trophos.base.types import (
     Unseeded,
 )
 from trophos.dynamics import integration, uninvadable
-from trophos.dynamics.equilibrium import feasible_equilibrium
 from trophos.dynamics.integration import Course, living
 from trophos.dynamics.lyapunov import certificate
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
-from trophos.steps import sizes, species
+from trophos.steps import courses, sizes, species
 from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
 from trophos.steps.species import THRESHOLD
 
@@ -73,33 +72,15 @@ MEASURES = (
 
 def _verify_initial(p: Any, web: FoodWeb | None) -> None:
     if web and isinstance(p.initial, list):
-        _require_each(p.initial, web.richness)
+        courses.require_densities(p.initial, web.richness)
 
 
 def _fits(p: Any, known: sizes.Known) -> None:
     species.require_thresholds(p, known)
+    if isinstance(p.initial, list) and known.whole and known.lineage.nonlinear:
+        courses.require_densities(p.initial, known.species, known.lineage.nutrients)
     if known.densities == "pulsed" and p.initial is not None:
         raise InputError("initial would replace the densities that perturb has set; leave it out")
-
-
-def _require_each(initial: list[float], size: int) -> None:
-    if len(initial) != size:
-        raise InputError(f"initial has {len(initial)} densities, but there are {size} populations")
-
-
-def _start(community: Community, rng: np.random.Generator, initial: Any) -> Floats:
-    size = len(community.growth)
-    if initial is None and community.density is not None:
-        return community.density
-    if initial in (None, "random"):
-        return 1 - uniform_for(rng, community.population_ids)
-    if initial == "equilibrium":
-        if (density := feasible_equilibrium(community)) is None:
-            raise ReplicateFailed("there is no feasible equilibrium to start from")
-        return density
-    if isinstance(initial, list):
-        _require_each(initial, size)
-    return np.full(size, initial, dtype=float)
 
 
 def series_tables(community: Community, course: Course, keep: Keep) -> dict[str, Table]:
@@ -149,6 +130,9 @@ def _doubts_about_units(
         return {}
     strongest = np.zeros(len(start))
     np.maximum.at(strongest, community.columns, np.abs(community.strengths))
+    if (links := community.response) is not None:
+        np.maximum.at(strongest, links.consumers, links.attack)
+        np.maximum.at(strongest, links.resources, links.attack * links.efficiency)
     pace = np.abs(community.growth).max()
     if not pace:
         return {}
@@ -161,12 +145,13 @@ def _doubts_about_units(
     return {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
 
 
-def _audit_units(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     texts = {
         "start": "species died out or blew up after a random start between 0 and 1, which is far "
         "from some species' own scale and may be the cause. Give `initial` in your units.",
         "threshold": f"a species was lost at the default threshold, {THRESHOLD:g}, which is not "
         "small in that species' units. Lower `threshold`.",
+        "short": courses.too_short_text("integrate", p.t_end),
     }
     return counted_doubts(texts, seen)
 
@@ -195,8 +180,9 @@ def _audit_units(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     fits=_fits,
     leaves=sizes.survivors,
     matrix=lambda p, known: sizes.irreducible(p, known) if p.initial == "equilibrium" else 0,
-    audit=_audit_units,
+    audit=_audit,
     seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
+    nonlinear_seconds=courses.nonlinear_seconds,
 )
 def integrate(
     community: Community,
@@ -221,14 +207,15 @@ def integrate(
     Args:
         t_end: when to stop
         initial: a density for each species (0 for an absent one), one for all, `random` between
-            0 and 1, or the `equilibrium`; by default the present densities, or else random
+            0 and 1, or the `equilibrium`; by default the present densities, or else random.
+            Nutrients start at their supply, or follow the species in a list
         perturbation: first change each density by a random share of up to this, up or down
         window: the last share of the time, over which means are taken
         tolerance: the relative error allowed in one step
         time_scale: how those times are spaced
         max_steps: after this many steps the replicate is a `failed` row
     """
-    start = _start(community, rng, initial)
+    start = courses.starting_densities(community, rng, initial)
     if perturbation:
         low, high = 1 - perturbation, 1 + perturbation
         start = start * (low + (high - low) * uniform_for(rng, community.population_ids))
@@ -257,6 +244,8 @@ def integrate(
     columns |= _measures(course, start[: web.richness], tolerance)
     drawn = initial == "random" or (initial is None and community.density is None)
     columns |= _doubts_about_units(community, course, start, drawn, threshold)
+    if courses.too_short(community, t_end):
+        columns[audit_column("integrate", "short")] = True
     tables = series_tables(community, course, keep)
     if "extinctions" in keep:
         tables["extinctions"] = _extinctions(web, course)
@@ -266,6 +255,7 @@ def integrate(
 @step(
     "simulate",
     columns=(SURVIVORS,),
+    linear=True,
     leaves=sizes.survivors,
     matrix=sizes.irreducible,
     seconds=lambda p, size: 5e-4 + 4e-9 * size**3,

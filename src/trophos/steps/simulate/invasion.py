@@ -11,7 +11,7 @@ from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table, 
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps.definition import Keep, Outcome, step
-from trophos.steps.simulate import rates
+from trophos.steps.simulate.rates import linear
 
 Events = Annotated[int, Ge(1), Le(10**9)]
 BurnIn = Unseeded[Annotated[float, Ge(0), Lt(1)]]
@@ -23,7 +23,7 @@ LIVES = (
     Column("arrived", float, "when it came; `invasion_assembly` counts time in events"),
     Column("lifetime", float, "how long it stayed; null if it is still there"),
 )
-MEANINGS = rates.MEANINGS | {
+MEANINGS = linear.MEANINGS | {
     "events": "the number of newcomers",
     "burn_in": "the share of events, at the start, that means leave out",
 }
@@ -66,7 +66,7 @@ MEANINGS = rates.MEANINGS | {
         "lifetimes": LIVES,
     },
     meanings=MEANINGS,
-    verify=rates.verify_ranges,
+    verify=linear.verify_ranges,
     size=lambda p: 20,
     seconds=lambda p, size: (
         p.events * (2e-4 + 4e-7 * p.settle_time * (p.second_prey > 0 or not p.jump))

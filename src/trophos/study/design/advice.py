@@ -8,9 +8,12 @@ from trophos.steps.definition import Step
 from trophos.study.model import Call, Point
 from trophos.study.reading.requests import Request
 
+DAY = 86_400  # seconds
+
 
 def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[str]:
     """Advise on the steps of one point."""
+    yield from timing_advice(calls)
     kept = {table for call in calls for table in call.tables} - {"levels"}
     for place, request in enumerate(chain):
         step = request.step
@@ -20,6 +23,19 @@ def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[st
             yield "Nothing follows perturb, so no column shows its effect. Add `integrate`."
         for later in chain[place + 1 :]:
             yield from _overwritten(step, later.step, kept)
+
+
+def timing_advice(calls: Sequence[Call]) -> Iterator[str]:
+    """Speak up where rates count in seconds, and a later step looks at less than a day."""
+    in_seconds = False
+    for call in (call for call in calls if not call.code):
+        in_seconds = call.nonlinear and (in_seconds or call.step == "thermal_rates")
+        in_seconds &= call.step not in ("allometric_rates", "nutrient_rates")
+        if in_seconds and (t_end := call.parameters.get("t_end", DAY)) < DAY:
+            yield (
+                f"thermal_rates counts in seconds, so the t_end of {call.step}, {t_end:g}, is less "
+                "than a day: too short for much to happen. A year is 3.2e7."
+            )
 
 
 def comparison_advice(design_cases: Mapping[str, Any], points: Sequence[Point]) -> list[str]:

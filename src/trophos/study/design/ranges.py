@@ -1,7 +1,7 @@
 """Ranges of numbers: `{from: 0.01, to: 1, scale: log}`."""
 
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge, Le
@@ -46,8 +46,26 @@ def read_range(written: Located, needed: tuple[str, ...] = ENDS) -> Range:
     return Range(first, last, log)
 
 
-def stepped_values(written: Located, whole: bool) -> list[float]:
-    """Read a sweep's range, which has `steps`."""
+def stepped_values(written: Located, whole: bool) -> list[Any]:
+    """Read a sweep's range, which has `steps`. Its ends are numbers, or lists of as many."""
+    first, last = (written.value.get(key) for key in ENDS)
+    if not (first and last and isinstance(first.value, list) and isinstance(last.value, list)):
+        return _stepped_numbers(written, whole)
+    if len(first.value) != len(last.value) or not first.value:
+        raise written.refuse("`from` and `to` must be lists of the same length, with some numbers")
+    entries = []
+    for start, end in zip(first.value, last.value, strict=True):
+        ends = written.value | dict(zip(ENDS, (start, end), strict=True))
+        if start.value == end.value:  # it may be 0, whatever the scale
+            ends.pop("scale", None)
+        entries.append(_stepped_numbers(replace(written, value=ends), whole))
+    return [
+        [replace(written, value=value, keys={}) for value in values]
+        for values in zip(*entries, strict=True)
+    ]
+
+
+def _stepped_numbers(written: Located, whole: bool) -> list[float]:
     span = read_range(written, (*ENDS, "steps"))
     allowed = Annotated[int, Ge(2), Le(limits.SWEEP_POINTS)]
     steps = validated("steps", allowed, written.value["steps"])

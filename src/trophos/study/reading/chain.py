@@ -10,11 +10,14 @@ from typing import Any
 from trophos.base import limits
 from trophos.base.errors import InputError, listing
 from trophos.base.files import file_digest
+from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import REQUIRED, Step
+from trophos.steps.lineage import Lineage
 from trophos.steps.sizes import Known
 from trophos.study.model import Call
 from trophos.study.reading.clashes import refuse_clashes
+from trophos.study.reading.descent import lineage_after, require_fitting_rates
 from trophos.study.reading.plugins import Library
 from trophos.study.reading.requests import Request
 from trophos.study.reading.source import Located
@@ -31,14 +34,16 @@ class Resolver:
     _hashes: dict[Path, str] = field(default_factory=dict)
 
     def calls(
-        self, chain: Sequence[Request], keep: Sequence[str], start: str | None = None
+        self, chain: Sequence[Request], keep: Sequence[str], start: Subject | None = None
     ) -> list[Call]:
-        """Validate a chain. `start` is "web" or "community" if it begins with one in hand."""
+        """Validate a chain. `start` is the web or community that it begins with, if any."""
         refuse_clashes(chain)
         calls: list[Call] = []
-        have, size = start, 100.0
+        have, size, known = None, 100.0, Known()
+        if start is not None:
+            have = "community" if isinstance(start, Community) else "web"
+            known = Known(lineage=Lineage.of(start))
         web: FoodWeb | None = None
-        known = Known()
         for place, request in enumerate(chain):
             step = request.step
             self._check_fit(request, chain[:place], have)
@@ -46,6 +51,7 @@ class Resolver:
             call = self._call(request)
             p = SimpleNamespace(**call.arguments)
             try:
+                require_fitting_rates(step, p, known.lineage)
                 if step.verify:
                     step.verify(p, web)
                 if step.fits:
@@ -61,12 +67,16 @@ class Resolver:
             later = {table for other in chain[place + 1 :] for table in other.step.tables}
             wanted = {*keep, *step.always, step.prefix + "levels"} - later
             tables = [table for table in step.tables if table in wanted]
+            _refuse_early_links(request, chain[place + 1 :], tables)
+            nonlinear = bool(known.lineage.nonlinear)
+            seconds = (nonlinear and step.nonlinear_seconds) or step.seconds
             calls.append(
                 replace(
                     call,
                     tables=tables,
                     download=step.downloads(p) if step.downloads else None,
-                    seconds=step.seconds(p, size) + 2e-5 * size * len(tables),
+                    nonlinear=nonlinear,
+                    seconds=seconds(p, size) + 2e-5 * size * len(tables),
                     size=size,
                     notes=self._remarks(call, step.notes),
                     warnings=self._remarks(call, step.warnings),
@@ -187,7 +197,17 @@ def _known_after(step: Step, p: Any, before: Known, made: float | FoodWeb) -> Kn
             f"{step.name} needs a full matrix, which is limited to {limits.DENSE_SPECIES:,} "
             f"species, but here there are {given.species:,} or more; use a smaller web"
         )
-    return after
+    return replace(after, lineage=lineage_after(step, p, before.lineage, made))
+
+
+def _refuse_early_links(request: Request, later: Sequence[Request], tables: Sequence[str]) -> None:
+    """The table `links` is of the final web, whichever step writes it."""
+    changes = [other.step.name for other in later if other.step.stage != "check"]
+    if "links" in tables and changes and request.step.built_in:
+        raise request.at.refuse(
+            f"{request.step.name} adds a column to `links`, but {changes[0]} may then change the "
+            "web; give it `as: before`, and keep `before_links`"
+        )
 
 
 def _plain(value: Any) -> Any:

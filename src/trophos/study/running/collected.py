@@ -58,6 +58,8 @@ class Collected:
                     tables[table] |= dict.fromkeys(columns)
         declared: dict[str, Columns] = {table: tuple(found) for table, found in tables.items()}
         runs = tuple(column for column in declared["runs"] if column.name not in self.claimed)
+        if study.nonlinear:
+            runs = tuple(column.with_nonlinear_rates() for column in runs)
         if "species" in declared:  # a plug-in could sweep a `mass` before species had one
             swept = study.points[0].values.keys() & set(TRAITS)
             declared["species"] = tuple(c for c in declared["species"] if c.name not in swept)
@@ -94,9 +96,10 @@ class Collected:
         plan = self.reader.plan
         if (stage := _source(plan.study.points[place], table)) is None:
             return
-        stored = "states" if table in FROM_STATES else table
+        written = any(table in call.tables for call in plan.study.points[place].calls)
+        stored = "states" if table in FROM_STATES and not written else table
         for chunk in self.reader.read(plan.chains[place][stage], stored, 0, plan.study.replicates):
-            if table not in FROM_STATES:
+            if stored == table:
                 yield chunk
             elif parts := _from_states(chunk, table):
                 yield arrow_table(joined(parts), self.declared[table])

@@ -91,6 +91,8 @@ def _metrics(collected: Collected) -> dict[str, Any]:
             own |= {column.name: column for column in RUNS}
         known |= own
         measuring.update(list(own))
+    if study.nonlinear:
+        known = {name: column.with_nonlinear_rates() for name, column in known.items()}
     undefined = {}
     for name, column in known.items():
         reasons = [column.undefined] if column.undefined else []

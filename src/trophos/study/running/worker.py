@@ -162,6 +162,8 @@ class _Chunk:
                 if row.get(SOUND) is None:  # a wreck's levels mean nothing
                     tables.setdefault("levels", richness_by_level(levels))
                 self.values += web.richness + web.link_count + len(getattr(subject, "rows", ()))
+                if response := getattr(subject, "response", None):
+                    self.values += len(response.attack)
             self.subjects.append(subject)
             self.levels.append(levels)
         for name, table in tables.items():

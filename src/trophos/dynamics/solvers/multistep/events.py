@@ -97,7 +97,7 @@ def first_event(
             for term in range(terms):
                 watch.mirrored[term * LANES] = -watch.rates[place_of(i) + term * LANES]
             when = first_crossing(
-                watch.mirrored, np.int64(0), terms, start - watch.ceilings[i], reach
+                watch.mirrored, place_of(0), terms, start - watch.ceilings[i], reach
             )
             if when <= reach:
                 who, blown, reach = i, True, when

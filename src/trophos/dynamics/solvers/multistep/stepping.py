@@ -50,13 +50,13 @@ def advance(
     rates: Rates,
     density: Floats,
     thresholds: Floats,
+    turns: Any,
     duration: float,
     tolerance: float,
     max_steps: int,
     times: Floats,
     samples: Floats,
     window: Window,
-    turns: Any,
 ) -> tuple[int, float, Floats, int, float]:
     """Change `density` in place, and fill `samples` at `times`, `window` and `turns`.
 

@@ -1,4 +1,4 @@
-"""Steps that put rates on a web."""
+"""Steps that put Lotka-Volterra rates on a web."""
 
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.rates.linear import rated, sustainable, with_weak_links
 from trophos.results.columns import Column
-from trophos.steps import sizes
+from trophos.steps import lineage, sizes
 from trophos.steps.definition import Outcome, step
 from trophos.structure import overlap
 from trophos.structure.merging import linked_trophic_species
@@ -41,6 +41,7 @@ def verify_ranges(p: Any, web: object) -> None:
     draws_by_id=True,
     verify=verify_ranges,
     leaves=sizes.without_densities,
+    passes=lineage.same_web,
     seconds=lambda p, size: 1e-4 + 3e-6 * size,
 )
 def random_rates(
@@ -91,6 +92,7 @@ def random_rates(
     columns=(Column("rate_margin", float, "the smallest density or decay rate", main=True),),
     meanings=MEANINGS,
     leaves=sizes.made_feasible,
+    passes=lineage.same_web,
     matrix=sizes.irreducible,
     seconds=lambda p, size: 5e-3 + 4e-6 * size**2,
 )
@@ -112,6 +114,7 @@ def sustainable_rates(
 
 @step(
     "simulate",
+    linear=True,
     leaves=sizes.same_species,
     matrix=sizes.every_species,
     seconds=lambda p, size: 4e-4 + 2e-7 * size**2,

@@ -1,0 +1,1 @@
+"""Tell fixed points, cycles and chaos apart."""

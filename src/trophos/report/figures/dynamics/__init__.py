@@ -1,0 +1,1 @@
+"""Figures of attractors and of the flow of energy."""

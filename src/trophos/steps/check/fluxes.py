@@ -1,0 +1,108 @@
+"""The check that estimates the energy flowing along each link."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from trophos.base.errors import InputError
+from trophos.base.types import Efficiency, Floats, Positive
+from trophos.model.community import Community, Subject, web_of
+from trophos.model.web import FoodWeb
+from trophos.rates.allometric import Diets
+from trophos.rates.fluxes import link_fluxes
+from trophos.results.columns import NO_SPECIES, WEB_TABLES, Column
+from trophos.results.states import links_table
+from trophos.steps import consumers, masses, sizes
+from trophos.steps.definition import Keep, Outcome, counted_doubts, step
+from trophos.steps.simulate.rates.nonlinear import (
+    ANIMAL_EFFICIENCY,
+    DOUBTS,
+    PLANT_EFFICIENCY,
+    doubts,
+)
+
+NAME = "energy_fluxes"
+FLUX = Column("flux", float, "energy eaten along it per time, in the unit of `metabolism`")
+NO_BIOMASS = (
+    f"{NAME} needs densities, but there are none yet; put `integrate` before it, or give `file` a "
+    "`species_table` with a column `biomass`"
+)
+
+
+def _fits(p: Any, known: sizes.Known) -> None:
+    lineage = known.lineage
+    masses.require_masses(lineage, NAME)
+    consumers.require_lists(p, known, ("metabolism",))
+    if lineage.rated and known.densities != "none":
+        return
+    if "biomass" not in lineage.traits:
+        raise InputError(NO_BIOMASS)
+    if lineage.web is not None:
+        _observed_biomass(lineage.web)
+
+
+def _observed_biomass(web: FoodWeb) -> Floats:
+    if web.biomass is None:
+        raise InputError(NO_BIOMASS)
+    if (unusable := ~(np.isfinite(web.biomass) & (web.biomass >= 0))).any():
+        raise InputError(
+            f"{NAME} needs a biomass of 0 or more for every species, but has none for "
+            f"{masses.named(web, unusable)}; give each one, or take them out with `remove_species`"
+        )
+    return web.biomass
+
+
+@step(
+    "check",
+    columns=(
+        Column(
+            "total_flux", float, "the sum of all links' fluxes", main=True, undefined=NO_SPECIES
+        ),
+        Column("herbivory", float, "the part out of producers", main=True, undefined=NO_SPECIES),
+        Column("carnivory", float, "the part out of consumers", main=True, undefined=NO_SPECIES),
+    ),
+    tables={"links": (*WEB_TABLES["links"], FLUX)},
+    recent=(NAME,),
+    meanings=consumers.MEANINGS,
+    fits=_fits,
+    matrix=sizes.every_species,
+    audit=lambda p, seen: counted_doubts(DOUBTS, seen),
+    seconds=lambda p, size: 2e-4 + 1e-10 * size**3,
+)
+def energy_fluxes(
+    subject: Subject,
+    keep: Keep,
+    *,
+    metabolism: Positive | list[Positive] = 0.71,
+    preference: Literal["biomass", "equal"] = "biomass",
+    plant_efficiency: Efficiency = PLANT_EFFICIENCY,
+    animal_efficiency: Efficiency = ANIMAL_EFFICIENCY,
+) -> Outcome[None]:
+    """Find the fluxes that would hold every biomass steady (Gauzens et al. 2019).
+
+    It takes the present densities, or else the web's observed biomasses. It uses no rates of an
+    earlier step. Where no fluxes balance, the replicate is a `failed` row.
+
+    Args:
+        metabolism: the loss per time of a unit of biomass at mass 1; it falls with mass^−0.25. One
+            value, or a list with one for each species
+        preference: whether a consumer takes its prey in proportion to their biomass, or equally
+    """
+    web = web_of(subject)
+    if not web.richness:
+        return Outcome(None)
+    masses.masses_of(web, NAME)
+    present = subject.density if isinstance(subject, Community) else None
+    biomass = _observed_biomass(web) if present is None else present[: web.richness]
+    diets = Diets.of(web, plant_efficiency, animal_efficiency)
+    losses = consumers.for_each(web, "metabolism", metabolism, np.ones(web.richness, bool))
+    flux = np.zeros(web.link_count)
+    flux[diets.used] = link_fluxes(diets, biomass, losses, preference == "biomass")
+    of_plants = diets.producers[web.resources]
+    columns = {
+        "total_flux": flux.sum(),
+        "herbivory": flux[of_plants].sum(),
+        "carnivory": flux[~of_plants].sum(),
+        **doubts(NAME, diets),
+    }
+    return Outcome(None, columns, {"links": links_table(web) | {"flux": flux}} if keep else {})

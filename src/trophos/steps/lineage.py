@@ -1,0 +1,45 @@
+"""What is known, before any job, of a web's traits and of the kind of its rates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from trophos.model.community import Community, Subject, web_of
+from trophos.model.web import TRAITS, FoodWeb
+
+
+@dataclass(frozen=True)
+class Lineage:
+    web: FoodWeb | None = None  # where its very species and links are known
+    traits: frozenset[str] = frozenset(TRAITS)  # those that it may have
+    made_masses: bool = False  # so that any masses of `web` no longer count
+    rated: bool = False
+    nonlinear: str = ""  # what made its rates so, if they are
+    nutrients: int = 0  # that are populations
+
+    @classmethod
+    def of(cls, subject: Subject) -> "Lineage":
+        web = web_of(subject)
+        found = cls(web, frozenset(web.traits))
+        if not isinstance(subject, Community):
+            return found
+        cause = "" if subject.linear else "an earlier run"
+        return replace(found, rated=True, nonlinear=cause, nutrients=len(subject.nutrient_supply))
+
+
+# A step's `passes`: from its parameters, the lineage before it, and what any step would leave.
+Passes = Callable[[Any, Lineage, Lineage], Lineage]
+
+
+def same_web(p: Any, before: Lineage, after: Lineage) -> Lineage:
+    return replace(after, web=before.web)
+
+
+def with_masses(p: Any, before: Lineage, after: Lineage) -> Lineage:
+    return replace(after, web=before.web, traits=after.traits | {"mass"}, made_masses=True)
+
+
+def made_nonlinear(name: str, nutrients: Callable[[Any], int] = lambda p: 0) -> Passes:
+    return lambda p, before, after: replace(
+        after, web=before.web, nonlinear=name, nutrients=nutrients(p)
+    )

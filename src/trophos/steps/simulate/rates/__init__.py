@@ -1,0 +1,1 @@
+"""Steps that put rates on a web."""

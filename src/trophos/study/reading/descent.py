@@ -1,0 +1,40 @@
+"""Follow a web's traits and the kind of its rates along a chain of steps."""
+
+from dataclasses import replace
+from typing import Any
+
+from trophos.base.errors import InputError
+from trophos.model.web import FoodWeb
+from trophos.steps.definition import Step
+from trophos.steps.lineage import Lineage
+
+
+def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) -> Lineage:
+    """A plug-in may give a web any traits. Rates stay nonlinear until a step discards them."""
+    if step.stage == "check":
+        return before
+    if isinstance(made, FoodWeb):
+        after = Lineage.of(made)
+    elif step.needs is None:
+        after = Lineage(traits=frozenset())
+    else:
+        after = replace(before, web=None)
+    if step.needs == "web" or step.gives == "web":
+        after = replace(after, nonlinear="", nutrients=0)
+    if step.gives != "same":
+        after = replace(after, rated=step.gives == "community")
+    if not step.built_in:
+        after = replace(after, traits=Lineage().traits)
+    return step.passes(p, before, after) if step.passes else after
+
+
+def require_fitting_rates(step: Step, p: Any, lineage: Lineage) -> None:
+    """Refuse a step that needs linear rates after one that made them nonlinear."""
+    if not (step.linear and lineage.nonlinear) or getattr(p, step.linear_unless, None) is not None:
+        return
+    mend = f"put it before {lineage.nonlinear}, or leave it out"
+    if step.linear_unless:
+        mend = f"to judge the links alone, give it `{step.linear_unless}: own`, or {mend}"
+    raise InputError(
+        f"{step.name} needs linear rates, but {lineage.nonlinear} has made them nonlinear; {mend}"
+    )
