@@ -20,7 +20,7 @@ WINDOW = 0.25
 NO_TIMES = np.empty(0)
 
 Ending = Literal["steady", "unsettled", "diverged"]
-_Advanced = tuple[int, float, Floats, int | None, float]  # see `multistep.stepping.advance`
+_Advanced = tuple[int, float, Floats, int | None, float]  # see `multistep.stepping`
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,12 @@ def integrate(
     averaged = float(t_end) * (1 - window), richness, moments
     orders = float(t_end), tolerance, max_steps, times, samples, averaged
     if community.linear and turns is None:
-        ending, time, died, steps, imbalance = _linear(community, density, thresholds, orders)
+        found = _linear(community, density, thresholds, orders)
     else:
-        ending, time, died, steps, imbalance = _general(
-            community, density, thresholds, orders, turns
-        )
+        from trophos.dynamics.solvers.multistep.stepping import advance
+
+        found = advance(community, density, thresholds, turns, *orders)
+    ending, time, died, steps, imbalance = found
     if ending == endings.OUT_OF_STEPS:
         raise ReplicateFailed(f"{max_steps:,} steps reached only t = {time:.6g} of {t_end:.6g}")
     if ending == endings.STUCK:
@@ -93,17 +94,6 @@ def _linear(community: Community, density: Floats, thresholds: Floats, orders: A
     rates = community.growth, community.rows, community.columns, community.strengths
     ending, time, died = advance(rates, density, thresholds, np.zeros(len(density), bool), *orders)
     return ending, time, died, None, _imbalance(*rates, density)
-
-
-def _general(
-    community: Community, density: Floats, thresholds: Floats, orders: Any, turns: "Turns | None"
-) -> _Advanced:
-    from trophos.dynamics.solvers.multistep.stepping import advance
-    from trophos.dynamics.solvers.multistep.turns import NO_TURNS
-    from trophos.model.equations.layout import plain_rates
-
-    recorded = tuple(NO_TURNS if turns is None else turns)  # numba is quicker with a plain tuple
-    return advance(plain_rates(community), density, thresholds, recorded, *orders)
 
 
 def living(community: Community, density: Floats) -> Community:

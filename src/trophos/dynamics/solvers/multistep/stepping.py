@@ -31,9 +31,10 @@ from trophos.dynamics.solvers.multistep.events import (
 )
 from trophos.dynamics.solvers.multistep.formulas import ROWS
 from trophos.dynamics.solvers.multistep.memory import CONTROL, Control, Memory, new_memory, shift
-from trophos.dynamics.solvers.multistep.turns import Turns, record_turns
+from trophos.dynamics.solvers.multistep.turns import NO_TURNS, Turns, record_turns
+from trophos.model.community import Community
 from trophos.model.equations.growth import evaluate, gross_rates
-from trophos.model.equations.layout import ABSENT, Equations, Rates, laid_out
+from trophos.model.equations.layout import ABSENT, Equations, Rates, laid_out, plain_rates
 
 MOST_FAILURES = 60  # in a row
 LEAST_NUTRIENT = (
@@ -45,9 +46,19 @@ SMALL_JUMP = (
 STEPS_FOR_A_MATRIX = 15  # backward steps that one factorisation tends to serve
 
 
-@kernel
 def advance(
+    community: Community, density: Floats, thresholds: Floats, turns: Turns | None, *orders: Any
+) -> tuple[int, float, Floats, int, float]:
+    """Run `_advance`, whose last arguments are the `orders`."""
+    controls = np.zeros(1, CONTROL)  # made here, since a kernel would free it while still in use
+    recorded = tuple(NO_TURNS if turns is None else turns)  # numba is quicker with a plain tuple
+    return _advance(plain_rates(community), controls, density, thresholds, recorded, *orders)
+
+
+@kernel
+def _advance(
     rates: Rates,
+    controls: Any,
     density: Floats,
     thresholds: Floats,
     turns: Any,
@@ -64,7 +75,7 @@ def advance(
     and the largest growth rate that is left, as a share of the sum of the sizes of its terms.
     """
     equations, memory, watch, died = _set_up(rates, density, thresholds)
-    control = np.zeros(1, CONTROL)[0]
+    control = controls[0]
     control.tolerance, control.price = tolerance, _backward_price(equations)
     recorded, sampled = Turns(*turns), _sample_the_start(density, times, samples)
     ending, restarting = OUT_OF_STEPS, True
