@@ -12,7 +12,7 @@ from trophos.base.lanes import LANES, fused, load, minus, over, plus, spread, st
 from trophos.base.types import Floats
 from trophos.base.vectors import exp
 from trophos.model.equations.layout import MIXED, Equations, Links, Nutrients, State
-from trophos.model.equations.tiles import entries, product, span
+from trophos.model.equations.tiles import entries, product, products, span
 
 
 @inlined
@@ -58,8 +58,7 @@ def _feed(links: Links, logs: Floats, state: State, block: int) -> None:
             busy = fused(entries(links.delays, tile), power, busy)
             tile += np.uint64(1)
     else:
-        gain = product(links.gains, block, state.power)
-        busy = product(links.delays, block, state.power)
+        gain, busy = products(links.gains, links.delays, block, state.power)
     density = load(state.density, block)
     busy = fused(load(links.interference, block), density, busy)
     free_time = over(spread(1.0), plus(busy, spread(1.0)))

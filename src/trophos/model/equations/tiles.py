@@ -67,3 +67,22 @@ def product(tiles: Tiles, block: int, vector: Floats) -> Any:
         odd = fused(entries(tiles, following), spread(vector[tiles.columns[following]]), odd)
         tile += np.uint64(2)
     return plus(even, odd)
+
+
+@inlined
+def products(tiles: Tiles, others: Tiles, block: int, vector: Floats) -> tuple[Any, Any]:
+    """Do the same in one pass for two matrices whose tiles are in the same places."""
+    even = odd = other_even = other_odd = spread(0.0)
+    tile, end = span(tiles, block)
+    while tile < end:
+        following = tile + np.uint64(1)
+        first, second = (
+            spread(vector[tiles.columns[tile]]),
+            spread(vector[tiles.columns[following]]),
+        )
+        even = fused(entries(tiles, tile), first, even)
+        odd = fused(entries(tiles, following), second, odd)
+        other_even = fused(entries(others, tile), first, other_even)
+        other_odd = fused(entries(others, following), second, other_odd)
+        tile += np.uint64(2)
+    return plus(even, odd), plus(other_even, other_odd)

@@ -18,7 +18,7 @@ from trophos.base.lanes import (
     times,
 )
 from trophos.base.types import Floats
-from trophos.dynamics.solvers.elimination import factorise, solve
+from trophos.dynamics.solvers.linear.elimination import factorise, solve
 from trophos.dynamics.solvers.linear.system import System, effects
 from trophos.dynamics.solvers.series import ORDER, grow
 

@@ -16,7 +16,7 @@ from trophos.base.lanes import (
     store,
     times,
 )
-from trophos.dynamics.solvers.elimination import factorise, solve
+from trophos.dynamics.solvers.multistep.blocks import factorise, solve
 from trophos.dynamics.solvers.multistep.formulas import (
     ADAMS,
     BACKWARD,
@@ -108,15 +108,7 @@ def _correct(equations: Equations, memory: Memory, control: Control, weight: flo
         wanted = times(load(equations.state.rate, block), spread(control.step))
         store(residual, block, minus(wanted, slope))
     if control.family == BACKWARD:
-        solve(
-            memory.matrix,
-            memory.lower,
-            equations.size,
-            width,
-            memory.pivots,
-            memory.diagonal,
-            residual,
-        )
+        solve(memory.matrix, width, residual)
         # Halfway between what slow and fast modes need, when the matrix is of another step.
         damping = 2 / (1 + control.step * weight / control.factorised_for)
     most = spread(0.0)
@@ -159,12 +151,12 @@ def _factorise_afresh(
             entries = times(load(matrix, i * width + block), scale)
             store(matrix, i * width + block, entries)
             store(row_sums, block, plus(load(row_sums, block), magnitude(entries)))
-    for i in range(size):
+    for i in range(width):
         bend = factor * (own[i] - state.rate[i]) * equations.alive[i]
         matrix[i * width + i] += 1 - bend
         row_sums[i] += abs(bend)
     control.fastest = norm(row_sums, 0, width) / factor
-    factorise(matrix, memory.lower, size, width, memory.pivots, memory.diagonal)
+    factorise(matrix, width)
     control.factorised_for = factor
     control.factorised_at = control.steps
     control.contraction = 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from trophos.base.compiled import inlined, kernel
 from trophos.base.lanes import LANES, fused, larger, largest, load, magnitude, spread, store, times
-from trophos.base.types import Floats, Ints
+from trophos.base.types import Floats
 from trophos.base.vectors import aligned
 from trophos.dynamics.solvers.multistep.formulas import ROWS
 
@@ -45,9 +45,6 @@ class Memory(NamedTuple):
     earlier_correction: Floats
     residual: Floats
     matrix: Floats
-    lower: Floats
-    diagonal: Floats
-    pivots: Ints
 
 
 @kernel
@@ -61,9 +58,6 @@ def new_memory(width: int) -> Memory:
         aligned(width),
         aligned(width),
         aligned(width * width),
-        aligned(width * width),
-        aligned(width),
-        np.zeros(width, np.int64),
     )
 
 
