@@ -13,6 +13,7 @@ NAMES = (
     "rules",
     "integration",
     "knockouts",
+    "bioenergetics",
     "immigration",
     "pipeline",
 )  # and "scale"

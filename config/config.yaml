@@ -43,3 +43,13 @@ studies:
     sweep:
       interval: {from: 0.01, to: 10, steps: 4, scale: log}
     keep: history
+
+  # Do more species persist when predators are much larger than their prey? (Brose et al. 2006)
+  body_size:
+    replicates: 40
+    generate:
+      - niche: {species: 20, connectance: 0.15, require: [fed]}
+      - body_masses
+    simulate: [allometric_rates, {integrate: {t_end: 2000, threshold: 1e-6}}]
+    sweep:
+      ratio: [1, 10, 100, 1000]

@@ -1,4 +1,5 @@
 # Do more species persist when predators are much larger than their prey? (Brose et al. 2006)
+# Large predators are also slow, so some that last to t = 2000 are still on their way out.
 seed: 1
 studies:
   persistence:

@@ -4,10 +4,10 @@ studies:
     generate: {file: {path: lake.csv, species_table: lake_species.csv}}
     check: energy_fluxes
     keep: [species, links]
+  # Time counts in the algae's generations, and a pike is 650 times slower.
   keystones:
-    replicates: 20
     generate: {file: {path: lake.csv, species_table: lake_species.csv}}
     simulate:
       - allometric_rates
-      - integrate: {t_end: 1e6}
-    check: {knockouts: {t_end: 1e6}}
+      - integrate: {t_end: 1e8, initial: 0.5}
+    check: {knockouts: {t_end: 1e8}}

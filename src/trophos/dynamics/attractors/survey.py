@@ -26,9 +26,14 @@ class Survey:
     t_end: float
     end: Course  # the last leg
     stretches: Floats  # the log of the factor by which the shadow drew away, in each block
-    speeds: Floats  # the largest per-capita growth rate, at the start of each block and at the end
+    speeds: Floats  # the length of the per-capita growth rates, at the start of each block and at the end
     first_block: int  # after the transient and the last extinction
     turns: Turns
+
+    @property
+    def stretches_beyond_speed(self) -> Floats:
+        """Each block's stretch, less that by which the motion itself gathered speed."""
+        return self.stretches - np.diff(np.log(np.maximum(self.speeds, np.finfo(float).tiny)))
 
     def start_of(self, block: int) -> float:
         return self.t_end * block / BLOCKS

@@ -39,7 +39,9 @@ def judged(community: Community, survey: Survey) -> Attractor:
     if fixed_point := _fixed_point(community, survey):
         return fixed_point
     if survey.first_block <= FINAL and (period := _period(survey)):
-        return replace(_measured("cycle", survey, FINAL), period=period)
+        # Along a cycle the shadow runs ahead or behind, by a gap that follows the speed.
+        exponent = survey.stretches_beyond_speed[FINAL:].mean() / survey.start_of(1)
+        return replace(_measured("cycle", survey, FINAL), exponent=exponent, period=period)
     found = _measured("undecided", survey, survey.first_block)
     return replace(found, kind="chaos") if _is_chaos(survey, found) else found
 
@@ -104,9 +106,9 @@ def _measured(kind: Kind, survey: Survey, first_block: int) -> Attractor:
 
 def _is_chaos(survey: Survey, found: Attractor) -> bool:
     """Courses must draw apart to the end, and faster than the motion itself gathers speed."""
-    if found.exponent is None or found.error is None or not survey.speeds.all():
+    if found.exponent is None or found.error is None:
         return False
-    beyond_speed = survey.stretches - np.diff(np.log(survey.speeds))
+    beyond_speed = survey.stretches_beyond_speed
     total = min(
         stretches[survey.first_block :].sum() for stretches in (survey.stretches, beyond_speed)
     )

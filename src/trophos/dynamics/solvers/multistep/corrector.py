@@ -30,12 +30,12 @@ from trophos.model.equations.layout import Equations
 from trophos.model.equations.slopes import fill_slopes
 
 MOST_CORRECTIONS = 4
-CONVERGED = 0.1  # of the tolerance: the error that further corrections would still mend
+CONVERGED = 0.2  # of the tolerance: the error that further corrections would still mend
 ROUNDING = 1e-14  # a change in log density below this says nothing about convergence
 DIVERGING = 0.9  # the ratio of one correction to the one before
 SLOW = 0.3  # such a ratio, past which the matrix is made afresh for the next step
 MOST_DRIFT = 0.3  # of the step, as a share, from that for which the matrix was factorised
-TRUSTED_STEPS = 12  # after so many, the ratio is measured again
+TRUSTED_STEPS = 20  # after so many, the ratio is measured again
 FORGETTING = 0.9  # of the fastest rate seen, at each step
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from trophos.report.figures.style import (
@@ -33,6 +34,7 @@ MOST_SPECIES, MOST_FIGURES = 9, 8
 MOST_STACKED = 3  # panels, each as wide as the figure
 MOST_NAMED = 20  # values along x
 FEW_VALUES = 30  # along x, which get larger dots
+LARGE_DOT, SMALL_DOT = 12, 1.5  # square points
 LOG_SPAN = 300  # the ratio of a panel's densities past which its axis is logarithmic
 COLOURS = {"maximum": BLUE, "minimum": ORANGE, "fixed point": BLACK, "undecided": GREY}
 
@@ -105,13 +107,10 @@ def _drawing(name: str, rows: pd.DataFrame, values: pd.Series, where: str, cut: 
 
 
 def _panel(axes: Axes, rows: pd.DataFrame, few: bool) -> None:
-    for look, part in rows.groupby("look"):
-        dots: dict[str, Any] = {
-            "markersize": 3.5 if few else 1.5,
-            "markeredgewidth": 0,
-            "rasterized": not few,
-        }
-        axes.plot(part.x, part.density, "o", color=COLOURS[str(look)], **dots)
+    dots = rows.sample(frac=1, random_state=0)  # so that neither kind hides the other
+    colours = to_rgba_array(list(COLOURS.values()))[pd.Index(COLOURS).get_indexer(dots.look)]
+    area = LARGE_DOT if few else SMALL_DOT
+    axes.scatter(dots.x, dots.density, area, colours, linewidths=0, rasterized=not few)
     if rows.density.max() > LOG_SPAN * rows.density.min():
         axes.set_yscale("log")
     elif rows.density.max() < 1.01 * rows.density.min():  # or the axis would show only noise

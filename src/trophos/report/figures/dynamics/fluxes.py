@@ -17,7 +17,7 @@ from trophos.report.figures.webs import (
 )
 
 MOST_RANKED = 15
-THINNEST, THICKEST = 0.2, 6.0  # points
+THINNEST, THICKEST = 0.4, 6.0  # points
 COLOURS = {"out of a producer": GREEN, "out of a consumer": RED}
 
 
@@ -48,7 +48,9 @@ def flux_figure(species: pd.DataFrame, links: pd.DataFrame) -> Figure:
 
 
 def _ranking(axes: Axes, labels: list[str], flux: np.ndarray, colours: np.ndarray) -> None:
-    axes.barh(range(len(flux)), flux, 0.7, color=colours)
+    bars = axes.barh(range(len(flux)), flux, 0.7, color=colours)
+    axes.bar_label(bars, fmt="{:.3g}", padding=2, fontsize=7)
+    axes.margins(x=0.15)
     axes.set_yticks(range(len(flux)), labels, fontsize=8)
     axes.invert_yaxis()
     axes.set_xlabel("flux")
