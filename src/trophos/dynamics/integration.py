@@ -1,6 +1,6 @@
 """Follow a community through time, and say how it ended."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
 from trophos.base.types import Floats, Ints
 from trophos.model.community import Community
+from trophos.model.web import FoodWeb, unchecked
 
 if TYPE_CHECKING:
     from trophos.dynamics.solvers.multistep.turns import Turns
@@ -103,7 +104,8 @@ def living(community: Community, density: Floats) -> Community:
     left, basal = community.at(density).without(~alive), web.basal[alive]
     if np.array_equal(basal, left.web.basal):
         return left
-    return replace(left, web=replace(left.web, stated_basal=basal))
+    web = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": basal})
+    return unchecked(Community, **vars(left) | {"web": web})
 
 
 def time_grid(t_end: float, points: int, scale: str) -> Floats:

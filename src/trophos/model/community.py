@@ -166,7 +166,7 @@ class Community:
         return self._within(kept, self.web.without(gone))
 
     def _within(self, kept: Bools, web: FoodWeb) -> "Community":
-        place = np.cumsum(kept) - 1
+        place = kept.cumsum() - 1
         entries = kept[self.rows] & kept[self.columns]
         fields: dict[str, Any] = {
             name: value[kept]

@@ -27,7 +27,7 @@ class Response:
 
     def within(self, kept: Bools) -> "Response":
         """Keep the marked populations, and the links among them at the rates that they have."""
-        place = np.cumsum(kept) - 1
+        place = kept.cumsum() - 1
         links = kept[self.resources] & kept[self.consumers]
         return Response(
             place[self.resources[links]],

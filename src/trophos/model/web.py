@@ -146,8 +146,9 @@ class FoodWeb:
         """Which species eat no other species, unless the web states otherwise."""
         if self.stated_basal is not None:
             return self.stated_basal
-        eaters = self.consumers[self.resources != self.consumers]
-        return np.asarray(np.bincount(eaters, minlength=self.richness) == 0)
+        basal = np.ones(self.richness, bool)
+        basal[self.consumers[self.resources != self.consumers]] = False
+        return basal
 
     @property
     def feeds(self) -> Bools:
@@ -157,8 +158,8 @@ class FoodWeb:
     @property
     def producers(self) -> Bools:
         """The basal species, and any whose only prey come by one-way links."""
-        if self.stated_basal is not None:
-            return self.stated_basal
+        if self.stated_basal is not None or self.kinds is None:
+            return self.basal
         return np.asarray(np.bincount(self.consumers[self.feeds], minlength=self.richness) == 0)
 
     @property
@@ -168,7 +169,7 @@ class FoodWeb:
 
     def subset(self, kept: Bools) -> "FoodWeb":
         """Keep the marked species and the links among them."""
-        place = np.cumsum(kept) - 1
+        place = kept.cumsum() - 1
         links = kept[self.resources] & kept[self.consumers]
         fields: dict[str, Any] = {"richness": int(kept.sum())}
         for names, mask in ((PER_LINK, links), (PER_SPECIES, kept)):

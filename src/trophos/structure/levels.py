@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from trophos.base.compiled import kernel
-from trophos.base.types import Floats, Ints, Table
+from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
 
@@ -111,24 +111,50 @@ def _levels_below_loops(size: int, resources: Ints, consumers: Ints) -> tuple[Fl
 
 def _solve_loops(web: FoodWeb, levels: Floats) -> Floats:
     """Solve the linear system for the fed species in and above loops."""
-    fed = ~np.isnan(shortest_levels(web))
-    unsolved = fed & np.isnan(levels)
-    size, place = int(unsolved.sum()), np.cumsum(unsolved) - 1
-    links = unsolved[web.consumers] & fed[web.resources] & (web.resources != web.consumers)
-    prey, row = web.resources[links], place[web.consumers[links]]
-    # Food from outside the web counts as one more prey, at level 0.
-    share = 1 / (np.bincount(row, minlength=size) + web.basal[unsolved])[row]
-    known = 1 + np.bincount(row, share * np.nan_to_num(levels[prey]), minlength=size)
-    inner = unsolved[prey]
-    entries = (row[inner], place[prey[inner]])
+    unsolved, known, rows, columns, shares = _loop_system(
+        web.resources, web.consumers, web.basal, levels
+    )
+    size, entries = len(known), (rows, columns)
     if size <= LARGEST_DENSE_SOLVE:
         matrix = np.eye(size)
-        matrix[entries] = -share[inner]
+        matrix[entries] = -shares
         levels[unsolved] = np.linalg.solve(matrix, known)
         return levels
     # Factorising a large, well-mixed web fills it in, but such webs converge quickly by iteration.
-    diets = scipy.sparse.csr_array((share[inner], entries), shape=(size, size))
+    diets = scipy.sparse.csr_array((shares, entries), shape=(size, size))
     sparse = scipy.sparse.eye_array(size, format="csr") - diets
     solution, failed = scipy.sparse.linalg.gmres(sparse, known, rtol=1e-12, restart=50, maxiter=10)
     levels[unsolved] = scipy.sparse.linalg.spsolve(sparse, known) if failed else solution
     return levels
+
+
+@kernel
+def _loop_system(
+    resources: Ints, consumers: Ints, basal: Bools, levels: Floats
+) -> tuple[Bools, Floats, Ints, Ints, Floats]:
+    """Mark the fed species that have no level yet. Give the part of each one's level that is
+    known, and the rows, columns and shares of the diets among them."""
+    starts, eaters = grouped(len(basal), resources, consumers)
+    fed = distances(starts, eaters, basal, np.ones(len(basal), np.bool_)) >= 0
+    unsolved, place, size = np.zeros(len(basal), np.bool_), np.zeros(len(basal), np.int64), 0
+    for i in range(len(basal)):
+        unsolved[i], place[i] = fed[i] and np.isnan(levels[i]), size
+        size += int(unsolved[i])
+    counted, prey = np.zeros(len(resources), np.bool_), np.zeros(len(basal), np.int64)
+    for k in range(len(resources)):
+        counted[k] = unsolved[consumers[k]] and fed[resources[k]] and resources[k] != consumers[k]
+        prey[consumers[k]] += int(counted[k])
+    known, shares, inner = np.zeros(size), np.empty(len(resources)), 0
+    rows, columns = np.empty(len(resources), np.int64), np.empty(len(resources), np.int64)
+    for k in range(len(resources)):
+        if not counted[k]:
+            continue
+        resource, consumer = resources[k], consumers[k]
+        # Food from outside the web counts as one more prey, at level 0.
+        share = 1 / (prey[consumer] + int(basal[consumer]))
+        if unsolved[resource]:
+            rows[inner], columns[inner], shares[inner] = place[consumer], place[resource], share
+            inner += 1
+        else:
+            known[place[consumer]] += share * levels[resource]
+    return unsolved, known + 1, rows[:inner], columns[:inner], shares[:inner]

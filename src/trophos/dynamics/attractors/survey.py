@@ -26,7 +26,7 @@ class Survey:
     t_end: float
     end: Course  # the last leg
     stretches: Floats  # the log of the factor by which the shadow drew away, in each block
-    speeds: Floats  # the length of the per-capita growth rates, at the start of each block and at the end
+    speeds: Floats  # the norm of the per-capita growth rates, at each end of each block
     first_block: int  # after the transient and the last extinction
     turns: Turns
 
