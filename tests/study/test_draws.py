@@ -30,7 +30,7 @@ def keys(name, chosen):
 def test_only_the_model_chooses_the_draws(name):
     for parameter in STEPS[name].parameters:
         free = parameter in EFFORT | LAYOUT or (parameter == "tolerance" and name in SOLVERS)
-        free |= name == "knockouts"  # it draws nothing
+        free |= name in ("knockouts", "attractor")  # all their parameters govern effort
         same = np.equal(keys(name, {parameter: "changed"}), keys(name, {}))
         assert same.tolist() == [free, free], parameter
 

@@ -14,6 +14,15 @@ ANSWERS = {
     "which_of_my_webs_can_coexist": ["*/comparison.parquet", "*/figures/comparison_niche.png"],
     "which_parameters_matter": ["*/sensitivity.parquet", "*/figures/sensitivity.png"],
     "how_dynamics_prune_a_web": ["*/figures/before_after.png"],
+    "how_body_size_helps_species_persist": ["*/figures/metrics.png"],
+    "does_warming_offset_enrichment": ["*/figures/heatmap.png"],
+    "where_a_food_chain_turns_chaotic": ["*/figures/bifurcation.png"],
+    "where_energy_flows_and_who_holds_it_up": ["*/figures/fluxes.png", "*/figures/knockouts.png"],
+}
+REDUCED = {
+    "how_body_size_helps_species_persist": ("replicates: 100", "replicates: 5"),
+    "does_warming_offset_enrichment": ("replicates: 30", "replicates: 3"),
+    "where_a_food_chain_turns_chaotic": ("steps: 241", "steps: 13"),
 }
 BLOCK = re.compile(r"(?:`([\w./]+)`:\n\n)?```(\w+)\n(.*?)```", re.S)
 
@@ -43,6 +52,10 @@ def test_examples_run(page, tmp_path):
 @pytest.mark.extended
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_example_studies_run(path, tmp_path):
+    if path.stem in REDUCED:
+        whole, text = REDUCED[path.stem][0], path.read_text(encoding="utf-8")
+        assert whole in text
+        path = write(tmp_path / path.name, text.replace(*REDUCED[path.stem]))
     output = command("trophos", "run", "--cores", "2", "--configfile", path, cwd=tmp_path).stdout
     assert "Done. The report is" in output
     for name in ANSWERS.get(path.stem, ["*/figures/*.png"]):

@@ -1,0 +1,189 @@
+"""Bioenergetic steps in study files: what is refused, what is written and what is drawn."""
+
+import pytest
+
+import trophos
+from tests.bioenergetics.models import GRAZING, rated
+from tests.helpers import compute, drawn, page_of, tables, web, write
+from trophos.study.reading.config import read_config
+
+NICHE = "{niche: {species: 12, connectance: 0.15, require: [fed]}}"
+MADE = f"generate: [{NICHE}, body_masses]"
+LAKE = "generate: {file: {path: lake.csv, species_table: %s.csv}}"
+GOOD, RATED = LAKE % "good", f"{MADE}, simulate: allometric_rates"
+CHAIN = """generate: {community: {growth: [1, -0.4, -0.01],
+    interactions: [[-1, -5, 0], [5, 0, -0.1], [0, 0.1, 0]]}}""".replace("\n", "")
+
+
+@pytest.fixture
+def lake(tmp_path):
+    write(tmp_path / "lake.csv", "resource,consumer\nAlga,Flea\nFlea,$Fish$\nAlga,$Fish$\n")
+    for name, flea in {
+        "good": "0.1,2",
+        "zero": "0,2",
+        "minus": "-1,2",
+        "gap": ",2",
+        "thin": "1,",
+    }.items():
+        write(
+            tmp_path / f"{name}.csv", f"name,mass,biomass\nAlga,0.001,5\nFlea,{flea}\n$Fish$,30,1\n"
+        )
+    return tmp_path
+
+
+def study(body, top=""):
+    return f"{top}\nstudies:\n  s: {{{body}}}\n"
+
+
+def results(folder, body, top=""):
+    compute(folder, study(body, top))
+    return trophos.load(folder / "results/s")
+
+
+REFUSALS = [
+    (f"generate: {NICHE}, simulate: allometric_rates", "allometric_rates needs body masses"),
+    (f"generate: [{NICHE}, adbm]", "adbm needs body masses"),
+    ("generate: {file: {path: lake.csv}}, check: energy_fluxes", "energy_fluxes needs body masses"),
+    ("generate: [allometric_web, {null_model: {model: niche}}], simulate: nutrient_rates", "needs body"),
+    (f"{LAKE % 'zero'}, simulate: thermal_rates", "has none for 'Flea'"),
+    (f"{LAKE % 'minus'}, simulate: nutrient_rates", "has none for 'Flea'"),
+    (f"{LAKE % 'gap'}, check: energy_fluxes", "has none for 'Flea'"),
+    (f"{LAKE % 'thin'}, check: energy_fluxes", "biomass of 0 or more .* 'Flea'"),
+    (f"{RATED}, check: energy_fluxes", "needs densities"),
+    (f"{MADE}, simulate: {{allometric_rates: {{hill: 0.9}}}}", "hill is 0.9, .* at least 1"),
+    (f"{GOOD}, simulate: {{allometric_rates: {{hill: [1, 0.5, 2]}}}}", "hill is 0.5 for 'Flea'"),
+    (f"{MADE}, simulate: {{allometric_rates: {{hill: {[0.5] * 12}}}}}", "hill is 0.5 in place 1"),
+    (f"{GOOD}, simulate: {{allometric_rates: {{max_feeding: [1, 0, 2]}}}}", "is 0 for 'Flea'"),
+    (f"{MADE}, simulate: {{thermal_rates: {{metabolism: [1, 2]}}}}", "metabolism has 2 values, .* 12"),
+    (f"{CHAIN}, simulate: {{saturate: {{handling: [1, 2]}}}}", "handling has 2 values, .* 3 species"),
+    (f"{GOOD}, simulate: {{nutrient_rates: {{supply: [1, 2, 3]}}}}", "content is given for 2 nutrients"),
+    (f"{GOOD}, simulate: {{nutrient_rates: {{content: [[1, 2], [1, 2]]}}}}", "has 1 producer"),
+    (f"{GOOD}, simulate: [nutrient_rates, {{integrate: {{initial: [1, 1, 1, 1]}}}}]", "then 2 nutrients"),
+    ("generate: {allometric_web: {plant_masses: [6, 0]}}", "put the lower end first"),
+    ("generate: {allometric_web: {animal_masses: [-3, -2]}}", "none can eat one"),
+    ("generate: {allometric_web: {plants: 1500, animals: 501}}, simulate: nutrient_rates", "2,000"),
+    (f"{RATED}, check: feasibility_volume", "but allometric_rates has made them nonlinear"),
+    (f"{RATED}, check: assembly_rules", "give it `nutrients: own`"),
+    (f"{CHAIN}, simulate: [saturate, integrate, weak_links]", "weak_links needs .* saturate has"),
+    (f"{CHAIN}, simulate: [saturate, uninvadable_equilibrium]", "needs linear rates"),
+    (f"{MADE}, simulate: [thermal_rates, remove_species, saturate]", "but thermal_rates has"),
+    (f"{GOOD}, simulate: [energy_fluxes, remove_species], keep: links", "keep `before_links`"),
+    (f"{CHAIN}, simulate: saturate, sweep: {{hill: {{from: [1], to: [1, 2], steps: 3}}}}", "same length"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("body", "words"), REFUSALS)
+def test_refused_before_any_job(lake, body, words):
+    with pytest.raises(trophos.InputError, match=rf"study\.yaml:2: .*{words}"):
+        read_config(write(lake / "study.yaml", study(body)))
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        f"{RATED}, check: {{assembly_rules: {{nutrients: own}}}}",
+        f"{MADE}, simulate: [allometric_rates, random_rates], check: feasibility_volume",
+        f"{GOOD}, simulate: {{allometric_rates: {{hill: [0, 1, 2], metabolism: [0, 1, 1]}}}}",
+        "generate: [{file: {path: lake.csv, species_table: gap.csv}}, body_masses], simulate: allometric_rates",
+        "generate: [{file: {path: lake.csv, species_table: gap.csv}}, {remove_species: {names: Flea}}, adbm]",
+    ],
+)  # fmt: skip
+def test_not_refused(lake, body):
+    assert results(lake, body).runs.status.tolist() == ["ok"]
+
+
+def test_too_large_a_web_in_python_is_refused():
+    with pytest.raises(trophos.InputError, match="limited to 2,000 species"):
+        rated(web(size=2001, mass=[1] * 2001))
+
+
+def test_the_workflow_gives_the_numbers_of_one_replicate_in_any_shards(tmp_path):
+    steps = {
+        "generate": {"allometric_web": {"plants": 4, "animals": 8, "animal_masses": [2, 6]}},
+        "simulate": [
+            "nutrient_rates",
+            "integrate",
+            "remove_species",
+            {"perturb": {"density": 0.5}},
+        ],
+        "check": ["stability", "knockouts", "energy_fluxes", {"attractor": {"t_end": 500}}],
+    }
+    body = str(steps | {"replicates": 3, "keep": ["species", "links", "extremes"]})[1:-1]
+    runs = results(tmp_path / "whole", body).runs
+    results(tmp_path / "cut", f"{body}, shard_size: 1")
+    assert tables(tmp_path / "whole/results") == tables(tmp_path / "cut/results")
+    alone = trophos.run(**steps, replicate=2).columns
+    for name in ("mean_biomass", "total_flux", "mean_secondary_count", "attractor", "stability"):
+        assert runs[name][2] == alone[name]
+
+
+def test_a_replicate_that_runs_out_of_steps_fails_alone(tmp_path):
+    course = "{integrate: {max_steps: 500, tolerance: 1e-6}}"
+    body = f"replicates: 20, {MADE}, simulate: [{{allometric_rates: {{hill: 1.2}}}}, {course}]"
+    assert set(results(tmp_path, body).runs.status) == {"ok", "failed"}
+
+
+def test_not_found_is_counted_only_where_rates_are_nonlinear(lake):
+    cases = "cases: {linear: {simulate: random_rates}, poor: {simulate: {allometric_rates: {capacity: 0.01}}}}"  # fmt: skip
+    mixed = results(lake, f"{GOOD}, check: [feasibility, stability], {cases}")
+    poor = mixed.summary.query("case == 'poor'").set_index("metric")["mean"]
+    assert (poor["equilibrium=not_found"], poor["equilibrium=infeasible"]) == (1, 0)
+    assert poor["stability=not_found"] == 1 and "no equilibrium found" in page_of(mixed)
+    linear = results(lake, f"{GOOD}, simulate: random_rates, check: [feasibility, stability]")
+    assert not linear.summary.metric.str.contains("not_found").any()
+
+
+def test_too_short_a_time_gets_a_warning(lake):
+    def remarks(t_end):
+        body = f"{GOOD}, simulate: [thermal_rates, {{integrate: {{t_end: {t_end}}}}}]"
+        about = results(lake, body).provenance
+        return len(about["advice"]), [caution["topic"] for caution in about["cautions"]]
+
+    assert [remarks(t) for t in (1000, 1e5, 1e9)] == [(1, ["short"]), (0, ["short"]), (0, [])]
+    with pytest.warns(UserWarning, match="counts in seconds, so the t_end of knockouts"):
+        trophos.run(GRAZING, simulate="thermal_rates", check="knockouts")
+
+
+def test_links_gain_their_fluxes_and_a_figure(lake):
+    found = results(lake, f"{GOOD}, check: energy_fluxes, keep: [species, links]")
+    fish = 0.71 * 30**-0.25 / (0.45 * 5 / 7 + 0.85 * 2 / 7)
+    flea = (0.71 * 0.1**-0.25 * 2 + fish * 2 / 7) / 0.45
+    assert sorted(found.links.flux) == pytest.approx([fish * 2 / 7, fish * 5 / 7, flea])
+    assert found.species.mass.tolist() == [0.001, 0.1, 30]
+    bars = drawn(found)["fluxes"].figure.axes[1]
+    assert [bar.get_width() for bar in bars.patches] == sorted(found.links.flux, reverse=True)
+    assert bars.get_yticklabels()[1].get_text() == r"Alga → \$Fish\$"
+
+
+def test_a_sweep_that_keeps_extremes_draws_a_bifurcation_diagram(tmp_path):
+    sweep = "sweep: {handling: {from: [0, 0.4, 20], to: [0, 0.46, 20], steps: 3}}"
+    steps = "simulate: [saturate, {integrate: {initial: [0.8, 0.2, 8]}}], check: attractor"
+    found = results(tmp_path, f"{CHAIN}, {steps}, {sweep}, keep: extremes")
+    top = drawn(found)["bifurcation"].figure.axes[2]
+    dots = top.collections[0].get_offsets()
+    assert top.get_xlabel() == "handling, entry 2" and set(dots[:, 0]) == {0.4, 0.43, 0.46}
+    assert sorted(dots[:, 1]) == sorted(found.extremes.query("species_id == 2").density)
+
+
+def test_plugins_work_with_both_kinds(tmp_path):
+    write(tmp_path / "mine.py", """
+        import dataclasses, numpy as np, trophos
+
+        @trophos.step("simulate")
+        def harvest(community: trophos.Community) -> trophos.Community:
+            return dataclasses.replace(community, growth=community.growth - 0.001)
+
+        @trophos.step("check")
+        def leading(community: trophos.Community) -> dict:
+            return {"own": np.linalg.eigvals(community.jacobian(community.density)).real.max()}
+
+        @trophos.step("check", linear=True)
+        def trace(community: trophos.Community) -> dict:
+            return {"trace": community.interactions.trace()}
+    """)  # fmt: skip
+    steps = "simulate: [saturate, harvest, {integrate: {t_end: 1e5, initial: [0.8, 0.2, 8]}}]"
+    body = f"{CHAIN}, {steps}, check: [leading, stability], sweep: {{handling: [0, [0, 0.4, 20]]}}"
+    runs = results(tmp_path, body, "plugins: mine.py").runs
+    assert runs.own.tolist() == pytest.approx(runs.leading_eigenvalue.tolist(), 1e-5)
+    with pytest.raises(trophos.InputError, match="trace needs linear rates, but saturate"):
+        results(tmp_path, f"{CHAIN}, {steps}, check: trace", "plugins: mine.py")
