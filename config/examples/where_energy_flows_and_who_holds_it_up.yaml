@@ -9,5 +9,5 @@ studies:
     generate: {file: {path: lake.csv, species_table: lake_species.csv}}
     simulate:
       - allometric_rates
-      - integrate: {t_end: 1e8, initial: 0.5}
-    check: {knockouts: {t_end: 1e8}}
+      - integrate: {t_end: 1e9, initial: 0.5, threshold: 1e-6}
+    check: {knockouts: {t_end: 1e9, threshold: 1e-6}}

@@ -48,6 +48,12 @@ def hopf(capacity):
     return rated(GRAZING, hill=1, capacity=capacity)
 
 
+def slowly_starving(metabolism):
+    chain = replace(CHAIN, mass=[1, 10, 100])
+    lists = {"metabolism": [1, 0.314, metabolism], "max_feeding": [1, 8, 0.9]}
+    return rated(chain, hill=1, capacity=0.7, **lists)
+
+
 @st.composite
 def communities(draw):
     """Any web of up to two blocks and a bit, with any model and any mix of Hill exponents."""

@@ -5,7 +5,14 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import trophos
-from tests.bioenergetics.models import followed, hastings_powell, hopf, niche_web, rated
+from tests.bioenergetics.models import (
+    followed,
+    hastings_powell,
+    hopf,
+    niche_web,
+    rated,
+    slowly_starving,
+)
 from tests.helpers import assert_mean, measure, web
 from tests.twins import bioenergetics as twin
 
@@ -42,13 +49,13 @@ def test_a_cycle_has_scipys_period_and_extremes():
     turning = lambda t, x: twin.derivative(community, x)[0]  # noqa: E731
     rates = lambda t, x: twin.derivative(community, x)  # noqa: E731
     exact = solve_ivp(
-        rates, (0, 1000), [0.2, 0.2], "DOP853", events=turning, rtol=1e-10, atol=1e-13
+        rates, (0, 1000), np.array([0.2, 0.2]), "DOP853", events=turning, rtol=1e-10, atol=1e-13
     )
     made = attractor(community, [0.2, 0.2])
     columns, plant = made.columns, made.tables["extremes"].query("species_id == 0")
     assert columns["attractor"] == "cycle"
     assert columns["period"] == pytest.approx(exact.t_events[0][-1] - exact.t_events[0][-3])
-    assert abs(columns["lyapunov_exponent"]) < min(columns["lyapunov_error"], 1e-6)
+    assert columns["lyapunov_exponent"] == 0
     for kind, value in zip(("minimum", "maximum"), sorted(exact.y_events[0][-2:, 0]), strict=True):
         assert plant.density[plant.kind == kind].to_numpy() == pytest.approx(value, 1e-6)
 
@@ -124,7 +131,7 @@ def test_the_exponent_is_of_the_living():
 
 def test_a_blow_up_has_no_attractor_and_steps_are_bounded():
     assert attractor(trophos.Community.from_matrix([1], [[1]]), [1]).columns["attractor"] is None
-    assert "steps reached only" in attractor(hopf(1), [1, 1], max_steps=2000).columns["reason"]
+    assert "steps reached only" in attractor(hopf(1), [0.2, 0.2], max_steps=2000).columns["reason"]
 
 
 def test_the_search_finds_the_equilibrium_inside_chaos():
@@ -144,7 +151,7 @@ def test_the_search_finds_where_a_web_settles(name):
     found = (
         niche_web(1, ratio=10) if name == "allometric_rates" else trophos.run(generate=generate).web
     )
-    settled = followed(rated(found, name), t_end=1e7)
+    settled = followed(rated(found, name, interference=5), t_end=1e7)
     assert settled.columns["outcome"] == "steady"
     pushed = trophos.run(settled.community, simulate={"perturb": {"density": 1.5}}).community
     columns = measure(pushed, "feasibility", "stability")
@@ -158,3 +165,32 @@ def test_none_found_is_not_infeasible():
         columns = measure(hopf(capacity), "feasibility", "stability")
         found = [columns[name] for name in ("feasible", "equilibrium", "stability")]
         assert found == [None, "not_found", "not_found"]
+
+
+@pytest.mark.parametrize("t_end", [3667, 3717, 4024, 8449, 10_119])
+def test_any_length_of_time_can_be_cut_into_legs(t_end):
+    assert attractor(hastings_powell(0.6), [0.8, 0.2, 8], t_end=t_end).columns["status"] == "ok"
+
+
+def test_an_equilibrium_that_turns_unstable_is_left():
+    """A top predator holds the others at rest while it starves. Alone, they cycle."""
+    made = attractor(slowly_starving(1e-3), [0.1, 0.15, 500], t_end=200_000)
+    period = attractor(hopf(0.7), [0.1, 0.15]).columns["period"]
+    assert (made.columns["attractor"], made.columns["period"]) == ("cycle", pytest.approx(period))
+
+
+def test_noise_on_a_plateau_makes_no_turns():
+    """The prey waits at its capacity for most of each cycle. The period is SciPy's."""
+    made = attractor(hopf(20), [0.5, 0.5], threshold=0, t_end=20_000)
+    assert (made.columns["attractor"], made.columns["period"]) == ("cycle", pytest.approx(440.0456))
+    prey = made.tables["extremes"].query("species_id == 0").groupby("kind").density
+    assert prey.max()["minimum"] < 1e-6 and prey.min()["maximum"] == pytest.approx(20)
+
+
+def test_a_species_at_rest_beside_chaos_has_one_density():
+    growth, matrix = np.append(VANO_GROWTH, 1), np.pad(-VANO_GROWTH[:, None] * VANO, (0, 1))
+    matrix[4, 4] = -0.5
+    made = attractor(trophos.Community.from_matrix(growth, matrix), [0.3, 0.4, 0.1, 0.3, 1])
+    assert made.tables["extremes"].query("species_id == 4").density.tolist() == pytest.approx(
+        [2, 2]
+    )

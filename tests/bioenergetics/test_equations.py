@@ -41,7 +41,7 @@ def test_the_jacobian_agrees_with_finite_differences(community):
 
 @given(communities())
 def test_both_hold_where_some_are_absent(community):
-    """A complex step needs no density below 0. It cannot see the kink in G, so one nutrient stays."""
+    """A complex step needs no density below 0. It cannot choose among several nutrients."""
     density = community.density.copy()
     density[::3] = 0
     assert close(community.derivative(density), twin.derivative(community, density), 1e-12) or (
@@ -125,7 +125,10 @@ def test_saturate_at_its_defaults_gives_the_lotka_volterra_course(source):
     settings = {"t_end": 200, "initial": 0.4, "tolerance": 1e-12, "threshold": 1e-6}
     saturated = trophos.run(linear, simulate="saturate").community
     old, new = (followed(c, ["trajectory", "extinctions"], **settings) for c in (linear, saturated))
-    assert new.columns == pytest.approx(old.columns, rel=1e-6, abs=1e-9)
+    for name, value in old.columns.items():
+        assert new.columns[name] == (
+            pytest.approx(value, 1e-6, 1e-9) if type(value) is float else value
+        )
     for table, column in (("trajectory", "density"), ("extinctions", "time")):
         expected = old.tables[table][column].to_numpy()
         assert new.tables[table][column].to_numpy() == pytest.approx(expected, 1e-6, 0)

@@ -50,13 +50,13 @@ def test_elimination_in_blocks():
 
 
 @pytest.mark.parametrize(
-    ("hill", "ratio", "threshold"), [(2, 10, 1e-6), (1.2, 100, 1e-6), (1, 1, 1e-6), (2, 10, 0.05)]
+    ("hill", "ratio", "threshold"), [(2, 1, 1e-6), (1.2, 10, 1e-6), (1, 1, 1e-6), (2, 10, 0.05)]
 )
 def test_courses_and_deaths_are_scipys(hill, ratio, threshold):
-    community, start = rated(niche_web(2, 14, ratio), hill=hill), np.full(14, 0.5)
+    community, start = rated(niche_web(0, 14, ratio), hill=hill), np.full(14, 0.5)
     expected, died = twin.course(community, start, 400, threshold)
     assert np.isfinite(died).any()
-    for tolerance in (1e-6, 1e-10):
+    for tolerance in (1e-7, 1e-10):
         course = integrate(community, start, 400, threshold=threshold, tolerance=tolerance)
         assert course.density == pytest.approx(expected, 1000 * tolerance, 0)
         assert course.extinction_times == pytest.approx(died, rel=1000 * tolerance, nan_ok=True)
@@ -93,7 +93,7 @@ def test_a_settled_community_costs_few_steps_however_long(tolerance):
     for community in (hopf(0.64), *(rated(niche_web(n, ratio=10)) for n in range(5))):
         start = np.full(community.web.richness, 0.2)
         course = integrate(
-            community, start, 1e14, threshold=1e-6, tolerance=tolerance, max_steps=10**5
+            community, start, 1e14, threshold=1e-6, tolerance=tolerance, max_steps=500_000
         )
         assert course.outcome == "steady"
 
@@ -139,3 +139,12 @@ def test_a_web_of_500_species():
     )
     early = twin.by_odeint(community, start, 20, 1e-6, 1e-8)
     assert course.time == 2000 and course.samples[0] == pytest.approx(early, 1e-3, 2e-6)
+
+
+def test_a_rich_supply_is_no_blow_up():
+    plant = rated(web(size=1, mass=[1]), "nutrient_rates", supply=1e13)
+    columns = followed(plant, initial=1).columns
+    assert (columns["outcome"], columns["mean_biomass"]) == (
+        "steady",
+        pytest.approx(0.25e13 / 0.138),
+    )

@@ -21,7 +21,7 @@ WINDOW = 0.25
 NO_TIMES = np.empty(0)
 
 Ending = Literal["steady", "unsettled", "diverged"]
-_Advanced = tuple[int, float, Floats, int | None, float]  # see `multistep.stepping`
+_Advanced = tuple[int, float, Floats, int | None, float, Floats | None]
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Course:
     means: Floats  # over the window, of each population and then of the species' total
     squared_cvs: Floats  # their variances over time, divided by the squares of those means
     steps: int | None  # where the solver counts them
+    final_growth: Floats | None  # per capita, where the solver gives it
 
     @property
     def mean_biomass(self) -> float:
@@ -66,19 +67,20 @@ def integrate(
     thresholds, moments = np.zeros(size), np.zeros((2, size + 1))
     thresholds[:richness] = threshold
     averaged = float(t_end) * (1 - window), richness, moments
-    orders = float(t_end), tolerance, max_steps, times, samples, averaged
+    request = float(t_end), tolerance, max_steps, times, samples, averaged
     if community.linear and turns is None:
-        found = _linear(community, density, thresholds, orders)
+        found = _linear(community, density, thresholds, request)
     else:
         from trophos.dynamics.solvers.multistep.stepping import advance
 
-        found = advance(community, density, thresholds, turns, *orders)
-    ending, time, died, steps, imbalance = found
+        found = advance(community, density, thresholds, turns, *request)
+    ending, time, died, steps, imbalance, growth = found
     if ending == endings.OUT_OF_STEPS:
         raise ReplicateFailed(f"{max_steps:,} steps reached only t = {time:.6g} of {t_end:.6g}")
     if ending == endings.STUCK:
         raise ReplicateFailed(
-            f"at t = {time:.6g} the growth rates are past the range of numbers, so no step succeeds"
+            f"no step succeeds, however short, after a time of {time:.6g}; some growth rate may "
+            "be past the range of numbers"
         )
     steady = imbalance <= min(max(STEADY, 10 * tolerance), 1e-4)
     outcome: Ending = "steady" if steady else "unsettled"
@@ -86,15 +88,15 @@ def integrate(
         outcome, kept = "diverged", times <= time
         times, samples = times[kept], samples[kept]
     means, squared_cvs = moments[averages.MEAN], moments[averages.SQUARED_CV]
-    return Course(outcome, time, density, died, times, samples, means, squared_cvs, steps)
+    return Course(outcome, time, density, died, times, samples, means, squared_cvs, steps, growth)
 
 
-def _linear(community: Community, density: Floats, thresholds: Floats, orders: Any) -> _Advanced:
+def _linear(community: Community, density: Floats, thresholds: Floats, request: Any) -> _Advanced:
     from trophos.dynamics.solvers.linear.stepping import advance
 
     rates = community.growth, community.rows, community.columns, community.strengths
-    ending, time, died = advance(rates, density, thresholds, np.zeros(len(density), bool), *orders)
-    return ending, time, died, None, _imbalance(*rates, density)
+    ending, time, died = advance(rates, density, thresholds, np.zeros(len(density), bool), *request)
+    return ending, time, died, None, _imbalance(*rates, density), None
 
 
 def living(community: Community, density: Floats) -> Community:

@@ -54,8 +54,9 @@ class Community:
                     self.__dict__[field] = array = np.array(value, dtype=dtype)
                     if array.shape != (length,) or not np.isfinite(array).all():
                         raise InputError(f"{field} must be {length} finite numbers")
-        if self.response is not None and len(self.response.hill) != size:
-            raise InputError(f"there are {size} growth rates, but `response` is of other species")
+        for name, part in (("response", self.response), ("pools", self.pools)):
+            if part is not None and not part.fits(size):
+                raise InputError(f"{name} does not suit a community of {size} populations")
         places = np.concatenate([self.rows, self.columns])
         if len(places) and not 0 <= places.min() <= places.max() < size:
             raise InputError(f"rows and columns must lie between 0 and {size - 1}")

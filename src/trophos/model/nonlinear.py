@@ -25,6 +25,15 @@ class Response:
     hill: Floats
     interference: Floats
 
+    def fits(self, size: int) -> bool:
+        """Say whether these are links among so many populations, each listed once."""
+        of_links = self.resources, self.consumers, self.attack, self.handling, self.efficiency
+        if len(set(map(len, of_links))) > 1 or {len(self.hill), len(self.interference)} != {size}:
+            return False
+        ends = np.append(self.resources, self.consumers)
+        once = np.diff(np.sort(self.resources * size + self.consumers)).all()
+        return bool(once and ((ends >= 0) & (ends < size)).all() and (self.hill >= 1).all())
+
     def within(self, kept: Bools) -> "Response":
         """Keep the marked populations, and the links among them at the rates that they have."""
         place = kept.cumsum() - 1
@@ -54,6 +63,11 @@ class Pools:
     uptake: Floats
     half_saturation: Floats
     content: Floats
+
+    def fits(self, size: int) -> bool:
+        """Say whether the arrays are of so many populations."""
+        entries = {len(self.half_saturation), len(self.content)}
+        return len(self.supply) <= len(self.uptake) == size and entries == {size * len(self.supply)}
 
     def within(self, kept: Bools) -> "Pools":
         """Keep the marked populations."""

@@ -40,7 +40,7 @@ def varying_entry(name: str, values: pd.Series) -> tuple[str, pd.Series]:
     whole = all(value.startswith("[") for value in values) and lists.notna().all(axis=None)
     if not whole or len(varying) != 1 or lists[varying[0]].dtype.kind not in "if":
         return name, values
-    return f"{name}, entry {varying[0] + 1}", lists[varying[0]]
+    return f"{name}, entry {varying[0] + 1} of {len(lists.columns)}", lists[varying[0]]
 
 
 def short_labels(labels: Sequence[str]) -> list[str]:

@@ -17,7 +17,7 @@ class Column:
 
     Figures show the `main` ones unasked. Summaries give the share of each of the `categories`.
     `undefined` says why an `ok` replicate may have no value, and follows the word "with".
-    In a study with nonlinear rates it has more categories, and perhaps another such reason.
+    `nonlinear` is the column as it is in a study with nonlinear rates, where that differs.
     """
 
     name: str
@@ -26,13 +26,13 @@ class Column:
     main: bool = False
     categories: tuple[str, ...] = ()
     undefined: str = ""
-    nonlinear_categories: tuple[str, ...] = ()
-    nonlinear_undefined: str = ""
+    nonlinear: "Column | None" = None
+
+    def if_nonlinear(self, **changes: Any) -> "Column":
+        return replace(self, nonlinear=replace(self, **changes))
 
     def with_nonlinear_rates(self) -> "Column":
-        categories = self.categories + self.nonlinear_categories
-        undefined = self.nonlinear_undefined or self.undefined
-        return replace(self, categories=categories, undefined=undefined)
+        return replace(self.nonlinear, name=self.name) if self.nonlinear else self
 
 
 Columns = tuple[Column, ...]

@@ -13,10 +13,11 @@ from trophos.steps import species
 from trophos.steps.masses import named
 from trophos.steps.sizes import Known
 
-Hill = Annotated[float, Ge(1)] | list[NonNegative]
-PositiveEach = Positive | list[NonNegative]
-NonNegativeEach = NonNegative | list[NonNegative]
-EACH = ". One value, or a list with one for each species; those of producers are ignored"
+ForEach = list[NonNegative] | dict[str, NonNegative]
+Hill = Annotated[float, Ge(1)] | ForEach
+PositiveEach = Positive | ForEach
+NonNegativeEach = NonNegative | ForEach
+EACH = ". One value, a list with one for each species, or `{name: value}` for some consumers"
 MEANINGS = {
     "hill": "the Hill exponent q: 1 is a type II response, and 2 a type III" + EACH,
     "interference": "among a consumer's own kind, c" + EACH,
@@ -26,11 +27,15 @@ MEANINGS = {
 MAY_BE_ZERO = ("interference", "handling")
 
 
-def for_each(web: FoodWeb, name: str, value: Any, consumers: Bools) -> Floats:
-    """Give a parameter's value for each species. The entries of producers become 1."""
-    if not isinstance(value, list):
+def for_each(web: FoodWeb, name: str, value: Any, consumers: Bools, default: float = 1.0) -> Floats:
+    """Give a parameter's value for each species. Those of producers are not used."""
+    if isinstance(value, dict):
+        species.named(web, value, name)
+        values = np.array([value.get(label, default) for label in web.labels], float)
+    elif isinstance(value, list):
+        values = species.listed_for_each(web, name, value)
+    else:
         return np.full(web.richness, float(value))
-    values = species.listed_for_each(web, name, value)
     if (wrong := consumers & _out_of_range(name, values)).any():
         raise _refusal(name, values[wrong][0], f"for {named(web, wrong)}")
     return np.where(consumers, values, 1.0)
@@ -39,16 +44,18 @@ def for_each(web: FoodWeb, name: str, value: Any, consumers: Bools) -> Floats:
 def require_lists(p: Any, known: Known, names: tuple[str, ...]) -> None:
     """Refuse, before any job, a list that cannot suit the web."""
     for name in names:
-        if not isinstance(values := getattr(p, name), list):
+        if not isinstance(values := getattr(p, name), list | dict):
             continue
         if (web := known.lineage.web) is not None:
             for_each(web, name, values, ~web.producers)
             continue
-        if known.whole:
+        if isinstance(values, dict):
+            species.require_known(values, known, name)
+        elif known.whole:
             species.require_one_each(name, values, len(known.labels or ()))
-        if (wrong := _out_of_range(name, np.array(values))).any():
-            place = int(wrong.argmax())
-            raise _refusal(name, values[place], f"in place {place + 1}, which may be a consumer's")
+        for label, value in values.items() if isinstance(values, dict) else enumerate(values):
+            if _out_of_range(name, np.array(value)):
+                raise _refusal(name, value, f"for species {label!r}, which may be a consumer")
 
 
 def require_size(step: str, richness: int) -> None:

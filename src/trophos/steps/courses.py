@@ -8,9 +8,13 @@ from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.streams import uniform_for
 from trophos.base.types import Floats
 from trophos.dynamics.equilibrium import feasible_equilibrium
+from trophos.dynamics.integration import Course
 from trophos.model.community import Community
 
 SHORT = 0.5  # times the inverse of the fastest species' own rate
+LEAST_FALL, MOST_FALL = 0.1, 30.0  # in log density, over the window, of one that is fading
+FAIR_MATCH = 0.25
+ESCAPE = 20.0  # the log of the growth of a disturbance
 
 
 def starting_densities(community: Community, rng: np.random.Generator, initial: Any) -> Floats:
@@ -61,3 +65,24 @@ def nonlinear_seconds(p: Any, size: float) -> float:
     """Guess the cost of one course. Once a community has settled, more time costs little."""
     effort = (1e-6 / p.tolerance) ** (1 / 7)  # the order of the formulas is about 6
     return float(effort * (2e-4 + 3e-7 * size**2 + 2e-9 * size**3))
+
+
+def fading(course: Course, richness: int, span: float) -> bool:
+    """Say whether a survivor of nonlinear rates fell steadily all through the last `span` of time.
+
+    Its mean is then what its present rate of decline implies, which on a cycle it seldom is.
+    """
+    if course.final_growth is None or course.outcome != "unsettled":
+        return False
+    falls = -span * course.final_growth[:richness]
+    falling = (falls > LEAST_FALL) & (falls < MOST_FALL)
+    implied = np.expm1(falls[falling]) / falls[falling] - 1
+    seen = course.means[:richness][falling] / course.density[:richness][falling] - 1
+    return bool((np.abs(seen - implied) < FAIR_MATCH * implied).any())
+
+
+def rests_unstably(community: Community, span: float) -> bool:
+    """Say whether nonlinear rates at rest would magnify a rounding error to full size in a span."""
+    if community.linear or community.density is None or not community.web.richness:
+        return False
+    return bool(np.linalg.eigvals(community.jacobian(community.density)).real.max() * span > ESCAPE)

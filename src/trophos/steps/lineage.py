@@ -13,6 +13,7 @@ class Lineage:
     web: FoodWeb | None = None  # where its very species and links are known
     traits: frozenset[str] = frozenset(TRAITS)  # those that it may have
     made_masses: bool = False  # so that any masses of `web` no longer count
+    producers: int | None = None  # where only their number is known
     rated: bool = False
     nonlinear: str = ""  # what made its rates so, if they are
     nutrients: int = 0  # that are populations
@@ -37,6 +38,10 @@ def same_web(p: Any, before: Lineage, after: Lineage) -> Lineage:
 
 def with_masses(p: Any, before: Lineage, after: Lineage) -> Lineage:
     return replace(after, web=before.web, traits=after.traits | {"mass"}, made_masses=True)
+
+
+def with_unweighed_species(p: Any, before: Lineage, after: Lineage) -> Lineage:
+    return replace(after, traits=frozenset()) if p.count else after
 
 
 def made_nonlinear(name: str, nutrients: Callable[[Any], int] = lambda p: 0) -> Passes:

@@ -11,7 +11,10 @@ from trophos.model.web import FoodWeb
 from trophos.steps.lineage import Lineage
 
 Exponents = Annotated[tuple[float, ...], MinLen(2), MaxLen(2)]
-MAKE_MASSES = "put `body_masses` before it, or give `file` a `species_table` with a column `mass`"
+MAKE_MASSES = (
+    "put `body_masses` after the last step that adds species, or give `file` a `species_table` "
+    "with a column `mass`"
+)
 RICKER = {
     "optimal_ratio": "the ratio of a consumer's mass to its prey's at which attacks succeed most",
     "width": "the exponent of the Ricker kernel around that ratio; larger is narrower",
@@ -43,4 +46,4 @@ def named(web: FoodWeb, marked: Bools) -> str:
 
 
 def _no_masses(step: str) -> InputError:
-    return InputError(f"{step} needs body masses, but the web has none; {MAKE_MASSES}")
+    return InputError(f"{step} needs body masses, but not every species has one; {MAKE_MASSES}")

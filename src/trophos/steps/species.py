@@ -82,8 +82,7 @@ def require_thresholds(p: Any, known: Known) -> None:
 
 def require_one_each(name: str, values: Collection[float], richness: int) -> None:
     if len(values) != richness:
-        other = "give them by name, as {name: value}" if name == "threshold" else "one for all"
         raise InputError(
             f"{name} has {counted(len(values), 'value')}, but there are {richness:,} species "
-            f"by then; give one for each, or {other}"
+            "by then; give one for each, or give them by name, as {name: value}"
         )

@@ -11,7 +11,7 @@ from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import WEB_TABLES
 from trophos.steps.definition import STAGES
-from trophos.study.design.advice import timing_advice
+from trophos.study.design.advice import unit_advice
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.plugins import load_library
 from trophos.study.reading.requests import requests
@@ -61,6 +61,6 @@ def run(
     )
     paired = validated("paired", bool, located(paired, "trophos.run"))
     calls = Resolver(library, Path.cwd()).calls(chain, kept, subject)
-    for line in timing_advice(calls):
+    for line in unit_advice(calls):
         warnings.warn(line, stacklevel=2)
     return run_replicate(bind(calls, library.steps, seed, paired), replicate, subject)

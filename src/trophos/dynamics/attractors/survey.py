@@ -7,18 +7,21 @@ from functools import partial
 import numpy as np
 
 from trophos.base.errors import ReplicateFailed
-from trophos.base.types import Floats
+from trophos.base.types import Bools, Floats
 from trophos.dynamics.integration import Course, integrate
-from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, NOBODY, Turns
+from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, Turns
 from trophos.model.community import Community
 from trophos.model.equations.evaluation import evaluated
 
 BLOCKS = 20  # of equal length
-TRANSIENT_BLOCKS = FINAL_BLOCKS = 5
-NUDGE = 100  # tolerances, at the start: so that nothing stays on an unstable equilibrium
+FIRST_MEASURED, FIRST_FINAL = 5, 15  # the blocks that start the second and the last quarter
+NUDGE = 100  # tolerances: enough for the solver to follow a course off an unstable state
+NOISE = 1000  # tolerances: a smaller swing is no oscillation
 FIRST_LEG = 10  # in the time of the fastest rate
 # The shadow is brought back after each leg. Legs keep the log of its stretch between these sizes.
 LITTLE_STRETCH, MUCH_STRETCH = 1.0, 3.0
+LEG_GROWTH = 1.5
+SLACK = 1.01  # a leg may be this much longer, rather than leave a sliver of its block
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,8 @@ class Survey:
     t_end: float
     end: Course  # the last leg
     stretches: Floats  # the log of the factor by which the shadow drew away, in each block
-    speeds: Floats  # the norm of the per-capita growth rates, at each end of each block
+    states: Floats  # the densities at each end of each block
+    speeds: Floats  # the norm of the per-capita growth rates then
     first_block: int  # after the transient and the last extinction
     turns: Turns
 
@@ -51,18 +55,21 @@ def surveyed(
 ) -> Survey | None:
     """Give None after a blow-up, or once no species is left."""
     follow = partial(integrate, community, tolerance=tolerance, max_steps=max_steps)
-    direction = rng.uniform(-1, 1, len(start))
-    density = start * np.exp(NUDGE * tolerance * direction)
-    turns = Turns.none_yet(len(start))
-    stretches, speeds = np.zeros(BLOCKS), [_speed(community, density)]
-    fastest = evaluated(community, density).gross.max()
+    turns = Turns.none_yet(len(start), NOISE * tolerance)
+    direction, stretch = rng.uniform(-1, 1, len(start)), np.inf
+    density, stretches, states = start, np.zeros(BLOCKS), [start]
+    fastest = evaluated(community, start).gross.max()
     leg = min(FIRST_LEG / fastest, t_end) if fastest else t_end
-    now, block, steps, first_block = 0.0, 0, 0, TRANSIENT_BLOCKS
+    now, block, steps, first_block = 0.0, 0, 0, FIRST_MEASURED
     while block < BLOCKS:
         if steps >= max_steps:
             raise ReplicateFailed(f"{max_steps:,} steps reached only t = {now:.6g} of {t_end:.6g}")
-        left = t_end * (block + 1) / BLOCKS - now
-        length = min(leg, left)
+        block_end = t_end * (block + 1) / BLOCKS
+        ends_block = now + SLACK * leg >= block_end
+        length = block_end - now if ends_block else leg
+        direction = _unit(direction, density > 0)
+        if stretch > LITTLE_STRETCH:
+            density = density * np.exp(NUDGE * tolerance * direction)
         course = follow(density, length, threshold=threshold, turns=turns._replace(start=now))
         if course.outcome == "diverged" or not course.density[: community.web.richness].any():
             return None
@@ -70,14 +77,21 @@ def surveyed(
         if np.count_nonzero(course.density) < np.count_nonzero(density):
             first_block = max(first_block, block + 1)
         stretches[block] += stretch
-        density, now, steps = course.density, now + length, steps + (course.steps or 1)
-        leg = _next_leg(leg, length, abs(stretch) if course.outcome != "steady" else stretch)
-        if length == left:
+        steps += course.steps or 1
+        density, now = course.density, block_end if ends_block else now + length
+        leg = _next_leg(leg, course, stretch)
+        if ends_block:
             block += 1
-            speeds.append(_speed(community, density))
-            if block == BLOCKS - FINAL_BLOCKS:
-                turns = turns._replace(watched=_widest_swing(turns, density, since=now / 2))
-    return Survey(t_end, course, stretches, np.array(speeds), first_block, turns)
+            states.append(density)
+            if block == FIRST_FINAL:
+                turns = _watching_the_widest(turns, density, since=now / 2)
+    speeds = [np.linalg.norm(evaluated(community, state).rate[state > 0]) for state in states]
+    return Survey(t_end, course, stretches, np.array(states), np.array(speeds), first_block, turns)
+
+
+def _unit(direction: Floats, alive: Bools) -> Floats:
+    direction = np.where(alive, direction if direction[alive].any() else 1.0, 0.0)
+    return np.asarray(direction / np.linalg.norm(direction))
 
 
 def _stretch(
@@ -85,9 +99,7 @@ def _stretch(
 ) -> tuple[float, Floats]:
     """Follow the shadow for one leg. Give the log of its stretch, and its new direction."""
     alive = course.density > 0
-    direction = np.where(alive, direction if direction[alive].any() else 1.0, 0.0)
-    direction /= np.linalg.norm(direction)
-    shadow = follow(start * np.exp(gap * direction), course.time, threshold=0.0, turns=None)
+    shadow = follow(start * np.exp(gap * direction), course.time, threshold=0.0)
     apart = np.zeros(len(start))
     if shadow.density[alive].all():
         apart[alive] = np.log(shadow.density[alive] / course.density[alive]) / gap
@@ -96,25 +108,23 @@ def _stretch(
     return float(np.log(np.linalg.norm(apart))), apart
 
 
-def _next_leg(leg: float, length: float, stretch: float) -> float:
-    if stretch > MUCH_STRETCH:
-        return length / 2
-    return 1.5 * leg if stretch < LITTLE_STRETCH and length == leg else leg
+def _next_leg(leg: float, course: Course, stretch: float) -> float:
+    """At rest the shadow may close in as far as it likes, since an eigenvalue will say how fast."""
+    size = stretch if course.outcome == "steady" else abs(stretch)
+    if size > MUCH_STRETCH:
+        return course.time / 2
+    return LEG_GROWTH * leg if size < LITTLE_STRETCH and course.time >= leg else leg
 
 
-def _speed(community: Community, density: Floats) -> float:
-    return float(np.linalg.norm(evaluated(community, density).rate[density > 0]))
+def log_range(turns: Turns, population: int, since: float) -> tuple[float, float]:
+    """Give a log density's lowest and highest turn since some time; zeros without both kinds."""
+    lows, highs = (turns.logs_since(kind, population, since) for kind in (MINIMUM, MAXIMUM))
+    return (lows.min(), highs.max()) if len(lows) and len(highs) else (0.0, 0.0)
 
 
-def log_swing(turns: Turns, population: int, since: float) -> float:
-    """Give the range of a log density between its turns since some time; 0 without both kinds."""
-    lows, highs = (
-        turns.logs[kind, population, turns.places(kind, population, since)]
-        for kind in (MINIMUM, MAXIMUM)
-    )
-    return float(highs.max() - lows.min()) if len(lows) and len(highs) else 0.0
-
-
-def _widest_swing(turns: Turns, density: Floats, since: float) -> int:
-    swings = [log_swing(turns, i, since) if density[i] else 0.0 for i in range(len(density))]
-    return int(np.argmax(swings)) if max(swings) > 0 else NOBODY
+def _watching_the_widest(turns: Turns, density: Floats, since: float) -> Turns:
+    """Watch for the returns of the population that swings most, at the middle of its swing."""
+    ranges = {i: log_range(turns, i, since) for i in np.flatnonzero(density).tolist()}
+    widest = max(ranges, key=lambda i: ranges[i][1] - ranges[i][0])
+    low, high = ranges[widest]
+    return turns._replace(watched=widest, level=float(low + high) / 2) if low < high else turns

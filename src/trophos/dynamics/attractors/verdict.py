@@ -6,21 +6,21 @@ from typing import Literal
 import numpy as np
 
 from trophos.base.types import Floats
-from trophos.dynamics.attractors.survey import BLOCKS, FINAL_BLOCKS, Survey, log_swing
+from trophos.dynamics.attractors.survey import BLOCKS, FIRST_FINAL, Survey, log_range
 from trophos.dynamics.search import nearby_equilibrium
-from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, NOBODY
+from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, NOBODY, RETURN
 from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
 
 NEAR = 1e-3  # in log density: a community this near to a stable equilibrium has reached it
 NEUTRAL_WITHIN = 1e-10
 REPEATS_WITHIN = 1e-4  # of the widest swing: how far the returns of a cycle may differ
-CLEARLY_APART = 10  # times that, between the peaks of a cycle that has several
-LEAST_REPEATS, MOST_PEAKS = 3, 64
+CLEARLY_APART = 10  # times that, between the returns of a cycle that has several
+LEAST_REPEATS, MOST_RETURNS = 3, 64
 LEAST_BLOCKS = 4  # for an exponent
 SURE = 3.0  # standard errors by which the exponent of chaos is above 0
 LEAST_STRETCH = 10.0  # and the log of its total stretch; shear between neutral cycles gives less
-FINAL = BLOCKS - FINAL_BLOCKS
+LASTING = 0.25  # the least share of that pace which the last quarter must keep up
 
 Kind = Literal["fixed_point", "cycle", "chaos", "undecided"]
 
@@ -38,25 +38,30 @@ class Attractor:
 def judged(community: Community, survey: Survey) -> Attractor:
     if fixed_point := _fixed_point(community, survey):
         return fixed_point
-    if survey.first_block <= FINAL and (period := _period(survey)):
-        # Along a cycle the shadow runs ahead or behind, by a gap that follows the speed.
-        exponent = survey.stretches_beyond_speed[FINAL:].mean() / survey.start_of(1)
-        return replace(_measured("cycle", survey, FINAL), exponent=exponent, period=period)
-    found = _measured("undecided", survey, survey.first_block)
+    if period := _period(survey):  # a shift along a cycle neither grows nor shrinks
+        return Attractor(
+            "cycle", survey.end.density, survey.start_of(FIRST_FINAL), 0.0, 0.0, period
+        )
+    found = _measured(survey)
     return replace(found, kind="chaos") if _is_chaos(survey, found) else found
 
 
 def extremes(survey: Survey, attractor: Attractor, species: int) -> tuple[Floats, Floats]:
     """Give a living species' minima and maxima. One at rest has its density as both."""
     turns = survey.turns
-    lows, highs = (
-        np.exp(turns.logs[kind, species, turns.places(kind, species, attractor.since)])
-        for kind in (MINIMUM, MAXIMUM)
-    )
-    unmoved = attractor.kind == "cycle" and not (len(lows) and len(highs))
-    if attractor.kind == "fixed_point" or unmoved:
+    lows, highs = (turns.logs_since(kind, species, attractor.since) for kind in (MINIMUM, MAXIMUM))
+    drift = np.ptp(np.log(survey.states[FIRST_FINAL:, species]))
+    if attractor.kind == "fixed_point" or (drift < turns.noise and not (len(lows) and len(highs))):
         return attractor.density[[species]], attractor.density[[species]]
-    return lows, highs
+    return np.exp(lows), np.exp(highs)
+
+
+def _swing(survey: Survey) -> float:
+    """Give the watched population's range of log density in the last quarter; 0 for no turns."""
+    if (watched := survey.turns.watched) == NOBODY:
+        return 0.0
+    low, high = log_range(survey.turns, watched, survey.start_of(FIRST_FINAL))
+    return high - low
 
 
 def _fixed_point(community: Community, survey: Survey) -> Attractor | None:
@@ -76,29 +81,29 @@ def _fixed_point(community: Community, survey: Survey) -> Attractor | None:
 
 
 def _period(survey: Survey) -> float | None:
-    """Find the fewest peaks after which the whole state returns, all through the final blocks."""
-    turns, since = survey.turns, survey.start_of(FINAL)
-    if turns.watched == NOBODY:
+    """Find the fewest returns after which the whole state repeats, all through the last quarter."""
+    turns, allowed = survey.turns, REPEATS_WITHIN * _swing(survey)
+    unstable = survey.stretches_beyond_speed[FIRST_FINAL:].sum() > LEAST_STRETCH
+    if survey.first_block > FIRST_FINAL or unstable or not allowed:
         return None
-    places = turns.places(MAXIMUM, turns.watched, since)
-    times = turns.times[MAXIMUM, turns.watched, places]
+    places = turns.places(RETURN, turns.watched, survey.start_of(FIRST_FINAL))
+    times = turns.times[RETURN, turns.watched, places]
     states = turns.section[places][:, survey.end.density > 0]
-    allowed = REPEATS_WITHIN * log_swing(turns, turns.watched, since)
     closest = np.inf
-    for peaks in range(1, min(len(places) // LEAST_REPEATS, MOST_PEAKS) + 1):
-        drift = max(np.ptp(states[phase::peaks], axis=0).max() for phase in range(peaks))
+    for returns in range(1, min(len(places) // LEAST_REPEATS, MOST_RETURNS) + 1):
+        drift = max(np.ptp(states[phase::returns], axis=0).max() for phase in range(returns))
         if drift < allowed:
             if closest < CLEARLY_APART * allowed:  # perhaps a shorter cycle, not quite reached
                 return None
-            repeats = (len(times) - 1) // peaks
-            return float(times[repeats * peaks] - times[0]) / repeats
+            repeats = (len(times) - 1) // returns
+            return float(times[repeats * returns] - times[0]) / repeats
         closest = min(closest, drift)
     return None
 
 
-def _measured(kind: Kind, survey: Survey, first_block: int) -> Attractor:
-    found = Attractor(kind, survey.end.density, survey.start_of(first_block))
-    rates = survey.stretches[first_block:] / survey.start_of(1)
+def _measured(survey: Survey) -> Attractor:
+    found = Attractor("undecided", survey.end.density, survey.start_of(survey.first_block))
+    rates = survey.stretches[survey.first_block :] / survey.start_of(1)
     if len(rates) < LEAST_BLOCKS:
         return found
     return replace(found, exponent=rates.mean(), error=rates.std(ddof=1) / np.sqrt(len(rates)))
@@ -106,11 +111,10 @@ def _measured(kind: Kind, survey: Survey, first_block: int) -> Attractor:
 
 def _is_chaos(survey: Survey, found: Attractor) -> bool:
     """Courses must draw apart to the end, and faster than the motion itself gathers speed."""
-    if found.exponent is None or found.error is None:
+    if found.exponent is None or found.error is None or _swing(survey) < NEAR:
         return False
-    beyond_speed = survey.stretches_beyond_speed
-    total = min(
-        stretches[survey.first_block :].sum() for stretches in (survey.stretches, beyond_speed)
-    )
-    lasting = beyond_speed[max(FINAL, survey.first_block) :].sum() > 1
-    return bool(found.exponent > SURE * found.error and total > LEAST_STRETCH and lasting)
+    stretches = survey.stretches[survey.first_block :]
+    beyond_speed = survey.stretches_beyond_speed[survey.first_block :]
+    far = min(stretches.sum(), beyond_speed.sum()) > LEAST_STRETCH
+    lasting = beyond_speed[FIRST_FINAL - BLOCKS :].mean() > LASTING * beyond_speed.mean()
+    return bool(found.exponent > SURE * found.error and far and lasting)

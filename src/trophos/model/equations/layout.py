@@ -9,6 +9,7 @@ from trophos.base.types import Bools, Floats, Ints
 from trophos.base.vectors import aligned, padded
 from trophos.model.equations.tiles import Tiles, tiled
 from trophos.model.graph import grouped
+from trophos.model.nonlinear import Pools, Response
 
 if TYPE_CHECKING:
     from trophos.model.community import Community
@@ -17,7 +18,8 @@ ABSENT = -1e300  # the log density of one that is not there; unlike -inf, it may
 MIXED = 0.0  # the `shared_hill` where consumers differ
 
 Rates = tuple[Any, Any, Any]  # the linear part, the links and the nutrients, each as plain arrays
-_NO_PLACES, _NO_NUMBERS = np.empty(0, np.int64), np.empty(0)
+_NO_LINKS = Response(*np.empty((2, 0), np.int64), *np.empty((5, 0)))
+_NO_POOLS = Pools(*np.empty((4, 0)))
 
 
 class Links(NamedTuple):
@@ -74,14 +76,13 @@ class Equations(NamedTuple):
 
 def plain_rates(community: "Community") -> Rates:
     """Give a community of either kind in the form that `laid_out` takes."""
-    linear = community.growth, community.rows, community.columns, community.strengths
-    links: tuple[Any, ...] = (*[_NO_PLACES] * 2, *[_NO_NUMBERS] * 3, *[community.growth] * 2)
-    nutrients: tuple[Any, ...] = (_NO_NUMBERS,) * 4
-    if (response := community.response) is not None:
-        links = tuple(vars(response).values())
-    if (pools := community.pools) is not None:
-        nutrients = tuple(vars(pools).values())
-    return linear, links, nutrients
+    links, pools = community.response or _NO_LINKS, community.pools or _NO_POOLS
+    of_links = links.resources, links.consumers, links.attack, links.handling, links.efficiency
+    return (
+        (community.growth, community.rows, community.columns, community.strengths),
+        (*of_links, links.hill, links.interference),
+        (pools.supply, pools.uptake, pools.half_saturation, pools.content),
+    )
 
 
 @kernel

@@ -105,7 +105,7 @@ def _web(results: Results) -> Iterator[Drawing]:
     caption += " Species without a level are drawn at 0." * bool(species.level.isna().any())
     if "flux" in links and len(links) < MOST_LINKS and (links.flux > 0).any():
         words = f"The fluxes of {_named(key)}, among {size}."
-        yield Drawing("fluxes", words, flux_figure(species, links))
+        yield Drawing("fluxes", words, flux_figure(species, links, _named(key)))
     if len(pairing) == len(species):
         columns = ["species_id", "paired_as", "partner_id", "surplus"]
         yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))

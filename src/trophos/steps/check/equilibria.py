@@ -19,12 +19,17 @@ from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, Column
 from trophos.steps import sizes
-from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
 
 INFEASIBLE = "no feasible equilibrium"
 NOT_UNIQUE = "no unique equilibrium"
 NONE_FOUND = "no equilibrium found"
 NOT_FOUND = "not_found"
+EQUILIBRIA = "feasible", "infeasible", "not_unique"
+NONE_FOUND_TEXT = (
+    "the search found no equilibrium with every species, which does not prove that there is none. "
+    "`feasible` is null there, so take the share found from `equilibrium`."
+)
 
 
 def _search_seconds(p: Any, size: float) -> float:
@@ -41,45 +46,41 @@ def _search_seconds(p: Any, size: float) -> float:
             "rates: true if one was found, and else null",
             main=True,
             undefined=NO_SPECIES,
-            nonlinear_undefined=f"{NO_SPECIES}, or {NONE_FOUND}",
-        ),
+        ).if_nonlinear(main=False, undefined=f"{NO_SPECIES}, or {NONE_FOUND}"),
         Column(
             "equilibrium",
             str,
             "`feasible`, `infeasible`, or `not_unique` where the interaction matrix is singular. "
             "For nonlinear rates: `feasible` or `not_found`",
-            categories=("feasible", "infeasible", "not_unique"),
-            nonlinear_categories=(NOT_FOUND,),
+            categories=EQUILIBRIA,
             undefined=NO_SPECIES,
-        ),
+        ).if_nonlinear(main=True, categories=(*EQUILIBRIA, NOT_FOUND)),
         Column(
             "min_density",
             float,
             "lowest equilibrium density; null if it is not unique",
             undefined=NOT_UNIQUE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "total_biomass",
             float,
             "sum of the species' densities, if feasible",
             main=True,
             undefined=INFEASIBLE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "diversity",
             float,
             "exp of the entropy of biomass shares, if feasible",
             main=True,
             undefined=INFEASIBLE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
     ),
     tables={
         "equilibrium": (SPECIES_ID, Column("density", float, "equilibrium density, of any sign"))
     },
     matrix=sizes.irreducible,
+    audit=lambda p, seen: counted_doubts({NOT_FOUND: NONE_FOUND_TEXT}, seen),
     seconds=lambda p, size: 2e-5 + 3e-7 * size,
     nonlinear_seconds=_search_seconds,
 )
@@ -96,7 +97,9 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
         if (found := equilibrium(community)) is None:
             return Outcome(None, {"feasible": False, "equilibrium": "not_unique"})
     elif (searched := feasible_equilibrium(community)) is None:
-        return Outcome(None, {"equilibrium": NOT_FOUND})
+        return Outcome(
+            None, {"equilibrium": NOT_FOUND, audit_column("feasibility", NOT_FOUND): True}
+        )
     else:
         found = Equilibrium(searched[: web.richness], feasible=True)
     density, feasible = found
@@ -119,27 +122,25 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             "stability",
             str,
             "`stable`, `neutral` or `unstable`, at the feasible equilibrium; null without one. "
-            "For nonlinear rates: `not_found` where the search finds none",
+            "For nonlinear rates: `not_found` where the search finds none, which summaries "
+            "leave out",
             main=True,
             categories=("stable", "neutral", "unstable"),
-            nonlinear_categories=(NOT_FOUND,),
             undefined=INFEASIBLE,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "leading_eigenvalue",
             float,
             "largest real part among the Jacobian's eigenvalues",
             main=True,
             undefined=INFEASIBLE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "leading_frequency",
             float,
             "the size of that eigenvalue's imaginary part",
             undefined=INFEASIBLE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "return_time",
             float,
@@ -151,8 +152,7 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             float,
             "fastest initial growth of a small perturbation",
             undefined=INFEASIBLE,
-            nonlinear_undefined=NONE_FOUND,
-        ),
+        ).if_nonlinear(undefined=NONE_FOUND),
         Column(
             "lyapunov_certificate",
             bool,
@@ -160,8 +160,7 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
             "nonlinear rates",
             main=True,
             undefined=NO_SPECIES,
-            nonlinear_undefined=f"{NO_SPECIES}, or nonlinear rates",
-        ),
+        ).if_nonlinear(undefined=f"{NO_SPECIES}, or nonlinear rates"),
         Column(
             "lyapunov_value",
             float,

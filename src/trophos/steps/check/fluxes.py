@@ -22,7 +22,13 @@ from trophos.steps.simulate.rates.nonlinear import (
 )
 
 NAME = "energy_fluxes"
+METABOLISM = 0.71
 FLUX = Column("flux", float, "energy eaten along it per time, in the unit of `metabolism`")
+STEADY_ENOUGH = 0.01  # a growth rate, relative to the sum of the sizes of its terms
+MOVING = (
+    "the community was far from the steady state that energy_fluxes assumes, so the fluxes are of "
+    "one arbitrary moment. Integrate for longer, or leave out what is `unsettled`."
+)
 NO_BIOMASS = (
     f"{NAME} needs densities, but there are none yet; put `integrate` before it, or give `file` a "
     "`species_table` with a column `biomass`"
@@ -39,6 +45,15 @@ def _fits(p: Any, known: sizes.Known) -> None:
         raise InputError(NO_BIOMASS)
     if lineage.web is not None:
         _observed_biomass(lineage.web)
+
+
+def _moving(community: Community) -> bool:
+    from trophos.model.equations.evaluation import evaluated
+
+    if community.density is None:
+        return False
+    now = evaluated(community, community.density)
+    return bool(((np.abs(now.rate) > STEADY_ENOUGH * now.gross) & (now.density > 0)).any())
 
 
 def _observed_biomass(web: FoodWeb) -> Floats:
@@ -66,14 +81,14 @@ def _observed_biomass(web: FoodWeb) -> Floats:
     meanings=consumers.MEANINGS,
     fits=_fits,
     matrix=sizes.every_species,
-    audit=lambda p, seen: counted_doubts(DOUBTS, seen),
+    audit=lambda p, seen: counted_doubts(DOUBTS | {"moving": MOVING}, seen),
     seconds=lambda p, size: 2e-4 + 1e-10 * size**3,
 )
 def energy_fluxes(
     subject: Subject,
     keep: Keep,
     *,
-    metabolism: Positive | list[Positive] = 0.71,
+    metabolism: Positive | list[Positive] | dict[str, Positive] = METABOLISM,
     preference: Literal["biomass", "equal"] = "biomass",
     plant_efficiency: Efficiency = PLANT_EFFICIENCY,
     animal_efficiency: Efficiency = ANIMAL_EFFICIENCY,
@@ -85,7 +100,7 @@ def energy_fluxes(
 
     Args:
         metabolism: the loss per time of a unit of biomass at mass 1; it falls with mass^−0.25. One
-            value, or a list with one for each species
+            value, a list with one for each species, or `{name: value}` for some
         preference: whether a consumer takes its prey in proportion to their biomass, or equally
     """
     web = web_of(subject)
@@ -95,7 +110,9 @@ def energy_fluxes(
     present = subject.density if isinstance(subject, Community) else None
     biomass = _observed_biomass(web) if present is None else present[: web.richness]
     diets = Diets.of(web, plant_efficiency, animal_efficiency)
-    losses = consumers.for_each(web, "metabolism", metabolism, np.ones(web.richness, bool))
+    losses = consumers.for_each(
+        web, "metabolism", metabolism, np.ones(web.richness, bool), METABOLISM
+    )
     flux = np.zeros(web.link_count)
     flux[diets.used] = link_fluxes(diets, biomass, losses, preference == "biomass")
     of_plants = diets.producers[web.resources]
@@ -103,6 +120,6 @@ def energy_fluxes(
         "total_flux": flux.sum(),
         "herbivory": flux[of_plants].sum(),
         "carnivory": flux[~of_plants].sum(),
-        **doubts(NAME, diets),
+        **doubts(NAME, diets, moving=isinstance(subject, Community) and _moving(subject)),
     }
     return Outcome(None, columns, {"links": links_table(web) | {"flux": flux}} if keep else {})

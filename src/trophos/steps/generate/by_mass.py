@@ -89,7 +89,7 @@ def _all_species(p: Any, known: sizes.Known) -> sizes.Known:
     verify=_verify_ranges,
     size=lambda p: p.plants + p.animals,
     leaves=_all_species,
-    passes=lineage.with_masses,
+    passes=lambda p, *both: replace(lineage.with_masses(p, *both), producers=p.plants),
     seconds=lambda p, size: 3e-4 + 1e-8 * size**2,
 )
 def allometric_web(

@@ -19,7 +19,7 @@ from trophos.generators.additions import (
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
-from trophos.steps import sizes, species
+from trophos.steps import lineage, sizes, species
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 from trophos.structure.merging import merged
 from trophos.structure.removals import Feeding, Order, removal_sequence
@@ -57,6 +57,7 @@ def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
     "generate",
     verify=_verify_parasites,
     leaves=_with_more_species,
+    passes=lineage.with_unweighed_species,
     seconds=lambda p, size: 5e-4 + 3e-5 * p.count,
 )
 def add_parasites(

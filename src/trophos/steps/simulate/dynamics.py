@@ -152,6 +152,10 @@ def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
         "threshold": f"a species was lost at the default threshold, {THRESHOLD:g}, which is not "
         "small in that species' units. Lower `threshold`.",
         "short": courses.too_short_text("integrate", p.t_end),
+        "fading": f"some survivors were still declining steadily at t_end = {p.t_end:g}. They "
+        "count in `persistence`, but may be lost in time: try a longer `t_end`.",
+        "unstable": "the community ended `steady` on an unstable equilibrium, which the least "
+        "disturbance would make it leave. Use `attractor`, or integrate again with `perturbation`.",
     }
     return counted_doubts(texts, seen)
 
@@ -244,8 +248,12 @@ def integrate(
     columns |= _measures(course, start[: web.richness], tolerance)
     drawn = initial == "random" or (initial is None and community.density is None)
     columns |= _doubts_about_units(community, course, start, drawn, threshold)
-    if courses.too_short(community, t_end):
-        columns[audit_column("integrate", "short")] = True
+    doubts = {
+        "short": courses.too_short(community, t_end),
+        "fading": courses.fading(course, web.richness, window * t_end),
+        "unstable": course.outcome == "steady" and courses.rests_unstably(after, t_end),
+    }
+    columns |= {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
     tables = series_tables(community, course, keep)
     if "extinctions" in keep:
         tables["extinctions"] = _extinctions(web, course)

@@ -1,5 +1,6 @@
 """Say, a line each, where a valid design is likely not to do what its author wants."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,11 +10,12 @@ from trophos.study.model import Call, Point
 from trophos.study.reading.requests import Request
 
 DAY = 86_400  # seconds
+IN_GRAMS = re.compile(r"\b(g|grams?)\b|_g\b", re.IGNORECASE)
 
 
 def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[str]:
     """Advise on the steps of one point."""
-    yield from timing_advice(calls)
+    yield from unit_advice(calls)
     kept = {table for call in calls for table in call.tables} - {"levels"}
     for place, request in enumerate(chain):
         step = request.step
@@ -25,10 +27,30 @@ def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[st
             yield from _overwritten(step, later.step, kept)
 
 
-def timing_advice(calls: Sequence[Call]) -> Iterator[str]:
+def unit_advice(calls: Sequence[Call]) -> Iterator[str]:
+    """Speak up where the grams and seconds of thermal_rates may have been overlooked."""
+    built_in = [call for call in calls if not call.code]
+    yield from _mass_advice(built_in)
+    yield from _time_advice(built_in)
+
+
+def _mass_advice(calls: Sequence[Call]) -> Iterator[str]:
+    source = ""
+    for call in calls:
+        if call.step in ("file", "body_masses"):
+            found = (re.search(r"Took mass from ('.*?')", note) for note in call.notes)
+            source = next((match[1] for match in found if match), "")
+        if call.step == "thermal_rates" and source and not IN_GRAMS.search(source):
+            yield (
+                f"thermal_rates takes the masses from {source} for grams, and converts nothing. "
+                "If they are in grams, head them `mass (g)`."
+            )
+
+
+def _time_advice(calls: Sequence[Call]) -> Iterator[str]:
     """Speak up where rates count in seconds, and a later step looks at less than a day."""
     in_seconds = False
-    for call in (call for call in calls if not call.code):
+    for call in calls:
         in_seconds = call.nonlinear and (in_seconds or call.step == "thermal_rates")
         in_seconds &= call.step not in ("allometric_rates", "nutrient_rates")
         if in_seconds and (t_end := call.parameters.get("t_end", DAY)) < DAY:

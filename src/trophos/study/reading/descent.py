@@ -18,7 +18,7 @@ def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) ->
     elif step.needs is None:
         after = Lineage(traits=frozenset())
     else:
-        after = replace(before, web=None)
+        after = replace(before, web=None, producers=None)
     if step.needs == "web" or step.gives == "web":
         after = replace(after, nonlinear="", nutrients=0)
     if step.gives != "same":
@@ -32,9 +32,11 @@ def require_fitting_rates(step: Step, p: Any, lineage: Lineage) -> None:
     """Refuse a step that needs linear rates after one that made them nonlinear."""
     if not (step.linear and lineage.nonlinear) or getattr(p, step.linear_unless, None) is not None:
         return
-    mend = f"put it before {lineage.nonlinear}, or leave it out"
+    mend = "put it before saturate" if lineage.nonlinear == "saturate" else "leave it out"
     if step.linear_unless:
-        mend = f"to judge the links alone, give it `{step.linear_unless}: own`, or {mend}"
+        mend = f"to judge the links alone, give it `{step.linear_unless}: own`"
+    elif step.name == "saturate":
+        mend = "leave it out, since they saturate already"
     raise InputError(
         f"{step.name} needs linear rates, but {lineage.nonlinear} has made them nonlinear; {mend}"
     )

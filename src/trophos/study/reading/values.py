@@ -59,7 +59,13 @@ def described(annotation: Any) -> str:
             for bound, words in _BOUNDS.items()
             if hasattr(note, bound)
         ]
-        filled = " that is not empty" * any(hasattr(note, "min_length") for note in arguments[1:])
+        least, most = (
+            next((getattr(note, end) for note in arguments[1:] if hasattr(note, end)), None)
+            for end in ("min_length", "max_length")
+        )
+        filled = (
+            f" of length {least}" if least and least == most else " that is not empty" * bool(least)
+        )
         return " ".join([described(arguments[0]) + filled, " and ".join(bounds)]).strip()
     if origin in (Union, UnionType):
         return ", or ".join(described(option) for option in arguments)

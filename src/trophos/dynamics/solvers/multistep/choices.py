@@ -21,16 +21,18 @@ from trophos.model.equations.layout import Equations
 SAFETY = 1.25  # a step is this much shorter than its error would allow
 MOST_GROWTH, MOST_CUT = 10.0, 0.1  # of the step, at once
 WORTHWHILE = np.array([1.1, 1.4])  # the least growth of the step that each family takes up
+TOLERABLE = np.array([1.0, 1 / SAFETY])  # and the least ratio at which it keeps the step
 UNSETTLED_CUT = 0.3  # of the step, when its corrections do not settle
 SHORT_WAIT = 3  # steps after a choice that changed nothing
 RESTART_AFTER = 4  # failures in a row
 DWELL = 20  # steps in one family, at least
 RETURN_SHARE = 0.7  # of their price: backward steps that gain less than this are given up
-# Backward formulas above this order can keep a weakly damped oscillation alive, at the size of the
-# tolerance and for ever. So a step that will not grow is tried at this order for a while.
+# Formulas above this order can keep a weakly damped oscillation alive for ever, at some hundred
+# tolerances. So where the step does not grow though little moves, this order takes over.
 DAMPING_ORDER = 2
-STALLED = 25  # choices in a row
-DAMPING_CUT, DAMPING_GAIN = 0.25, 8.0  # how far the step may fall for it, and should then rise
+REVIEW = 200  # steps in which the step should double
+LITTLE_MOVEMENT, MOST_MOVEMENT = 1000, 1e-3  # in a step: in tolerances, and in log density
+DAMPING_GAIN = 8.0  # the growth of the step after which higher orders are safe again
 
 
 @inlined
@@ -38,10 +40,10 @@ def restart(equations: Equations, memory: Memory, control: Control, longest: flo
     """Forget all but the present log densities, and start at order 1 with a short step."""
     width = memory.width
     evaluate(equations, memory.history)
-    gross_rates(equations, memory.residual)
+    gross_rates(equations, memory.scratch)
     fastest = 1e-300
     for i in range(equations.size):
-        fastest = max(fastest, memory.residual[i] * equations.alive[i])
+        fastest = max(fastest, memory.scratch[i] * equations.alive[i])
     control.step = min(np.sqrt(control.tolerance) / fastest, longest)
     for block in range(0, width, LANES):
         slope = times(load(equations.state.rate, block), spread(control.step))
@@ -73,6 +75,8 @@ def adapt(memory: Memory, control: Control) -> None:
     control.wait -= 1
     if control.wait > 0:
         return
+    if control.steps - control.reviewed_at >= REVIEW and _start_damping(memory, control):
+        return
     family, order = control.family, control.order
     next_term = norm(memory.correction, 0, memory.width) * derivative_weight(control)
     best, ratio = _best_order(memory, control, next_term)
@@ -80,12 +84,12 @@ def adapt(memory: Memory, control: Control) -> None:
     term = next_term if other_order == order else _term_size(memory, other_order + 1)
     other_ratio = _ratio(control, other, other_order, term)
     needed = control.price if family == ADAMS else 1 / (RETURN_SHARE * control.price)
-    if other_ratio > needed * ratio and control.steps - control.changed_family >= DWELL:
-        control.family, control.changed_family = other, control.steps
-        control.factorised_for = control.damped_until = 0.0
+    free = control.steps - control.changed_family >= DWELL and control.step >= control.damped_until
+    if free and other_ratio > needed * ratio:
+        _change_family(control, other)
         best, ratio = other_order, other_ratio
-    elif min(1 / SAFETY, 1.0) <= ratio < WORTHWHILE[family] and (ratio >= 1 or family == BACKWARD):
-        _carry_on(memory, control)
+    elif TOLERABLE[family] <= ratio < WORTHWHILE[family]:
+        control.wait = SHORT_WAIT
         return
     if best > order:
         _raise_order(memory, control)
@@ -113,18 +117,26 @@ def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int
 
 
 @inlined
-def _carry_on(memory: Memory, control: Control) -> None:
-    """Keep the step, unless it has stalled."""
-    control.wait = SHORT_WAIT
-    control.stalled += 1
-    if control.family == ADAMS or control.stalled < STALLED:
-        return
-    control.stalled, control.damped_until = 0, 0.0
-    if control.order > DAMPING_ORDER:
-        ratio = _ratio(control, BACKWARD, DAMPING_ORDER, _term_size(memory, DAMPING_ORDER + 1))
-        if ratio > DAMPING_CUT:
-            control.order, control.damped_until = DAMPING_ORDER, DAMPING_GAIN * control.step
-            rescale(memory, control, min(ratio, 1.0))
+def _change_family(control: Control, family: int) -> None:
+    control.family, control.changed_family = family, control.steps
+    control.factorised_for = control.damped_until = 0.0
+
+
+@inlined
+def _start_damping(memory: Memory, control: Control) -> bool:
+    """Review the latest steps, and say whether that has changed the formula."""
+    stalled = control.step < 2 * control.reviewed_step
+    control.reviewed_at, control.reviewed_step = control.steps, control.step
+    if _term_size(memory, 1) > min(LITTLE_MOVEMENT * control.tolerance, MOST_MOVEMENT):
+        control.damped_until = 0.0
+        return False
+    if not stalled or control.step < control.damped_until:
+        return False
+    _change_family(control, BACKWARD)
+    control.order = min(control.order, DAMPING_ORDER)
+    control.damped_until = DAMPING_GAIN * control.step
+    rescale(memory, control, UNSETTLED_CUT)
+    return True
 
 
 @inlined

@@ -102,7 +102,7 @@ def error_weight(control: Control) -> float:
 @inlined
 def _correct(equations: Equations, memory: Memory, control: Control, weight: float) -> float:
     """Move the trial towards the growth rates just found, and give the size of the move."""
-    width, residual, damping = memory.width, memory.residual, 1.0
+    width, residual, damping = memory.width, memory.scratch, 1.0
     for block in range(0, width, LANES):
         slope = plus(load(memory.trial, width + block), load(memory.correction, block))
         wanted = times(load(equations.state.rate, block), spread(control.step))
@@ -142,7 +142,7 @@ def _factorise_afresh(
     """Factorise the identity less `factor` times the Jacobian in log densities."""
     size, width, state, matrix = equations.size, equations.width, equations.state, memory.matrix
     own = fill_slopes(equations, memory.logs, matrix)
-    row_sums = memory.residual
+    row_sums = memory.scratch
     for block in range(0, width, LANES):
         store(row_sums, block, spread(0.0))
     for i in range(size):

@@ -22,10 +22,9 @@ from trophos.base.vectors import aligned, exp
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.crossing import first_crossing
 from trophos.dynamics.solvers.multistep.memory import Control, Memory, shift
+from trophos.dynamics.solvers.multistep.turns import NOBODY
 from trophos.dynamics.solvers.series import ORDER, grow, integral, place_of
 from trophos.model.equations.layout import Equations
-
-NOBODY = -1
 
 
 class Watch(NamedTuple):

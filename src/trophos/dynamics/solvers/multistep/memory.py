@@ -21,7 +21,8 @@ CONTROL = np.dtype(
         ("failures", np.int64),  # in a row
         ("steps", np.int64),  # attempts so far
         ("changed_family", np.int64),  # at that count
-        ("stalled", np.int64),  # choices in a row that left the step as it was
+        ("reviewed_at", np.int64),  # the count at which it was last asked if the step has stalled
+        ("reviewed_step", np.float64),
         ("damped_until", np.float64),  # the order stays low until the step is this long
         ("price", np.float64),  # of a backward step, in steps of Adams's formulas
         ("fastest", np.float64),  # an estimate of the fastest rate
@@ -43,7 +44,7 @@ class Memory(NamedTuple):
     logs: Floats  # the log densities being tried
     correction: Floats  # to the predicted slope
     earlier_correction: Floats
-    residual: Floats
+    scratch: Floats
     matrix: Floats
 
 
@@ -87,7 +88,6 @@ def rescale(memory: Memory, control: Control, ratio: float) -> None:
             store(memory.history, at, times(load(memory.history, at), spread(factor)))
     control.step *= ratio
     control.wait = control.order + 1
-    control.stalled = 0
 
 
 @inlined

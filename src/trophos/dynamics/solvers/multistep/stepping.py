@@ -20,7 +20,6 @@ from trophos.dynamics.solvers.endings import (
 from trophos.dynamics.solvers.multistep.choices import adapt, restart, retreat
 from trophos.dynamics.solvers.multistep.corrector import accept, attempt
 from trophos.dynamics.solvers.multistep.events import (
-    NOBODY,
     Watch,
     first_event,
     look_back,
@@ -31,7 +30,7 @@ from trophos.dynamics.solvers.multistep.events import (
 )
 from trophos.dynamics.solvers.multistep.formulas import ROWS
 from trophos.dynamics.solvers.multistep.memory import CONTROL, Control, Memory, new_memory, shift
-from trophos.dynamics.solvers.multistep.turns import NO_TURNS, Turns, record_turns
+from trophos.dynamics.solvers.multistep.turns import NO_TURNS, NOBODY, Turns, record_turns
 from trophos.model.community import Community
 from trophos.model.equations.growth import evaluate, gross_rates
 from trophos.model.equations.layout import ABSENT, Equations, Rates, laid_out, plain_rates
@@ -47,12 +46,12 @@ STEPS_FOR_A_MATRIX = 15  # backward steps that one factorisation tends to serve
 
 
 def advance(
-    community: Community, density: Floats, thresholds: Floats, turns: Turns | None, *orders: Any
-) -> tuple[int, float, Floats, int, float]:
-    """Run `_advance`, whose last arguments are the `orders`."""
+    community: Community, density: Floats, thresholds: Floats, turns: Turns | None, *request: Any
+) -> tuple[int, float, Floats, int, float, Floats]:
+    """Run `_advance`. `request` holds its arguments from `duration` on."""
     controls = np.zeros(1, CONTROL)  # made here, since a kernel would free it while still in use
     recorded = tuple(NO_TURNS if turns is None else turns)  # numba is quicker with a plain tuple
-    return _advance(plain_rates(community), controls, density, thresholds, recorded, *orders)
+    return _advance(plain_rates(community), controls, density, thresholds, recorded, *request)
 
 
 @kernel
@@ -68,11 +67,12 @@ def _advance(
     times: Floats,
     samples: Floats,
     window: Window,
-) -> tuple[int, float, Floats, int, float]:
+) -> tuple[int, float, Floats, int, float, Floats]:
     """Change `density` in place, and fill `samples` at `times`, `window` and `turns`.
 
     Give the ending, the time reached, the time of each extinction (NaN for none), the steps taken,
-    and the largest growth rate that is left, as a share of the sum of the sizes of its terms.
+    the largest growth rate that is left, as a share of the sum of the sizes of its terms, and each
+    population's growth rate.
     """
     equations, memory, watch, died = _set_up(rates, density, thresholds)
     control = controls[0]
@@ -120,8 +120,8 @@ def _advance(
         if blown or later >= duration:
             ending = DIVERGED if blown else FINISHED
             break
-    imbalance = _finish(equations, memory, density)
-    return ending, control.now, died, control.steps, imbalance
+    imbalance, growth = _finish(equations, memory, density)
+    return ending, control.now, died, control.steps, imbalance, growth
 
 
 @kernel
@@ -154,7 +154,7 @@ def _set_up(
 @kernel
 def _ceilings(rates: Rates, density: Floats) -> Floats:
     """Give the densities that count as a blow-up, taking each link for a linear one."""
-    (growth, rows, columns, strengths), links, _ = rates
+    (growth, rows, columns, strengths), links, (supply, _, _, content) = rates
     resources, consumers, attack, _, efficiency, _, _ = links
     rows = np.concatenate((rows, resources, consumers))
     columns = np.concatenate((columns, consumers, resources))
@@ -162,7 +162,12 @@ def _ceilings(rates: Rates, density: Floats) -> Floats:
     for link in range(len(attack)):
         strengths[len(strengths) - len(attack) + link] *= efficiency[link]
     fastest = fastest_rate(growth, rows, columns, strengths, density)
-    return blow_up_densities(growth, rows, columns, strengths, density, fastest)
+    most = 0.0  # that a plant, or whoever eats it, could make of a nutrient's supply
+    for entry in range(len(content)):
+        if content[entry] > 0:
+            most = max(most, supply[entry // len(density)] / content[entry])
+    scales = np.maximum(density, most)
+    return blow_up_densities(growth, rows, columns, strengths, scales, fastest)
 
 
 @inlined
@@ -210,13 +215,14 @@ def _bury(
 
 
 @kernel
-def _finish(equations: Equations, memory: Memory, density: Floats) -> float:
-    """Write the final densities, and give the largest relative growth rate."""
+def _finish(equations: Equations, memory: Memory, density: Floats) -> tuple[float, Floats]:
+    """Write the final densities. Give the largest relative growth rate, and each one's own."""
     evaluate(equations, memory.history)
-    gross, imbalance = memory.residual, 0.0
+    gross, imbalance, growth = memory.scratch, 0.0, np.zeros(len(density))
     gross_rates(equations, gross)
     for i in range(equations.size):
         density[equations.order[i]] = equations.state.density[i]
+        growth[equations.order[i]] = equations.state.rate[i]
         if gross[i] > 0:
             imbalance = max(imbalance, abs(equations.state.rate[i]) / gross[i])
-    return imbalance
+    return imbalance, growth

@@ -93,12 +93,15 @@ def _drawing(name: str, rows: pd.DataFrame, values: pd.Series, where: str, cut: 
             _named_axis(axes, values)
         else:
             numeric_axis(axes, numbers)
+            axes.autoscale_view()
         if axes is grid[-1] or not stacked:
             axes.set_xlabel(axis_label(label))
     seen = {look: colour for look, colour in COLOURS.items() if (rows.look == look).any()}
     dots = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in seen.values()]
     figure.legend(dots, seen, loc="outside upper right", ncols=len(seen))
-    key = f"Replicate 0{where and f', at {plain(where, 100)}'}. An extinct species has no dot."
+    key = f"Replicate 0{where and f', at {plain(where, 100)}'}."
+    key += " Each value is followed from its own start."
+    key += " A species has no dot where it is extinct, or still only rises or only falls."
     key += " Grey extremes may still belong to a transient." * ("undecided" in seen)
     if len(swings) > len(shown):
         key += f" Shown are the {len(shown)} of {len(swings):,} species that vary most."

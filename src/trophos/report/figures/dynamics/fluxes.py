@@ -21,7 +21,7 @@ THINNEST, THICKEST = 0.4, 6.0  # points
 COLOURS = {"out of a producer": GREEN, "out of a consumer": RED}
 
 
-def flux_figure(species: pd.DataFrame, links: pd.DataFrame) -> Figure:
+def flux_figure(species: pd.DataFrame, links: pd.DataFrame, title: str) -> Figure:
     """`links` has the column `flux`, and some are above 0."""
     figure, (left, right) = panels(2, width=5.4, height=4.6)
     place, (first, second) = positions(species, links), link_ends(species, links)
@@ -36,6 +36,7 @@ def flux_figure(species: pd.DataFrame, links: pd.DataFrame) -> Figure:
     if len(species) <= MOST_NAMES:
         name_species(left, species, place)
     level_axes(left)
+    left.set_title(plain(title, 70))
     names = species.name.map(lambda name: shortened(name, 24)).to_numpy()
     largest = np.argsort(-flux, kind="stable")[: min(MOST_RANKED, np.count_nonzero(flux))]
     labels = [plain(f"{names[first[k]]} → {names[second[k]]}", 60) for k in largest]
@@ -43,7 +44,9 @@ def flux_figure(species: pd.DataFrame, links: pd.DataFrame) -> Figure:
     patches = [Patch(color=colour) for colour in COLOURS.values()]
     figure.legend(patches, COLOURS, loc="outside upper right", ncols=len(COLOURS))
     key = "A link's width grows with the square root of its flux. Cannibal links are not drawn."
-    footnote(figure, f"{key} The bars are the largest {len(largest)} of {len(links):,} fluxes.")
+    if len(largest) < len(links):
+        key += f" The bars are the largest {len(largest)} of {len(links):,} fluxes."
+    footnote(figure, key)
     return figure
 
 

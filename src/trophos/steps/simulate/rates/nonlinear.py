@@ -8,12 +8,11 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from trophos.base.types import Efficiency, Floats, NonNegative, Positive
-from trophos.model.community import Community
-from trophos.model.web import FoodWeb
+from trophos.model.community import Community, Subject, web_of
 from trophos.rates import thermal
 from trophos.rates.allometric import Diets, allometric
 from trophos.rates.saturation import saturated
-from trophos.steps import consumers, lineage, masses, sizes
+from trophos.steps import built_in_steps, consumers, lineage, masses, sizes
 from trophos.steps.consumers import EACH, Hill, NonNegativeEach, PositiveEach
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 
@@ -52,7 +51,9 @@ def mass_step(
             recent=(name,),
             meanings=MEANINGS | masses.RICKER,
             fits=fits,
-            leaves=sizes.without_densities,
+            leaves=lambda p, known: (
+                known if known.lineage.rated else sizes.without_densities(p, known)
+            ),
             passes=lineage.made_nonlinear(name, nutrients),
             audit=lambda p, seen: counted_doubts(DOUBTS, seen),
             seconds=lambda p, size: 1e-4 + 1e-6 * size,
@@ -62,16 +63,32 @@ def mass_step(
     return mark
 
 
-def diets_of(name: str, web: FoodWeb, plant_efficiency: float, animal_efficiency: float) -> Diets:
+def diets_of(
+    name: str, subject: Subject, plant_efficiency: float, animal_efficiency: float
+) -> Diets:
+    web = web_of(subject)
     consumers.require_size(name, web.richness)
     masses.masses_of(web, name)
     return Diets.of(web, plant_efficiency, animal_efficiency)
 
 
-def each(diets: Diets, **given: Any) -> dict[str, Floats]:
+def each(step_name: str, diets: Diets, **given: Any) -> dict[str, Floats]:
     """Give each parameter's value for each species."""
-    eating = ~diets.producers
-    return {name: consumers.for_each(diets.web, name, given[name], eating) for name in given}
+    web, eating, parameters = diets.web, ~diets.producers, built_in_steps()[step_name].parameters
+    return {
+        name: consumers.for_each(web, name, value, eating, parameters[name].default)
+        for name, value in given.items()
+    }
+
+
+def carried_on(before: Subject, rated: Community) -> Community:
+    """Keep any densities that the species have, and those of as many nutrients."""
+    if not isinstance(before, Community) or before.density is None:
+        return rated
+    supply = rated.nutrient_supply
+    if len(supply) and len(supply) == len(before.nutrient_supply):
+        return rated.at(before.density)
+    return rated.at(np.append(before.density[: rated.web.richness], supply))
 
 
 def doubts(name: str, diets: Diets, **others: bool) -> Mapping[str, bool]:
@@ -83,7 +100,7 @@ def doubts(name: str, diets: Diets, **others: bool) -> Mapping[str, bool]:
 
 @mass_step("hill", "interference", "half_saturation", "metabolism", "max_feeding")
 def allometric_rates(
-    web: FoodWeb,
+    subject: Subject,
     *,
     hill: Hill = 2.0,
     interference: NonNegativeEach = 0.0,
@@ -103,17 +120,18 @@ def allometric_rates(
 
     Args:
         capacity: each producer's carrying capacity
-        half_saturation: the density of prey at which a consumer feeds at half its most, B₀; one
-            value, or a list with one for each species
+        half_saturation: the density of prey at which a consumer feeds at half its most, B₀; given
+            as `hill` is
         metabolism: that of a consumer as light as the lightest producer; 0.88 suits ectotherm
-            vertebrates. One value, or such a list
+            vertebrates. Given as `hill` is
         producer_metabolism: the share of its growth that a producer loses
         max_feeding: the most that a consumer feeds, in multiples of its metabolism, y; 4 suits
-            ectotherm vertebrates. One value, or such a list
+            ectotherm vertebrates. Given as `hill` is
         feeding: what `max_feeding` caps
     """
-    diets = diets_of("allometric_rates", web, plant_efficiency, animal_efficiency)
+    diets = diets_of("allometric_rates", subject, plant_efficiency, animal_efficiency)
     of_each = each(
+        "allometric_rates",
         diets,
         hill=hill,
         interference=interference,
@@ -129,12 +147,12 @@ def allometric_rates(
         caps_assimilation=feeding == "assimilated",
         **of_each,
     )
-    return Outcome(community, doubts("allometric_rates", diets))
+    return Outcome(carried_on(subject, community), doubts("allometric_rates", diets))
 
 
 @mass_step("hill", "interference", "metabolism")
 def thermal_rates(
-    web: FoodWeb,
+    subject: Subject,
     *,
     temperature: Annotated[float, Ge(-50), Le(100)] = 20.0,
     hill: Hill = 1.2,
@@ -155,13 +173,12 @@ def thermal_rates(
     Args:
         temperature: in degrees Celsius
         capacity: the carrying capacity of a producer of 1 g at 20 °C
-        metabolism: per second, of a consumer of 1 g at 20 °C; one value, or a list with one for
-            each species
+        metabolism: per second, of a consumer of 1 g at 20 °C; given as `hill` is
         producer_metabolism: the same for a producer
         handling_energy: the activation energy of handling time in eV; above 0, warming shortens it
         divide_by_mass: divide feeding by the consumer's mass
     """
-    diets = diets_of("thermal_rates", web, plant_efficiency, animal_efficiency)
+    diets = diets_of("thermal_rates", subject, plant_efficiency, animal_efficiency)
     community = thermal.thermal(
         diets,
         temperature=temperature,
@@ -170,9 +187,9 @@ def thermal_rates(
         competition=competition,
         handling=replace(thermal.HANDLING, energy=handling_energy),
         divide_by_mass=divide_by_mass,
-        **each(diets, hill=hill, interference=interference, metabolism=metabolism),
+        **each("thermal_rates", diets, hill=hill, interference=interference, metabolism=metabolism),
     )
-    return Outcome(community, doubts("thermal_rates", diets))
+    return Outcome(carried_on(subject, community), doubts("thermal_rates", diets))
 
 
 def _fits_saturation(p: Any, known: sizes.Known) -> None:
@@ -202,6 +219,6 @@ def saturate(
     eating = np.bincount(web.consumers[web.feeds], minlength=web.richness) > 0
     return saturated(
         community,
-        consumers.for_each(web, "handling", handling, eating),
+        consumers.for_each(web, "handling", handling, eating, default=0.0),
         consumers.for_each(web, "hill", hill, eating),
     )

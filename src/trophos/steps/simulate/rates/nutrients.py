@@ -8,7 +8,7 @@ from annotated_types import MaxLen, MinLen
 from trophos.base.errors import InputError, counted
 from trophos.base.streams import uniform_for
 from trophos.base.types import Efficiency, Floats, NonNegative, Positive
-from trophos.model.community import Community
+from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.rates.nutrients import Chemostat, Foraging, nutrient_limited, ricker
 from trophos.steps.consumers import Hill, NonNegativeEach, PositiveEach
@@ -17,6 +17,7 @@ from trophos.steps.masses import Exponents
 from trophos.steps.simulate.rates.nonlinear import (
     ANIMAL_EFFICIENCY,
     PLANT_EFFICIENCY,
+    carried_on,
     diets_of,
     doubts,
     each,
@@ -38,12 +39,13 @@ def _nutrient_count(supply: Any, content: Any) -> int:
 
 def _fits(p: Any, known: Known) -> None:
     web = known.lineage.web
+    producers = known.lineage.producers if web is None else int(web.producers.sum())
     for name in TABLES:
         if isinstance(given := getattr(p, name), list):
-            _require_shape(name, given, _nutrient_count(p.supply, p.content), web)
+            _require_shape(name, given, _nutrient_count(p.supply, p.content), producers)
 
 
-def _require_shape(name: str, given: list[Any], nutrients: int, web: FoodWeb | None) -> None:
+def _require_shape(name: str, given: list[Any], nutrients: int, producers: int | None) -> None:
     if len(given) != nutrients:
         raise InputError(
             f"{name} is given for {counted(len(given), 'nutrient')}, but there are {nutrients}; "
@@ -54,7 +56,7 @@ def _require_shape(name: str, given: list[Any], nutrients: int, web: FoodWeb | N
     lengths = {len(row) for row in given}
     if len(lengths) > 1:
         raise InputError(f"{name} has rows of different lengths; give each a value per producer")
-    if web is not None and lengths != {producers := int(web.producers.sum())}:
+    if producers is not None and lengths != {producers}:
         raise InputError(
             f"{name} has rows of {counted(len(given[0]), 'value')}, but the web has "
             f"{counted(producers, 'producer')}; give each row a value for each"
@@ -66,7 +68,7 @@ def _by_plant(name: str, given: Any, nutrients: int, web: FoodWeb) -> Floats:
     shape = nutrients, int(web.producers.sum())
     if not isinstance(given, list):
         return np.full(shape, given)
-    _require_shape(name, given, nutrients, web)
+    _require_shape(name, given, *shape)
     return np.broadcast_to(np.array(given, float).reshape(nutrients, -1), shape)
 
 
@@ -79,7 +81,7 @@ def _by_plant(name: str, given: Any, nutrients: int, web: FoodWeb) -> Floats:
     draws_by_id=True,
 )
 def nutrient_rates(
-    web: FoodWeb,
+    subject: Subject,
     rng: np.random.Generator,
     *,
     hill: Hill = 1.5,
@@ -105,7 +107,7 @@ def nutrient_rates(
     Nutrients start at their supply, never go extinct, and do not count as species.
 
     Args:
-        metabolism: that of a consumer of mass 1; one value, or a list with one for each species
+        metabolism: that of a consumer of mass 1; given as `hill` is
         producer_metabolism: that of a producer of mass 1, whose greatest growth rate is 1
         supply: each nutrient's concentration in the inflow, S; or one value for all
         turnover: the rate at which nutrients are replaced, D
@@ -119,7 +121,8 @@ def nutrient_rates(
         handling: the handling time at masses of 1
         handling_exponents: of the resource's and of the consumer's mass in it
     """
-    diets = diets_of("nutrient_rates", web, plant_efficiency, animal_efficiency)
+    diets = diets_of("nutrient_rates", subject, plant_efficiency, animal_efficiency)
+    web = diets.web
     count = _nutrient_count(supply, content)
     if uptake_half_saturation is None:
         (low, high), plants = HALF_SATURATIONS, web.species_ids[diets.producers]
@@ -136,8 +139,12 @@ def nutrient_rates(
         chemostat,
         Foraging(attack, plant_attack, attack_exponents, handling, handling_exponents, success),
         producer_metabolism=producer_metabolism,
-        **each(diets, hill=hill, interference=interference, metabolism=metabolism),
+        **each(
+            "nutrient_rates", diets, hill=hill, interference=interference, metabolism=metabolism
+        ),
     )
     fed = np.bincount(diets.consumers, success >= HOPELESS, web.richness) > 0
     hopeless = not (fed | diets.producers).all()
-    return Outcome(community, doubts("nutrient_rates", diets, hopeless=hopeless))
+    return Outcome(
+        carried_on(subject, community), doubts("nutrient_rates", diets, hopeless=hopeless)
+    )
