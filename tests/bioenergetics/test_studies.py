@@ -1,12 +1,26 @@
 """Bioenergetic steps in study files: what is refused, what is written and what is drawn."""
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import trophos
 from tests.bioenergetics.models import CHAIN as THREE
 from tests.bioenergetics.models import GRAZING, followed, rated
-from tests.helpers import compute, drawn, page_of, tables, web, write
+from tests.helpers import (
+    assert_valid_or_refused_with_its_line,
+    compute,
+    damaged,
+    drawn,
+    page_of,
+    tables,
+    web,
+    write,
+)
+from trophos.study.design.ranges import stepped_values
 from trophos.study.reading.config import read_config
+from trophos.study.reading.source import located
 
 NICHE = "{niche: {species: 12, connectance: 0.15, require: [fed]}}"
 MADE = f"generate: [{NICHE}, body_masses]"
@@ -260,3 +274,24 @@ def test_cautions_on_a_course_that_has_not_ended_as_it_seems(tmp_path, rates, co
     simulate = f"[{{allometric_rates: {{hill: 1, {rates}}}}}, {{integrate: {{{course}}}}}]"
     about = results(tmp_path, f"{generate}, simulate: {simulate}, check: energy_fluxes").provenance
     assert [caution["topic"] for caution in about["cautions"]] == topics
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 50)] * 2), min_size=1, max_size=5), st.integers(2, 9))
+def test_a_range_of_lists_steps_each_entry(ends, steps):
+    first, last = np.array(ends).T.tolist()
+    written = located({"from": first, "to": last, "steps": steps}, "f.yaml")
+    values = [[entry.value for entry in row] for row in stepped_values(written, whole=False)]
+    assert np.array(values) == pytest.approx(np.linspace(first, last, steps))
+
+
+RANGED = """studies:
+  s:
+    generate: [{allometric_web: {plants: 1, animals: 1, animal_masses: [2, 3]}}]
+    simulate: {nutrient_rates: {content: [[1], [2]], metabolism: {1: 0.5}}}
+    sweep: {hill: {from: [1, 1], to: [1, 2], steps: 3, scale: log}}
+"""
+
+
+@given(damaged(RANGED))
+def test_a_damaged_study_is_valid_or_refused_with_its_line(text):
+    assert_valid_or_refused_with_its_line(text)
