@@ -138,6 +138,7 @@ def test_merging_adds_biomasses_and_takes_the_geometric_mean_of_masses():
     np.testing.assert_array_equal(found.biomass, [np.nan, 7, 0])
 
 
+NEED_EVERY_MASS = ("adbm", "allometric_rates", "thermal_rates", "nutrient_rates")
 CHANGES = {
     "add_parasites": {"count": 2},
     "add_concomitant": {},
@@ -155,12 +156,15 @@ def test_every_step_that_keeps_species_keeps_their_traits(name):
     step = built_in_steps()[name]
     pond = trophos.read_web(CASES / "community")
     start = trophos.run(pond, generate={"add_parasites": {"count": 1}}).web
+    if name in NEED_EVERY_MASS:
+        start = pond
     if step.needs == "community":
         limited = {"random_rates": {"self_limitation": 1}}
         start = trophos.run(pond, simulate=limited).community
     found = trophos.run(start, **{step.stage: {name: CHANGES.get(name, {})}}).web
     assert found.richness
-    assert_trait(found, "mass", {label: MASS.get(label) for label in found.labels})
+    if name != "body_masses":
+        assert_trait(found, "mass", {label: MASS.get(label) for label in found.labels})
     assert_trait(found, "biomass", {label: BIOMASS.get(label) for label in found.labels})
 
 

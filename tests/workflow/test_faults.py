@@ -98,6 +98,7 @@ def assert_recovers(folder, expected):
     assert {path: path.stat().st_mtime_ns for path in shards} == shards
 
 
+@pytest.mark.extended
 def test_two_runs_and_then_a_kill(folder, expected):
     (folder / "wait").touch()
     with started(folder) as first:

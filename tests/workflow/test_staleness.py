@@ -28,6 +28,7 @@ def richness(folder):
     return trophos.load(folder / "results/no").runs.richness.tolist()
 
 
+@pytest.mark.extended
 def test_one_file_from_start_to_copied_results(tmp_path):
     first = tmp_path / "mes données (1)"
     write(first / "study.yaml", STUDY.format("1e-1"))

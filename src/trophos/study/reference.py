@@ -162,7 +162,8 @@ def _design_schemas() -> dict[str, Any]:
     ends = {"from": {"type": "number"}, "to": {"type": "number"}}
     scale = {"scale": {"enum": ["linear", "log"]}}
     span = _object(ends | scale) | {"required": list(ends)}
-    stepped = _object(ends | scale | {"steps": {"type": "integer"}})
+    numbers = {"type": ["number", "array"], "items": {"type": "number"}}
+    stepped = _object(dict.fromkeys(ends, numbers) | scale | {"steps": {"type": "integer"}})
     stepped["required"] = [*ends, "steps"]
     values = {"anyOf": [{"type": "array", "minItems": 1}, stepped, {"type": "string"}]}
     sample = {
