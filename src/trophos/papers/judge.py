@@ -22,7 +22,7 @@ CLAIMS = pa.schema(
 
 
 def claims_of(paper: str) -> tuple[Claim, ...]:
-    return tuple(import_module(f"trophos.papers.{paper}_claims").CLAIMS)
+    return tuple(import_module(f"trophos.papers.{paper}.claims").CLAIMS)
 
 
 def reproduce(root: Path, papers: Sequence[str]) -> list[PaperSection]:
@@ -34,7 +34,7 @@ def reproduce(root: Path, papers: Sequence[str]) -> list[PaperSection]:
         made_from |= {name: study.provenance for name, study in studies.items()}
         try:
             claims = [{"paper": paper} | judge(claim, studies) for claim in claims_of(paper)]
-            figures = import_module(f"trophos.papers.{paper}_figures").figures(studies)
+            figures = import_module(f"trophos.papers.{paper}.figures").figures(studies)
             save_figures(figures, root / "papers" / paper)
         except (KeyError, AttributeError, NameError) as error:
             raise InputError(

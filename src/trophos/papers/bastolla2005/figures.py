@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 from matplotlib.axes import Axes
 
-from trophos.papers.bastolla2005_claims import FIELD, setting
+from trophos.papers.bastolla2005.claims import FIELD, setting
 from trophos.papers.claim import Studies, runs
 from trophos.papers.drawing import curve, means, titled, web_name
 from trophos.report.figures.style import (

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from trophos.papers.claim import Studies, runs
 from trophos.papers.drawing import curve, titled, web_name
-from trophos.papers.palamara2011_claims import SPECIES
+from trophos.papers.palamara2011.claims import SPECIES
 from trophos.report.figures.style import (
     BLACK,
     BLUE,

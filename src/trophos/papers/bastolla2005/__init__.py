@@ -1,0 +1,1 @@
+"""Bastolla, Lässig, Manrubia and Valleriani 2005: immigration and speciation."""

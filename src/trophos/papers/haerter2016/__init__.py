@@ -1,0 +1,1 @@
+"""Haerter, Mitarai and Sneppen 2016: assembly rules."""

@@ -1,0 +1,1 @@
+"""Haerter, Mitarai and Sneppen 2017: construction of stable webs."""

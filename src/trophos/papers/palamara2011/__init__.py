@@ -1,0 +1,1 @@
+"""Palamara, Zlatić, Scala and Caldarelli 2011: overlap graphs."""
