@@ -13,6 +13,7 @@ MODELS = [
     "nested_hierarchy",
     "generalized_niche",
     "multi_interval_niche",
+    "multi_dimensional_niche",
     "preferential_preying",
 ]
 

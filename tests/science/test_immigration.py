@@ -28,6 +28,9 @@ def run(keep=(), replicate=0, **options):
         {"interval": 0.05, "p_copy": 0.3, "p_new": 0.7, "mutation_floor": 0.0},
         {"noise": 0.3, "interval": 0.3, "supply": 200.0, "p_new": 0.6},
         {"supply": 4.0},
+        {"within_levels": True, "p_new": 0.9, "competition": 0.7},
+        {"other_partner": True, "p_new": 0.7, "resources": 2},
+        {"other_partner": True, "within_levels": True, "p_new": 0.6, "p_delete": 0.0},
     ],
 )
 def test_histories_agree_with_the_twin(changes):

@@ -143,7 +143,7 @@ def test_weak_link_table(efficiency, between, shares):
         verdicts = []
         for _ in range(200):
             tree = assemble_tree(rng, efficiency=efficiency, min_decay=0.02)
-            linked = step("weak_links")(tree, rng, strength=strength, between=between)
+            linked = step("weak_links")(tree, rng, strength=strength, between=between).subject
             verdicts.append(step("stability")(linked).columns.get("stability"))
         assert_share([v is not None for v in verdicts], feasible, 150)
         assert_share([v in ("stable", "neutral") for v in verdicts], sustainable, 150)

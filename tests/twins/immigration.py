@@ -47,22 +47,26 @@ def arrive(draws, m, order, links, daughter):
             if links[pair] <= 0:
                 del links[pair]
         elif (other == mother and fate < m.p_new) or (old and fate >= m.p_copy + m.p_delete):
-            pair = (
-                (above[int(pick * len(above))], daughter)
-                if upward
-                else (daughter, below[int(pick * len(below))])
-            )
-            links.setdefault(pair, m.max_strength * strength)
+            pool = above if upward else below
+            if m.other_partner and other != mother:
+                pool = [species for species in pool if species != other]
+            if pool:
+                partner = pool[int(pick * len(pool))]
+                pair = (partner, daughter) if upward else (daughter, partner)
+                links.setdefault(pair, m.max_strength * strength)
     order.insert(place + 1, daughter)
 
 
 def equations(m, order, links):
     prey = {i: {j for j in order if (i, j) in links} for i in order}
+    level = {}
+    for i in order:
+        level[i] = 0 if i < 0 else 1 + min((level[j] for j in prey[i]), default=np.inf)
     matrix = -np.eye(len(order))
     for a, i in enumerate(order):
         for b, j in enumerate(order):
             matrix[a, b] += m.efficiency * links.get((i, j), 0) - links.get((j, i), 0)
-            if i != j and prey[i] & prey[j]:
+            if i != j and prey[i] & prey[j] and (level[i] == level[j] or not m.within_levels):
                 overlap = len(prey[i] & prey[j]) / np.sqrt(len(prey[i]) * len(prey[j]))
                 matrix[a, b] -= m.competition * overlap
     return np.array([m.supply if i < 0 else -m.decay for i in order]), matrix

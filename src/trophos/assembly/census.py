@@ -1,13 +1,14 @@
 """What is measured on an island in its stationary state. Memory does not grow with the run."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import scipy
 
-from trophos.assembly.immigration import Island, Model, island_levels, overlaps
-from trophos.base.types import Floats, Table
+from trophos.assembly.immigration import Island, Model, equations, island_levels, overlaps
+from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.structure.overlap import BINS, overlap_bins, overlap_table
 
 BATCHES = 20
@@ -48,16 +49,23 @@ class Census:
             size, mean = here.sum(), productivity[here].mean()
             if size < 2 or mean <= 0:
                 continue
-            relative = productivity[here] / mean
             rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
-            allowed = coexistence_bound(
-                size, rho, m.threshold / density[here].mean(), mean * m.interval
-            )
-            self.sums.update({"bounded": int((1 - relative <= allowed).sum()), "judged": int(size)})
+            self._judge("raw", productivity[here], rho, density[here])
             if number == 1:
+                relative = productivity[here] / mean
                 sums |= {"variance": relative.var(ddof=1), "variances": 1}
                 self.productivities += np.histogram(relative.clip(0, 2), PRODUCTIVITY_EDGES)[0]
         self.sums.update(sums)
+        for here, growth, rho in effective_levels(island, m, level):
+            if growth.mean() > 0:
+                self._judge("effective", growth, rho, density[here])
+
+    def _judge(self, form: str, productivity: Floats, overlap: float, density: Floats) -> None:
+        """Count the species of one level that meet a form of Eq. 4."""
+        m, size, mean = self.model, len(density), productivity.mean()
+        allowed = coexistence_bound(size, overlap, m.threshold / density.mean(), mean * m.interval)
+        self.sums[f"{form} met"] += int((1 - productivity / mean <= allowed).sum())
+        self.sums[f"{form} judged"] += size
 
     def columns(self) -> dict[str, Any]:
         def ratio(top: float, bottom: float) -> float | None:
@@ -71,7 +79,8 @@ class Census:
             "productivity_variance": ratio(sums["variance"], sums["variances"]),
             "stationary_overlap": ratio(sums["overlap"], pairs),
             "stationary_zero_overlap": ratio(self.overlaps[0], pairs),
-            "within_bound_fraction": ratio(sums["bounded"], sums["judged"]),
+            "within_bound_fraction": ratio(sums["raw met"], sums["raw judged"]),
+            "effective_bound_fraction": ratio(sums["effective met"], sums["effective judged"]),
         }
         return columns | (
             stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {}
@@ -86,6 +95,39 @@ class Census:
             "overlaps": overlap_table(self.overlaps),
             "productivity": {"productivity": centres, "sightings": self.productivities},
         }
+
+
+def effective_levels(
+    island: Island, model: Model, level: Ints
+) -> Iterator[tuple[Bools, Floats, float]]:
+    """Yield each level's species, their effective rescaled growth rates, and their mean overlap.
+
+    All other populations are eliminated. That Schur complement is the inverse of the level's
+    block of the whole inverse. Lone species are passed over, as are levels where it does not exist
+    or leaves a species without self-damping.
+    """
+    growth, rows, columns, strengths = equations(island.attack, model)
+    matrix = np.zeros((len(growth), len(growth)))
+    matrix[rows, columns] = -strengths
+    if (inverse := _inverse(matrix)) is None:
+        return
+    rest = inverse @ growth
+    for number in range(1, level.max() + 1):
+        here = level == number
+        if (size := int(here.sum())) < 2:
+            continue
+        competition = _inverse(inverse[here][:, here])
+        if competition is not None and (damping := competition.diagonal()).min() > 0:
+            scale = damping**-0.5
+            overlap = (scale @ competition @ scale - size) / (size * (size - 1))
+            yield here, scale * (competition @ rest[here]), float(overlap)
+
+
+def _inverse(matrix: Floats) -> Floats | None:
+    try:
+        return np.asarray(np.linalg.inv(matrix), float)
+    except np.linalg.LinAlgError:
+        return None
 
 
 def coexistence_bound(richness: int, overlap: float, rarity: float, arrivals: float) -> float:

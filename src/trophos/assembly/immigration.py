@@ -39,6 +39,8 @@ class Model:
     noise: float
     noise_time: float
     tolerance: float
+    within_levels: bool = False  # whether only species of one level compete
+    other_partner: bool = False  # whether a redirected link must change its partner
 
 
 class Island(NamedTuple):
@@ -77,7 +79,7 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
     draws = rng.random((size, 3))
     chances = m.p_copy, m.p_delete, m.p_new, m.max_strength, m.mutation, m.mutation_floor
     attack, density, ids, mother = _arrival(
-        *island, m.resources, draws, *chances, m.founder * m.threshold, number
+        *island, m.resources, draws, *chances, m.other_partner, m.founder * m.threshold, number
     )
     thresholds, died = np.full(size, m.threshold), np.full(size, np.nan)
     thresholds[: m.resources] = 0
@@ -112,7 +114,8 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
 def equations(attack: Floats, model: Model) -> tuple[Floats, Ints, Ints, Floats]:
     """Give the growth rates and the interaction entries of Eq. 1."""
     m = model
-    return _equations(attack, m.resources, m.supply, m.decay, m.efficiency, m.competition)
+    rates = m.supply, m.decay, m.efficiency, m.competition
+    return _equations(attack, m.resources, *rates, m.within_levels)
 
 
 def as_community(island: Island, model: Model) -> Community:
@@ -179,18 +182,29 @@ def _equations(
     decay: float,
     efficiency: float,
     competition: float,
+    within_levels: bool,
 ) -> tuple[Floats, Ints, Ints, Floats]:
-    size, shared = len(attack), overlaps(attack)
-    growth = np.full(size, -decay)
-    growth[:resources] = supply
-    rows, columns = np.empty(size * size, np.int64), np.empty(size * size, np.int64)
-    strengths, count = np.empty(size * size), 0
+    size, matrix = len(attack), overlaps(attack)  # each overlap gives way to its entry
+    level = island_levels(attack, resources) if within_levels else np.zeros(size, np.int64)
+    count = size
+    for i in range(size):
+        matrix[i, i] = -1.0
+        for j in range(i):
+            if attack[i, j] or matrix[i, j]:
+                rivalry = competition * matrix[i, j] * (level[i] == level[j])
+                matrix[i, j] = gain = efficiency * attack[i, j] - rivalry
+                matrix[j, i] = loss = -attack[i, j] - rivalry
+                count += (gain != 0) + (loss != 0)
+    rows, columns, strengths = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count)
+    count = 0
     for i in range(size):
         for j in range(size):
-            value = efficiency * attack[i, j] - attack[j, i] - competition * shared[i, j] - (i == j)
-            rows[count], columns[count], strengths[count] = i, j, value
-            count += value != 0
-    return growth, rows[:count], columns[:count], strengths[:count]
+            if matrix[i, j]:
+                rows[count], columns[count], strengths[count] = i, j, matrix[i, j]
+                count += 1
+    growth = np.full(size, -decay)
+    growth[:resources] = supply
+    return growth, rows, columns, strengths
 
 
 @kernel
@@ -206,6 +220,7 @@ def _arrival(
     max_strength: float,
     mutation: float,
     mutation_floor: float,
+    other_partner: bool,
     founder: float,
     number: int,
 ) -> tuple[Floats, Floats, Ints, int]:
@@ -235,8 +250,11 @@ def _arrival(
                 )
                 links[j] = max((old + change) / (1 + mutation), 0.0)
             elif fate < p_new if j == mother else old > 0 and fate >= p_copy + p_delete:
-                partner = prey + int(pick * predators) if upward else int(pick * prey)
-                if links[partner] == 0:
+                first, choices = (prey, predators) if upward else (0, prey)
+                shunned = other_partner and j != mother
+                partner = first + int(pick * (choices - shunned))
+                partner += shunned and partner >= j
+                if choices > shunned and links[partner] == 0:
                     links[partner] = max_strength * strength
     new = mother + 1
     grown, densities, numbers = (

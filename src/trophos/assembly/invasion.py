@@ -75,7 +75,7 @@ def invasions(rng: np.random.Generator, rules: Rules, events: int) -> Iterator[I
 
 def _rated(web: FoodWeb, decay: Floats, rules: Rules) -> Community:
     options = {"efficiency": rules.efficiency, "self_limitation": rules.self_limitation}
-    return rated(web, np.ones(web.link_count), decay, nutrients="shared", **options)
+    return rated(web, np.ones(web.link_count), decay, nutrient_overlap=1, **options)
 
 
 def _settle(invaded: Community, start: Floats, rules: Rules) -> tuple[Floats, bool, bool]:

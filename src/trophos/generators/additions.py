@@ -1,4 +1,4 @@
-"""Add parasites, omnivory and concomitant links to a web (Haerter et al. 2016)."""
+"""Add parasites, generalists, omnivory and concomitant links to a web (Haerter et al. 2016)."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -6,13 +6,14 @@ from typing import Any, Literal
 import numpy as np
 
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.types import Ints
+from trophos.base.types import Bools, Ints
 from trophos.model.web import FEEDING, ONE_WAY, TWO_WAY, FoodWeb
 from trophos.structure.levels import rounded, trophic_levels
 
 Hosts = Literal["any", "same_level", "upper"]
 UPPER_LEVEL = 3
 PARASITE_NAME = "added parasite {}"
+GENERALIST_NAME = "added generalist {}"
 
 
 def with_parasites(
@@ -38,20 +39,37 @@ def with_parasites(
             rng.choice(pool, n, replace=False) for pool, n in zip(choices, shares, strict=True)
         ]
         consumers.append(size + np.repeat(np.arange(len(choices)), shares))
+    parasite = np.append(was_parasite, np.ones(count, bool))
+    grown = _with_newcomers(web, count, PARASITE_NAME, parasite)
+    return grown.with_links(np.concatenate(resources), np.concatenate(consumers))
+
+
+def with_generalists(web: FoodWeb, count: int) -> FoodWeb:
+    """Add consumers that each eat every species of the web, but not one another."""
+    size = web.richness
+    if count and not size:
+        raise ReplicateFailed("the web has no species for a generalist to eat")
+    parasite = None if web.parasite is None else np.append(web.parasite, np.zeros(count, bool))
+    grown = _with_newcomers(web, count, GENERALIST_NAME, parasite)
+    newcomers = size + np.arange(count)
+    return grown.with_links(np.tile(np.arange(size), count), np.repeat(newcomers, size))
+
+
+def _with_newcomers(web: FoodWeb, count: int, name: str, parasite: Bools | None) -> FoodWeb:
+    """Add species without links or known traits. They take the ids after the highest."""
     ids = web.species_ids.max(initial=-1) + 1 + np.arange(count)
     unknown = np.full(count, np.nan)
-    traits: dict[str, Any] = {name: np.append(v, unknown) for name, v in web.traits.items()}
-    grown = replace(
+    traits: dict[str, Any] = {trait: np.append(v, unknown) for trait, v in web.traits.items()}
+    return replace(
         web,
-        richness=size + count,
-        names=web.names and (*web.names, *map(PARASITE_NAME.format, ids)),
+        richness=web.richness + count,
+        names=web.names and (*web.names, *map(name.format, ids)),
         ids=np.append(web.species_ids, ids),
-        parasite=np.append(was_parasite, np.ones(count, bool)),
+        parasite=parasite,
         stated_levels=None,
         stated_basal=None,
         **traits,
     )
-    return grown.with_links(np.concatenate(resources), np.concatenate(consumers))
 
 
 def _share_out(rng: np.random.Generator, links: int, room: Ints) -> Ints:

@@ -1,12 +1,13 @@
 """Put consumer-resource rates on a web (Haerter et al. 2016, Eqs 1 and 2)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import scipy
 
 from trophos.base.errors import ReplicateFailed, counted
-from trophos.base.types import Floats, Ints, Nutrients
+from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.equilibrium import equilibrium, feasible_equilibrium
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, require_dense, unchecked
@@ -23,29 +24,30 @@ def rated(
     strength: Floats,
     decay: Floats,
     *,
-    efficiency: float,
-    nutrients: Nutrients,
+    efficiency: float | Floats,
+    nutrient_overlap: float,
     self_limitation: float = 0.0,
 ) -> Community:
     """Build the equations from each link's strength and each species' decay rate.
 
-    Producers grow at rate 1 towards a capacity of 1, alone or together. Cannibalism acts as
-    self-limitation, and a one-way link only harms its resource.
+    Producers grow at rate 1 towards a capacity of 1, and each uses `nutrient_overlap` of the
+    others' nutrient. Cannibalism acts as self-limitation, and a one-way link only harms its
+    resource. There is one `efficiency` for all links, or one for each.
     """
     size, everyone = web.richness, np.arange(web.richness)
     feeds, basal = web.feeds, web.producers
     limited = rivals = producers = np.flatnonzero(basal)
-    if nutrients == "shared":
+    if nutrient_overlap:
         require_dense(len(producers), "a nutrient that all producers share")
         limited, rivals = np.repeat(producers, len(producers)), np.tile(producers, len(producers))
     entries = _summed(
         size,
         (web.resources, web.consumers, -strength),
-        (web.consumers[feeds], web.resources[feeds], efficiency * strength[feeds]),
-        (limited, rivals, np.full(len(limited), -1.0)),
+        (web.consumers[feeds], web.resources[feeds], (efficiency * strength)[feeds]),
+        (limited, rivals, np.where(limited == rivals, -1.0, -nutrient_overlap)),
         (everyone, everyone, np.full(size, -self_limitation)),
     )
-    nutrient = np.where(basal & (nutrients == "shared"), 0, -1)
+    nutrient = np.where(basal & (nutrient_overlap == 1), 0, -1)
     return unchecked(
         Community, web=web, growth=basal - decay, decay=decay, nutrient=nutrient, **entries
     )
@@ -64,7 +66,12 @@ def _summed(size: int, *parts: tuple[Ints, Ints, Floats]) -> dict[str, np.ndarra
 
 
 def sustainable(
-    web: FoodWeb, rng: np.random.Generator, *, efficiency: float, nutrients: Nutrients
+    web: FoodWeb,
+    rng: np.random.Generator,
+    *,
+    efficiency: float,
+    nutrient_overlap: float,
+    equal_strengths: bool,
 ) -> tuple[Community, float]:
     """Construct rates under which every species coexists; give them and their smallest margin.
 
@@ -73,17 +80,17 @@ def sustainable(
     """
     if not web.richness:
         raise ReplicateFailed("the web has no species")
-    if lack := lack_of_niches(web, nutrients=nutrients):
+    if lack := lack_of_niches(web, nutrients="shared" if nutrient_overlap == 1 else "own"):
         raise ReplicateFailed(f"no rates can sustain this web: its lack of niches is {lack}")
     depth = Feeding.of(web).depth
     if unfed := int((depth < 0).sum()):
         raise ReplicateFailed(f"no rates can sustain {counted(unfed, 'species')} unfed from below")
     downward = depth[web.consumers] < depth[web.resources]
     best: tuple[Community, float] | None = None
-    for weakening in WEAKENINGS:
-        strength = rng.uniform(0.5, 1.5, web.link_count) * np.where(downward, weakening, 1)
+    no_decay = np.zeros(web.richness)
+    for strength in [np.ones(web.link_count)] if equal_strengths else _strengths(rng, downward):
         free = rated(
-            web, strength, np.zeros(web.richness), efficiency=efficiency, nutrients=nutrients
+            web, strength, no_decay, efficiency=efficiency, nutrient_overlap=nutrient_overlap
         )
         decay, margin = _widest_margin(free)
         if margin > max(LEAST_MARGIN, 2 * best[1] if best else 0):
@@ -92,14 +99,31 @@ def sustainable(
                 best = community.at(density), margin
         if best and best[1] > AMPLE_MARGIN:
             break
-    if best is None and efficiency == 1 and equilibrium(free) is None:
-        raise ReplicateFailed(
+    if best is None:
+        raise ReplicateFailed(_why_unsustained(free, efficiency, equal_strengths))
+    return best
+
+
+def _strengths(rng: np.random.Generator, downward: Bools) -> Iterator[Floats]:
+    for weakening in WEAKENINGS:
+        yield rng.uniform(0.5, 1.5, len(downward)) * np.where(downward, weakening, 1)
+
+
+def _why_unsustained(free: Community, efficiency: float, equal_strengths: bool) -> str:
+    singular = equilibrium(free) is None
+    if equal_strengths and singular:
+        return (
+            "with equal strengths there is no unique equilibrium, as where two species have the "
+            "same prey and predators; leave out equal_strengths"
+        )
+    if equal_strengths:
+        return "with equal strengths no decay rates were found; leave out equal_strengths"
+    if singular and efficiency == 1:
+        return (
             "at efficiency 1, gains and losses cancel round a loop that the pairing needs; lower "
             "the efficiency"
         )
-    if best is None:
-        raise ReplicateFailed("rates exist in principle, but none were found that rounding spares")
-    return best
+    return "rates exist in principle, but none were found that rounding spares"
 
 
 def _widest_margin(free: Community) -> tuple[Floats, float]:
@@ -124,6 +148,7 @@ def with_weak_links(
     strength: float,
     adjacent: bool,
     efficiency: float | None,
+    keep_equilibrium: bool,
 ) -> Community:
     """Let each species eat those below it that it does not yet. Levels stay as they were."""
     web, size = community.web, len(community.growth)
@@ -149,7 +174,18 @@ def with_weak_links(
         web.with_links(resources, consumers), weights=np.append(losses, weak), stated_levels=levels
     )
     changed = unchecked(Community, **vars(community) | entries | {"web": grown})
-    before, after = feasible_equilibrium(community), feasible_equilibrium(changed)
+    before = feasible_equilibrium(community)
+    if keep_equilibrium:
+        if before is None:
+            raise ReplicateFailed("there is no feasible equilibrium to keep")
+        return _with_gains_spent(changed, (changed.interactions - matrix) @ before)
+    after = feasible_equilibrium(changed)
     if before is None or after is None or community.density is None:
         return changed
     return changed.at(after) if np.allclose(community.density, before, atol=0) else changed
+
+
+def _with_gains_spent(community: Community, gains: Floats) -> Community:
+    """Raise each decay rate by what its species gains."""
+    decay = None if community.decay is None else community.decay + gains
+    return replace(community, growth=community.growth - gains, decay=decay)

@@ -14,13 +14,23 @@ _MODULES = {
         "rates.nonlinear",
         "rates.nutrients",
         "dynamics",
+        "overlap",
         "perturbation",
         "sequence",
         "invasion",
         "immigration",
         "theory",
     ),
-    "check": ("rules", "equilibria", "attractor", "knockouts", "fluxes", "structure"),
+    "check": (
+        "rules",
+        "rank",
+        "equilibria",
+        "attractor",
+        "knockouts",
+        "fluxes",
+        "structure",
+        "overlap",
+    ),
 }
 
 

@@ -56,8 +56,9 @@ class Step:
     `fits(p, known)` refuses parameters that cannot suit the web, such as a name that is not in it.
     `passes` says what becomes of the web's traits and of the kind of its rates; see `lineage.py`.
 
-    A step that is `linear` is refused after nonlinear rates, unless it is given the parameter
-    `linear_unless`. After such rates, `nonlinear_seconds` takes the place of `seconds`.
+    A step that is `linear` is refused after nonlinear rates, unless it is given a parameter of
+    `linear_unless`, which holds the advice for each. After such rates, `nonlinear_seconds` takes
+    the place of `seconds`.
 
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
     `seen` holds their values of each column that the step named by `audit_column`.
@@ -90,7 +91,7 @@ class Step:
     leaves: Callable[[Any, Known], Known] | None = None
     passes: Passes | None = None
     linear: bool = False
-    linear_unless: str = ""
+    linear_unless: Mapping[str, str] = field(default_factory=dict)
     nonlinear_seconds: Callable[[Any, float], float] | None = None
     matrix: Callable[[Any, Known], int] | None = None
     audit: Callable[[Any, Mapping[str, Floats]], dict[str, str]] | None = None

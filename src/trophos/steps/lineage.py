@@ -15,6 +15,7 @@ class Lineage:
     made_masses: bool = False  # so that any masses of `web` no longer count
     producers: int | None = None  # where only their number is known
     rated: bool = False
+    rated_by: str = ""  # the built-in step that its rates come from, if that is known
     nonlinear: str = ""  # what made its rates so, if they are
     nutrients: int = 0  # that are populations
 

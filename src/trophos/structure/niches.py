@@ -1,8 +1,9 @@
 """The assembly rules of Haerter et al. 2016: the non-overlapping pairing and what it leaves out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from trophos.model.graph import component_labels, grouped
 from trophos.model.web import ONE_WAY, FoodWeb
 from trophos.structure.matching import complete_matching, exposed_rows
 
+ResponseKind = Literal["linear", "saturating"]
+
 
 class Pattern(NamedTuple):
     """Row i's growth depends on `columns[starts[i]:starts[i + 1]]`.
@@ -24,6 +27,16 @@ class Pattern(NamedTuple):
 
     starts: Ints
     columns: Ints
+
+    @property
+    def rows(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def with_entries(self, rows: Ints, columns: Ints) -> "Pattern":
+        size = len(self.starts) - 1
+        codes = np.union1d(self.rows * size + self.columns, rows * size + columns)
+        return Pattern(*grouped(size, codes // size, codes % size))
 
 
 @dataclass(frozen=True)
@@ -88,7 +101,7 @@ class Pairing:
     def bottlenecks(self) -> list[Bottleneck]:
         """Split the surplus into independent proofs, the smallest first."""
         size = len(self.partner)
-        rows = np.repeat(np.arange(size), np.diff(self.pattern.starts))
+        rows = self.pattern.rows
         inside = self.exposed[rows]
         columns = self.pattern.columns[inside]
         label = component_labels(2 * size, rows[inside], columns + size)
@@ -101,22 +114,53 @@ class Pairing:
         return sorted(proofs, key=lambda proof: len(proof.members))
 
     def _entries(self) -> set[tuple[int, int]]:
-        rows = np.repeat(np.arange(len(self.partner)), np.diff(self.pattern.starts))
-        return set(zip(rows.tolist(), self.pattern.columns.tolist(), strict=True))
+        return set(zip(self.pattern.rows.tolist(), self.pattern.columns.tolist(), strict=True))
 
 
-def interaction_pattern(subject: Subject, nutrients: Nutrients | None = None) -> Pattern:
+def interaction_pattern(
+    subject: Subject, nutrients: Nutrients | None = None, response: ResponseKind = "linear"
+) -> Pattern:
     """Say which densities each growth rate depends on.
 
     By default a community's own interactions are used, and in a web without rates each basal
-    species has a nutrient of its own.
+    species has a nutrient of its own. Under a saturating response, an eaten species' growth rate
+    also depends on its own density.
     """
-    if nutrients is None and isinstance(subject, Community):
-        if not subject.linear:
+    rates = subject if nutrients is None and isinstance(subject, Community) else None
+    if response == "linear":
+        if rates is not None and not rates.linear:
             raise InputError(
                 "the assembly rules are for linear rates, but these are nonlinear; to judge the "
                 "links alone, pass the community's `web`"
             )
+        return _linear_pattern(subject, nutrients)
+    if response != "saturating":
+        raise InputError(unknown("value of response", response, get_args(ResponseKind)))
+    web = web_of(subject)
+    eaten = web.resources[web.feeds]
+    pattern = _linear_pattern(subject, nutrients).with_entries(eaten, eaten)
+    for rows, columns in () if rates is None else _nonlinear_entries(rates):
+        pattern = pattern.with_entries(rows, columns)
+    return pattern
+
+
+def _nonlinear_entries(community: Community) -> Iterator[tuple[Ints, Ints]]:
+    """Yield the dependences that a community's matrix A leaves out."""
+    if (links := community.response) is not None:
+        yield links.resources, links.consumers
+        yield links.consumers, links.resources
+        interfering = links.consumers[links.interference[links.consumers] > 0]
+        yield interfering, interfering
+    if (pools := community.pools) is not None:
+        size = len(community.growth)
+        nutrients, users = np.arange(size - len(pools.supply), size), np.flatnonzero(pools.uptake)
+        bound = np.append(users, nutrients)  # the scarcest nutrient sets the uptake of all
+        ends = np.repeat(nutrients, len(bound)), np.tile(bound, len(nutrients))
+        yield from (ends, (ends[1], ends[0]))
+
+
+def _linear_pattern(subject: Subject, nutrients: Nutrients | None) -> Pattern:
+    if nutrients is None and isinstance(subject, Community):
         drawn = np.full(len(subject.growth), -1) if subject.nutrient is None else subject.nutrient
         return Pattern(*_pattern(subject.rows, subject.columns, subject.strengths, drawn))
     if nutrients not in (None, "own", "shared"):
@@ -125,24 +169,29 @@ def interaction_pattern(subject: Subject, nutrients: Nutrients | None = None) ->
     rows, columns, drawn = _link_entries(
         web.richness, web.resources, web.consumers, web.link_kinds, nutrients == "shared"
     )
-    if nutrients == "shared" and isinstance(subject, Community) and subject.nutrient is not None:
-        drawn = subject.nutrient[: web.richness]
+    own = subject.nutrient if isinstance(subject, Community) else None
+    if nutrients == "shared" and own is not None and (own >= 0).any():
+        drawn = own[: web.richness]  # it may have several, as trees can
     return Pattern(*_with_nutrients(rows, columns, drawn))
 
 
-def pairing(subject: Subject, *, nutrients: Nutrients | None = None) -> Pairing:
+def pairing(
+    subject: Subject, *, nutrients: Nutrients | None = None, response: ResponseKind = "linear"
+) -> Pairing:
     """Find a largest non-overlapping pairing of a web or community."""
-    pattern = interaction_pattern(subject, nutrients)
+    pattern = interaction_pattern(subject, nutrients, response)
     return Pairing(web_of(subject), pattern, *_match(*pattern))
 
 
-def lack_of_niches(subject: Subject, *, nutrients: Nutrients | None = None) -> int:
+def lack_of_niches(
+    subject: Subject, *, nutrients: Nutrients | None = None, response: ResponseKind = "linear"
+) -> int:
     """Count the species that no non-overlapping pairing can cover.
 
     At least this many must go extinct, whatever the rates (Haerter et al. 2016). It is the
     number of species less the rank of the interaction matrix filled with random values.
     """
-    return _match(*interaction_pattern(subject, nutrients))[1]
+    return _match(*interaction_pattern(subject, nutrients, response))[1]
 
 
 @kernel

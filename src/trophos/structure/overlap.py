@@ -13,12 +13,17 @@ CONSUMPTION = 0.1  # of the external resource, by each basal species
 SINGULAR_KERNEL = 1e12  # condition number
 
 
-def overlap_weights(web: FoodWeb) -> dict[str, tuple[Ints, Floats]]:
+def overlap_weights(
+    web: FoodWeb, strengths: Floats | None = None
+) -> dict[str, tuple[Ints, Floats]]:
     """Give the nodes of the `predator` and `prey` graphs, and the weights among them.
 
     Predators are joined by shared prey over the number of prey species, and prey the other way.
+    Each link counts as 1, or as its entry in `strengths`.
     """
     eats = web.to_numpy().astype(float)
+    if strengths is not None:
+        eats[web.resources, web.consumers] = strengths
     graphs = {}
     for side, matrix in (("predator", eats), ("prey", eats.T)):
         nodes = np.flatnonzero(matrix.any(axis=0))
@@ -43,6 +48,7 @@ def projection_measures(weights: Floats) -> dict[str, Any]:
         "clustering": graph.clustering,
         "mean_weight": weights[first, second].mean() if graph.edges else None,
         "components": graph.components,
+        "node_weight": weights.sum() / size if size else None,
     }
 
 
@@ -54,7 +60,7 @@ def competition_kernel(web: FoodWeb) -> Floats:
     return kernel
 
 
-def renewability(web: FoodWeb, kernel: Floats, capacity: float = 1.0) -> float | None:
+def renewability(web: FoodWeb, kernel: Floats, capacity: float | Floats = 1.0) -> float | None:
     """Give the supply y that holds the equilibrium (Eq. 9); None if the kernel is singular."""
     if not len(kernel) or np.linalg.cond(kernel) > SINGULAR_KERNEL:
         return None

@@ -12,6 +12,7 @@ from trophos.base.types import Floats
 Links = Literal["random", "clustered"]
 MOST_LEVELS = 100
 CONVERGED = 1e-10
+FEWEST_FITTED = 3  # a line fits any two levels
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,17 @@ class Profile:
     richness: Floats
     density: Floats
     converged: bool = True
+
+
+def exponential_fit(density: Floats) -> tuple[float, float] | None:
+    """Fit Eq. 7 to densities at levels 1, 2, ... by least squares of ln n. Give l₀ and R²."""
+    if len(density) < FEWEST_FITTED:
+        return None
+    levels, logarithms = np.arange(len(density)), np.log(density)
+    (level_spread, shared), (_, density_spread) = np.cov(levels, logarithms)
+    if not shared:
+        return None
+    return float(-level_spread / shared), min(1.0, shared**2 / (level_spread * density_spread))
 
 
 def richness_limit(*, overlap: float, variability: float, rarity: float = 0.0) -> float:

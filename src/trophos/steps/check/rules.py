@@ -11,7 +11,7 @@ from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps.definition import Keep, Outcome, audit_column, step
 from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
-from trophos.structure.niches import Pairing, pairing
+from trophos.structure.niches import Pairing, ResponseKind, pairing
 from trophos.structure.removals import Feeding, Order, removal_sequence, single_removals
 from trophos.structure.suggestions import suggested_links
 from trophos.theory import levels as theory
@@ -20,6 +20,7 @@ NUTRIENTS = {
     "nutrients": "whether each basal species has its `own` nutrient or all draw on a `shared` one. "
     "By default a web without rates has `own`, and a community is taken as it is"
 }
+LINKS_ALONE = {"nutrients": "to judge the links alone, give it `nutrients: own`"}
 NOTABLE_SHARE = 0.05
 
 
@@ -53,16 +54,26 @@ def _audit_unfed(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
         )
     },
     meanings=NUTRIENTS,
+    recent=("response",),
     audit=_audit_unfed,
     linear=True,
-    linear_unless="nutrients",
+    linear_unless=LINKS_ALONE | {"response": "for a lower bound, `response: saturating`"},
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
 )
 def assembly_rules(
-    subject: Subject, keep: Keep, *, nutrients: Nutrients | None = None
+    subject: Subject,
+    keep: Keep,
+    *,
+    nutrients: Nutrients | None = None,
+    response: ResponseKind = "linear",
 ) -> Outcome[None]:
-    """Count the species that must go extinct, whatever the rates (Haerter et al. 2016)."""
-    found = pairing(subject, nutrients=nutrients)
+    """Count the species that must go extinct, whatever the rates (Haerter et al. 2016).
+
+    Args:
+        response: `saturating` lets every eaten species pair with itself. That is a lower bound
+            for an equilibrium, which `jacobian_rank` can sharpen; cycles escape the rules
+    """
+    found = pairing(subject, nutrients=nutrients, response=response)
     surplus = int(found.surplus.sum()) if found.lack_of_niches else 0
     columns = {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus}
     if not isinstance(subject, Community):  # rates may feed what links do not
@@ -113,7 +124,7 @@ def pairing_table(found: Pairing) -> Table:
         Column("removable_levels", str, "levels at which one fewer does"),
     ),
     linear=True,
-    linear_unless="nutrients",
+    linear_unless=LINKS_ALONE,
     seconds=lambda p, size: 2e-4 + 1e-6 * size,
 )
 def level_rules(
@@ -168,7 +179,7 @@ def level_rule_columns(counts: list[int], nutrients: Nutrients | int | None) -> 
     },
     meanings=NUTRIENTS,
     linear=True,
-    linear_unless="nutrients",
+    linear_unless=LINKS_ALONE,
     seconds=lambda p, size: 3e-6 * size**2,
 )
 def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Outcome[None]:
@@ -235,7 +246,7 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
     },
     meanings=NUTRIENTS,
     linear=True,
-    linear_unless="nutrients",
+    linear_unless=LINKS_ALONE,
     seconds=lambda p, size: 3e-4 + 5e-7 * size**2,
 )
 def removals(

@@ -6,7 +6,7 @@ from typing import Any
 import scipy
 
 from trophos.base.types import Floats
-from trophos.generators.acceptance import meets
+from trophos.generators.acceptance import Target, meets
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import audit_column
 from trophos.structure.merging import trophic_groups
@@ -28,12 +28,16 @@ def drawn_columns(step: str, drawn: FoodWeb, asked: float) -> dict[str, Any]:
     return {audit_column(step, "asked"): asked, audit_column(step, "drawn"): drawn.connectance}
 
 
-def null_columns(observed: FoodWeb, drawn: FoodWeb) -> dict[str, Any]:
+def null_columns(observed: FoodWeb, drawn: FoodWeb, target: Target) -> dict[str, Any]:
     seen = {f"observed_{name}": meets(observed, name) for name in UNLIKE}
     seen |= {f"drawn_{name}": meets(drawn, name) for name in UNLIKE}
-    seen["fewer_duplicates"] = trophic_groups(drawn).max() > trophic_groups(observed).max()
+    seen["fewer_duplicates"] = _distinct_share(drawn) > _distinct_share(observed)
     columns = {audit_column("null_model", name): bool(value) for name, value in seen.items()}
-    return columns | drawn_columns("null_model", drawn, observed.connectance or 0.0)
+    return columns | drawn_columns("null_model", drawn, target.links / target.species**2)
+
+
+def _distinct_share(web: FoodWeb) -> float:
+    return float((trophic_groups(web).max() + 1) / web.richness)
 
 
 def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:

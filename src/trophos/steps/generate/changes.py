@@ -10,9 +10,11 @@ from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.types import Count, Floats, Share
 from trophos.generators.additions import (
+    GENERALIST_NAME,
     PARASITE_NAME,
     Hosts,
     with_concomitant,
+    with_generalists,
     with_omnivory,
     with_parasites,
 )
@@ -34,14 +36,14 @@ def merge_trophic_species(web: FoodWeb) -> FoodWeb:
     return merged(web)
 
 
-def _with_more_species(p: Any, known: sizes.Known) -> sizes.Known:
-    """Parasites take the ids after the highest one left, so any of these labels may turn up."""
+def _with_more_species(known: sizes.Known, count: int, name: str, treelike: bool) -> sizes.Known:
+    """Newcomers take the ids after the highest one left, so any of these labels may turn up."""
     labels = known.labels
     if labels is not None:
-        ids = sizes.numbered(len(labels) + p.count)
+        ids = sizes.numbered(len(labels) + count)
         unnamed = all(label.isdecimal() for label in labels)
-        labels = tuple(dict.fromkeys((*labels, *ids * unnamed, *map(PARASITE_NAME.format, ids))))
-    return sizes.Known(known.species + p.count, treelike=known.treelike, labels=labels)
+        labels = tuple(dict.fromkeys((*labels, *ids * unnamed, *map(name.format, ids))))
+    return sizes.Known(known.species + count, treelike=treelike, labels=labels)
 
 
 def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
@@ -56,7 +58,7 @@ def _verify_parasites(p: Any, web: FoodWeb | None) -> None:
 @step(
     "generate",
     verify=_verify_parasites,
-    leaves=_with_more_species,
+    leaves=lambda p, known: _with_more_species(known, p.count, PARASITE_NAME, known.treelike),
     passes=lineage.with_unweighed_species,
     seconds=lambda p, size: 5e-4 + 3e-5 * p.count,
 )
@@ -81,6 +83,30 @@ def add_parasites(
     return with_parasites(
         web, rng, count, round(count * links_per_parasite), hosts, hyperparasitism
     )
+
+
+def _fits_generalists(p: Any, known: sizes.Known) -> None:
+    if p.count * known.species > limits.LINKS / 2:
+        raise InputError(f"count gives more than {limits.LINKS // 2:,} links; lower it")
+
+
+@step(
+    "generate",
+    recent=("add_generalist",),
+    fits=_fits_generalists,
+    leaves=lambda p, known: _with_more_species(known, p.count, GENERALIST_NAME, treelike=False),
+    passes=lineage.with_unweighed_species,
+    seconds=lambda p, size: 2e-4 + 1e-7 * p.count * size,
+)
+def add_generalist(
+    web: FoodWeb, *, count: Annotated[int, Ge(0), Le(limits.DENSE_SPECIES)] = 1
+) -> FoodWeb:
+    """Add omnivores that eat every species of the web (Haerter et al. 2016, Fig. 4).
+
+    Args:
+        count: the number of generalists; they do not eat one another
+    """
+    return with_generalists(web, count)
 
 
 @step(

@@ -19,6 +19,7 @@ from trophos.generators.acceptance import (
     refuse_impossible,
 )
 from trophos.generators.niche import niche as niche_model
+from trophos.generators.niche_axes import niche_axes
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
 from trophos.steps import sizes
@@ -33,7 +34,8 @@ Require = tuple[Requirement, ...]
 Rng = np.random.Generator
 Drawn = Outcome[FoodWeb]
 
-MAX_DRAWS, INTERVALS, CONTIGUITY, TEMPERATURE = 100_000, 2, 0.8, 0.35
+MAX_DRAWS, INTERVALS, DIMENSIONS, CONTIGUITY, TEMPERATURE = 100_000, 2, 2, 0.8, 0.35
+RECENT = ("multi_dimensional_niche",)
 DRAWS = (Column("draws", int, "webs drawn, the accepted one included", undefined="no web drawn"),)
 ACCEPTANCE = {
     "species": "the number of species, S",
@@ -75,6 +77,7 @@ def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
         "generate",
         columns=DRAWS,
         meanings=ACCEPTANCE,
+        recent=tuple(name for name in RECENT if name == function.__name__),
         verify=verify,
         size=lambda p: p.species,
         leaves=_drawn_web,
@@ -195,6 +198,28 @@ def multi_interval_niche(
 
 
 @_generator
+def multi_dimensional_niche(
+    rng: Rng,
+    *,
+    species: Richness,
+    connectance: Connectance,
+    dimensions: Annotated[int, Ge(1), Le(100)] = DIMENSIONS,
+    tolerance: NonNegative | None = None,
+    require: Require = (),
+    max_draws: Draws = MAX_DRAWS,
+) -> Drawn:
+    """A niche model with several axes, as Palamara et al. (2011) propose. Prey must fit on all.
+
+    Args:
+        dimensions: the number of axes, D; 1 is the niche model
+    """
+    model = partial(niche_axes, dimensions=dimensions)
+    return _draw(
+        "multi_dimensional_niche", rng, model, species, connectance, tolerance, require, max_draws
+    )
+
+
+@_generator
 def preferential_preying(
     rng: Rng,
     *,
@@ -228,6 +253,7 @@ _MODELS: dict[str, Model] = {
     "nested_hierarchy": ranked.nested_hierarchy,
     "generalized_niche": partial(niche_model, contiguity=CONTIGUITY),
     "multi_interval_niche": partial(niche_model, intervals=INTERVALS),
+    "multi_dimensional_niche": partial(niche_axes, dimensions=DIMENSIONS),
 }
 
 
@@ -237,11 +263,18 @@ def _null_lineage(p: Any, before: Lineage, after: Lineage) -> Lineage:
     return Lineage(traits=frozenset())
 
 
+def _null_size(p: Any, known: Known) -> Known:
+    if p.scaled_to and p.model != "observed":
+        return Known(p.scaled_to)
+    return sizes.same_count(p, known)
+
+
 @step(
     "generate",
     columns=DRAWS,
     meanings=ACCEPTANCE,
-    leaves=sizes.same_count,
+    recent=("scaled_to",),
+    leaves=_null_size,
     passes=_null_lineage,
     matrix=_renewability_matrix,
     audit=audits.audit_null_model,
@@ -254,10 +287,12 @@ def null_model(
     model: Literal[
         "observed", "niche", "cascade", "random", "generalized_cascade", "nested_hierarchy",
         "generalized_niche", "multi_interval_niche", "preferential_preying",
+        "multi_dimensional_niche",
     ],
     tolerance: NonNegative | None = 0.0,
     require: Require = (),
     max_draws: Draws = 10 * MAX_DRAWS,
+    scaled_to: Richness | None = None,
 ) -> Drawn:  # fmt: skip
     """Replace the web by a model's, with as many species and links.
 
@@ -267,16 +302,20 @@ def null_model(
         model: a generator, with its default parameters, or `observed` to keep the web.
             `preferential_preying` also keeps the number of basal species
         tolerance: accept link counts within this share of the web's; null accepts any
+        scaled_to: give the model's webs this many species, and as many links per species as the
+            web has. `observed` stays as it is
     """
     if model == "observed":
         return Outcome(web)
     if not web.link_count:
         raise ReplicateFailed("the web has no links to imitate")
-    target, basal = Target.of(web.richness, web.link_count, tolerance), max(1, int(web.basal.sum()))
+    size = scaled_to or web.richness
+    target = Target.of(size, max(1, round(web.link_count * size / web.richness)), tolerance)
+    basal = max(1, round(int(web.basal.sum()) * size / web.richness))
     try:
         _verify(model, target, require, basal)
     except InputError as error:
         raise ReplicateFailed(str(error)) from None
     preying = partial(ranked.preferential_preying, basal=basal, temperature=TEMPERATURE)
     drawn, draws = accepted_web(rng, _MODELS.get(model, preying), target, require, max_draws)
-    return Outcome(drawn, {"draws": draws} | audits.null_columns(web, drawn))
+    return Outcome(drawn, {"draws": draws} | audits.null_columns(web, drawn, target))

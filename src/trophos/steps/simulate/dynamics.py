@@ -68,6 +68,12 @@ MEASURES = (
         undefined=NO_SPECIES,
     ),
 )
+COURSE = (
+    OUTCOME,
+    SURVIVORS,
+    Column("end_time", float, "`t_end`, or the time of the blow-up"),
+    *MEASURES,
+)
 
 
 def _verify_initial(p: Any, web: FoodWeb | None) -> None:
@@ -79,6 +85,10 @@ def _fits(p: Any, known: sizes.Known) -> None:
     species.require_thresholds(p, known)
     if isinstance(p.initial, list) and known.whole and known.lineage.nonlinear:
         courses.require_densities(p.initial, known.species, known.lineage.nutrients)
+    refuse_replacing_pulse(p, known)
+
+
+def refuse_replacing_pulse(p: Any, known: sizes.Known) -> None:
     if known.densities == "pulsed" and p.initial is not None:
         raise InputError("initial would replace the densities that perturb has set; leave it out")
 
@@ -162,12 +172,7 @@ def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
 
 @step(
     "simulate",
-    columns=(
-        OUTCOME,
-        SURVIVORS,
-        Column("end_time", float, "`t_end`, or the time of the blow-up"),
-        *MEASURES,
-    ),
+    columns=COURSE,
     tables={
         "trajectory": TRAJECTORY,
         "lyapunov": LYAPUNOV,

@@ -13,13 +13,14 @@ from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
 from trophos.model.community import Community
 from trophos.results.columns import Column
-from trophos.steps.check.structure import OVERLAPS
+from trophos.steps.check.overlap import OVERLAPS
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate.dynamics import Tolerance
 from trophos.steps.simulate.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events
 
 SHORT_RUN = "fewer than 40 events after the burn-in"
 NO_UPPER_PAIR = "never two species above level one"
+NO_PRODUCTIVE_PAIR = "never two productive species at one level"
 
 
 def _verify_immigration(p: Any, web: object) -> None:
@@ -106,10 +107,17 @@ def _event_seconds(p: Any) -> float:
         Column(
             "within_bound_fraction",
             float,
-            "share of species that meet the coexistence bound (Eq. 4)",
-            undefined="never two productive species at one level",
+            "share of species that meet the coexistence bound (Eq. 4), with raw productivities",
+            undefined=NO_PRODUCTIVE_PAIR,
+        ),
+        Column(
+            "effective_bound_fraction",
+            float,
+            "the same, with the effective growth rates and overlaps that Eq. 4 means",
+            undefined=NO_PRODUCTIVE_PAIR,
         ),
     ),
+    recent=("competition_between", "redirect", "effective_bound_fraction"),
     tables={
         "history": (
             EVENT,
@@ -163,6 +171,8 @@ def immigration_assembly(
     noise_time: Positive = 0.1,
     burn_in: BurnIn = 0.5,
     tolerance: Tolerance = 1e-6,
+    competition_between: Literal["all", "same_level"] = "all",
+    redirect: Literal["any", "other"] = "any",
 ) -> Outcome[Community]:
     """Let daughters of the residents arrive at regular intervals (Bastolla et al. 2005).
 
@@ -187,6 +197,10 @@ def immigration_assembly(
         noise: standard deviation of the random relative change in each growth or decay rate
         noise_time: how long each such change lasts, at most; an arrival also ends it
         tolerance: the relative error allowed in one step of the integration
+        competition_between: `all` species that share prey, or only those at the `same_level`,
+            as in the paper's Eq. 1
+        redirect: a link goes to `any` partner, or to an `other` than the old one, as in the
+            paper; it is dropped where there is no other
     """
     model = immigration.Model(
         interval=_interval(interval, area, base_rate, area_rate),
@@ -206,6 +220,8 @@ def immigration_assembly(
         noise=noise,
         noise_time=noise_time,
         tolerance=tolerance,
+        within_levels=competition_between == "same_level",
+        other_partner=redirect == "other",
     )
     first = int(burn_in * events)
     census, lives = Census(model, events - first), Lives("lifetimes" in keep)

@@ -1,17 +1,20 @@
 """Steps that evaluate the theory of Bastolla et al. 2005. They make no web."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge, Gt, Le, Lt
 
 from trophos import theory
-from trophos.base.types import Efficiency, NonNegative, Positive, Unseeded
+from trophos.base.errors import InputError
+from trophos.base.types import Efficiency, NonNegative, Positive, Richness, Unseeded
 from trophos.results.columns import Column
 from trophos.steps.definition import Outcome, step
-from trophos.theory.profile import Links
+from trophos.theory.overlap import exact_zero_overlap, printed_zero_overlap
+from trophos.theory.profile import Links, exponential_fit
 
 NOT_CONVERGED = "no convergence"
+TOO_SHORT = "no convergence, or fewer than three levels"
 LEVEL = Column("level", int, "trophic level")
 WEB_LENGTH = Column(
     "web_length", int, "the highest level that holds a species", main=True, undefined=NOT_CONVERGED
@@ -37,7 +40,15 @@ MEANINGS = {
             undefined="no convergence, or no level",
         ),
         Column("converged", bool, "whether the iteration converged; if not, the rest is null"),
+        Column(
+            "fitted_density_length",
+            float,
+            "l₀ of Eq. 7, by least squares of ln density on levels 1 and up",
+            undefined=TOO_SHORT,
+        ),
+        Column("density_fit", float, "R² of that fit", undefined=TOO_SHORT),
     ),
+    recent=("fitted_density_length", "density_fit"),
     tables={
         "levels": (
             LEVEL,
@@ -82,11 +93,13 @@ def biodiversity_profile(
     """
     profile = theory.biodiversity_profile(**locals())
     length = len(profile.richness)
-    columns = {
+    columns: dict[str, Any] = {
         "web_length": length,
         "total_richness": profile.richness.sum(),
         "peak_level": profile.richness.argmax() + 1 if length else None,
     }
+    if fit := exponential_fit(profile.density):
+        columns["fitted_density_length"], columns["density_fit"] = fit
     table = {
         "level": np.arange(1, length + 1),
         "richness": profile.richness,
@@ -160,3 +173,34 @@ def chain_perturbation(
         "top_amplification": chain.amplification[-1] if length else None,
     }
     return Outcome(None, columns, {"levels": table | vars(chain)})
+
+
+def _verify_diet(p: Any, web: object) -> None:
+    if p.prey_count > p.prey_pool:
+        raise InputError(
+            f"prey_count is {p.prey_count}, but prey_pool holds only {p.prey_pool}; lower it"
+        )
+
+
+@step(
+    "simulate",
+    columns=(
+        Column("printed_zero_overlap", float, "the paper's formula, exp(−k / S₁)", main=True),
+        Column("exact_zero_overlap", float, "the true chance, C(S₁ − k, k) / C(S₁, k)", main=True),
+    ),
+    recent=("random_overlap",),
+    verify=_verify_diet,
+    seconds=lambda p, size: 1e-4,
+)
+def random_overlap(*, prey_count: Richness = 3, prey_pool: Richness = 17) -> Outcome[None]:
+    """Give the chance that two random diets share no prey (Bastolla et al. 2005, Section 4).
+
+    Args:
+        prey_count: prey in each diet (k)
+        prey_pool: species that they are drawn from (S₁)
+    """
+    columns = {
+        "printed_zero_overlap": printed_zero_overlap(prey_count, prey_pool),
+        "exact_zero_overlap": exact_zero_overlap(prey_count, prey_pool),
+    }
+    return Outcome(None, columns)

@@ -23,18 +23,22 @@ def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) ->
         after = replace(after, nonlinear="", nutrients=0)
     if step.gives != "same":
         after = replace(after, rated=step.gives == "community")
+    if step.gives == "community" and step.needs != "community":
+        after = replace(after, rated_by=step.name)
     if not step.built_in:
-        after = replace(after, traits=Lineage().traits)
+        after = replace(after, traits=Lineage().traits, rated_by="")
     return step.passes(p, before, after) if step.passes else after
 
 
 def require_fitting_rates(step: Step, p: Any, lineage: Lineage) -> None:
     """Refuse a step that needs linear rates after one that made them nonlinear."""
-    if not (step.linear and lineage.nonlinear) or getattr(p, step.linear_unless, None) is not None:
+    if not (step.linear and lineage.nonlinear):
+        return
+    if any(getattr(p, name) != step.parameters[name].default for name in step.linear_unless):
         return
     mend = "put it before saturate" if lineage.nonlinear == "saturate" else "leave it out"
     if step.linear_unless:
-        mend = f"to judge the links alone, give it `{step.linear_unless}: own`"
+        mend = ", or ".join(step.linear_unless.values())
     elif step.name == "saturate":
         mend = "leave it out, since they saturate already"
     raise InputError(

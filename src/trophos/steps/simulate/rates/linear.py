@@ -1,24 +1,25 @@
 """Steps that put Lotka-Volterra rates on a web."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 
-from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.errors import InputError
 from trophos.base.streams import uniform_for
-from trophos.base.types import Efficiency, Floats, Ints, NonNegative, Nutrients, Positive
+from trophos.base.types import Efficiency, Floats, Ints, NonNegative, Nutrients, Positive, Share
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.rates.linear import rated, sustainable, with_weak_links
 from trophos.results.columns import Column
 from trophos.steps import lineage, sizes
-from trophos.steps.definition import Outcome, step
-from trophos.structure import overlap
-from trophos.structure.merging import linked_trophic_species
+from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 
 MEANINGS = {
     "efficiency": "share of eaten biomass that becomes consumer biomass (β)",
     "nutrients": "whether each basal species has its `own` nutrient, or one is `shared`",
+    "nutrient_overlap": "how much of one another's nutrient producers use (p in Eq. 1). It "
+    "overrides `nutrients`: 0 is `own`, and 1 `shared`",
     "self_limitation": "each species' extra loss rate for each unit of its own density",
     "min_decay": "the smallest decay rate",
     "max_decay": "the largest decay rate",
@@ -35,9 +36,14 @@ def verify_ranges(p: Any, web: object) -> None:
             )
 
 
+def _overlap(nutrients: Nutrients, nutrient_overlap: float | None) -> float:
+    return float(nutrients == "shared") if nutrient_overlap is None else nutrient_overlap
+
+
 @step(
     "simulate",
     meanings=MEANINGS,
+    recent=("nutrient_overlap", "efficiency_spread"),
     draws_by_id=True,
     verify=verify_ranges,
     leaves=sizes.without_densities,
@@ -56,6 +62,8 @@ def random_rates(
     distribution: Literal["uniform", "log_uniform"] = "uniform",
     nutrients: Nutrients = "own",
     self_limitation: NonNegative = 0.0,
+    nutrient_overlap: Share | None = None,
+    efficiency_spread: Share = 0.0,
 ) -> Community:
     """Draw a strength for each link and a decay rate for each species.
 
@@ -65,6 +73,7 @@ def random_rates(
         min_strength: the weakest link (η)
         max_strength: the strongest link
         distribution: of strengths and decay rates between their limits
+        efficiency_spread: each link's efficiency is lowered by a uniform share up to this
     """
 
     def draw(low: float, high: float, ids: Ints) -> Floats:
@@ -77,12 +86,13 @@ def random_rates(
         draw(min_strength, max_strength, web.link_ids),
         draw(min_decay, max_decay, web.species_ids),
     )
+    lowered = efficiency_spread * uniform_for(rng, web.link_ids) if efficiency_spread else 0.0
     return rated(
         web,
         strength,
         decay,
-        efficiency=efficiency,
-        nutrients=nutrients,
+        efficiency=efficiency * (1 - lowered),
+        nutrient_overlap=_overlap(nutrients, nutrient_overlap),
         self_limitation=self_limitation,
     )
 
@@ -91,6 +101,7 @@ def random_rates(
     "simulate",
     columns=(Column("rate_margin", float, "the smallest density or decay rate", main=True),),
     meanings=MEANINGS,
+    recent=("nutrient_overlap", "equal_strengths"),
     leaves=sizes.made_feasible,
     passes=lineage.same_web,
     matrix=sizes.irreducible,
@@ -102,18 +113,47 @@ def sustainable_rates(
     *,
     efficiency: Efficiency = 1.0,
     nutrients: Nutrients = "own",
+    nutrient_overlap: Share | None = None,
+    equal_strengths: bool = False,
 ) -> Outcome[Community]:
     """Construct rates under which every species coexists, keeping every link.
 
     The equilibrium is verified to be feasible; a web that allows none is a `failed` row that says
     why. At efficiency 1, or with sharp levels, it is also certified; else check `stability`.
+
+    Args:
+        equal_strengths: give every link the strength 1, so that only decay rates differ
     """
-    community, margin = sustainable(web, rng, efficiency=efficiency, nutrients=nutrients)
+    community, margin = sustainable(
+        web,
+        rng,
+        efficiency=efficiency,
+        nutrient_overlap=_overlap(nutrients, nutrient_overlap),
+        equal_strengths=equal_strengths,
+    )
     return Outcome(community, {"rate_margin": margin})
+
+
+def _audit_weak_links(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    text = (
+        "keeping the equilibrium took a decay rate below 0, so some consumer now grows without "
+        "food. See `least_decay`, and lower `strength`."
+    )
+    return counted_doubts({"unfed": text}, seen)
 
 
 @step(
     "simulate",
+    columns=(
+        Column(
+            "least_decay",
+            float,
+            "the smallest decay rate of a consumer; below 0, one lives without food",
+            undefined="no consumer",
+        ),
+    ),
+    recent=("keep_equilibrium", "least_decay"),
+    audit=_audit_weak_links,
     linear=True,
     leaves=sizes.same_species,
     matrix=sizes.every_species,
@@ -126,7 +166,8 @@ def weak_links(
     strength: NonNegative = 0.002,
     between: Literal["adjacent", "all"] = "all",
     link_efficiency: Efficiency | None = None,
-) -> Community:
+    keep_equilibrium: bool = False,
+) -> Outcome[Community]:
     """Add a weak link wherever there is none; the higher eats the lower (Haerter et al. 2017).
 
     A community at equilibrium moves to the new one, if that is feasible. Otherwise densities stay.
@@ -136,55 +177,15 @@ def weak_links(
         between: `adjacent` levels only, or `all`; then, within a level above the first, the
             later species eats the earlier
         link_efficiency: of the new links; by default the median of the existing ones
+        keep_equilibrium: shift each decay rate so that the equilibrium stays, at any strength.
+            A community without a feasible one is then a `failed` row
     """
-    return with_weak_links(community, rng, strength, between == "adjacent", link_efficiency)
-
-
-@step(
-    "simulate",
-    columns=(
-        Column(
-            "renewability",
-            float,
-            "y, the supply that holds the equilibrium; null for a singular kernel",
-            undefined="a singular kernel",
-        ),
-        Column(
-            "positive_definite",
-            bool,
-            "whether the kernel is, which rules out divergence",
-            main=True,
-        ),
-    ),
-    matrix=sizes.unless_merged,
-    seconds=lambda p, size: 5e-4 + 3e-7 * size**2,
-)
-def overlap_competition(
-    web: FoodWeb,
-    rng: np.random.Generator,
-    *,
-    growth: Positive = 1.0,
-    capacity: Positive = 1.0,
-    max_renewability: Positive | None = None,
-    merge: bool = True,
-) -> Outcome[Community]:
-    """Let shared prey harm species, and shared predators help them (Palamara et al. 2011).
-
-    Densities start at random between 0 and `capacity`.
-
-    Args:
-        growth: each species' growth rate (r)
-        capacity: each species' carrying capacity (K)
-        max_renewability: a web whose y is not between 0 and this is a `failed` row. To draw
-            again instead, as the paper does, give the generator `require: [renewable]`
-        merge: first merge trophic species and drop those without links, as the paper does
-    """
-    web = linked_trophic_species(web) if merge else web
-    kernel = overlap.competition_kernel(web)
-    supply = overlap.renewability(web, kernel, capacity)
-    if max_renewability and not 0 < (supply or 0) < max_renewability:
-        raise ReplicateFailed(f"the renewability is not between 0 and {max_renewability:g}")
-    rates, start = np.full(web.richness, growth), capacity * (1 - rng.random(web.richness))
-    community = Community.from_matrix(rates, -growth / capacity * kernel, web=web, density=start)
-    definite = bool((np.linalg.eigvalsh(kernel) > 1e-12).all())
-    return Outcome(community, {"renewability": supply, "positive_definite": definite})
+    changed = with_weak_links(
+        community, rng, strength, between == "adjacent", link_efficiency, keep_equilibrium
+    )
+    consumers = np.flatnonzero(~community.web.producers)
+    if not len(consumers):
+        return Outcome(changed)
+    before, after = (-rates.growth[consumers].max() for rates in (community, changed))
+    doubts = {audit_column("weak_links", "unfed"): True} if after < 0 <= before else {}
+    return Outcome(changed, {"least_decay": after} | doubts)

@@ -1,0 +1,136 @@
+"""Dynamics on overlap graphs (Palamara et al. 2011, Section 4)."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from annotated_types import Ge, Lt
+
+from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.types import NonNegative, Positive
+from trophos.dynamics import integration
+from trophos.dynamics.equilibrium import equilibrium
+from trophos.model.community import Community
+from trophos.model.web import FoodWeb
+from trophos.results.columns import Column
+from trophos.steps import courses, sizes
+from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps.simulate import dynamics
+from trophos.steps.species import THRESHOLD
+from trophos.structure import overlap
+from trophos.structure.merging import linked_trophic_species
+
+
+@step(
+    "simulate",
+    columns=(
+        Column(
+            "renewability",
+            float,
+            "y, the supply that holds the equilibrium; null for a singular kernel",
+            undefined="a singular kernel",
+        ),
+        Column(
+            "positive_definite",
+            bool,
+            "whether the kernel is, which rules out divergence",
+            main=True,
+        ),
+    ),
+    recent=("spread",),
+    matrix=sizes.unless_merged,
+    seconds=lambda p, size: 5e-4 + 3e-7 * size**2,
+)
+def overlap_competition(
+    web: FoodWeb,
+    rng: np.random.Generator,
+    *,
+    growth: Positive = 1.0,
+    capacity: Positive = 1.0,
+    max_renewability: Positive | None = None,
+    merge: bool = True,
+    spread: Annotated[float, Ge(0), Lt(1)] = 0.0,
+) -> Outcome[Community]:
+    """Let shared prey harm species, and shared predators help them (Palamara et al. 2011).
+
+    Each density starts at random between 0 and its species' capacity.
+
+    Args:
+        growth: each species' growth rate (r)
+        capacity: each species' carrying capacity (K)
+        max_renewability: a web whose y is not between 0 and this is a `failed` row. To draw
+            again instead, as the paper does, give the generator `require: [renewable]`
+        merge: first merge trophic species and drop those without links, as the paper does
+        spread: each species' r and K vary uniformly by up to this share, up or down
+    """
+    web = linked_trophic_species(web) if merge else web
+    kernel, filled = overlap.competition_kernel(web), 1 - rng.random(web.richness)
+    factors = 1 + spread * rng.uniform(-1, 1, (2, web.richness))
+    rates, capacities = growth * factors[0], capacity * factors[1]
+    supply = overlap.renewability(web, kernel, capacities)
+    if max_renewability and not 0 < (supply or 0) < max_renewability:
+        raise ReplicateFailed(f"the renewability is not between 0 and {max_renewability:g}")
+    interactions = -(rates / capacities)[:, None] * kernel
+    community = Community.from_matrix(rates, interactions, web=web, density=capacities * filled)
+    definite = bool((np.linalg.eigvalsh(kernel) > 1e-12).all())
+    return Outcome(community, {"renewability": supply, "positive_definite": definite})
+
+
+def _fits_resource(p: Any, known: sizes.Known) -> None:
+    if (source := known.lineage.rated_by) not in ("", "overlap_competition"):
+        raise InputError(
+            f"follow_resource is for the rates of overlap_competition, but these are from "
+            f"{source}; use integrate"
+        )
+    dynamics.refuse_replacing_pulse(p, known)
+
+
+@step(
+    "simulate",
+    columns=(
+        *dynamics.COURSE,
+        Column("log_resource", float, "ln R at `t_end`; null after a blow-up", main=True),
+        Column(
+            "resource_growth",
+            float,
+            "its rate of change then: y less the consumption; null after a blow-up",
+            main=True,
+        ),
+    ),
+    tables={"trajectory": dynamics.TRAJECTORY},
+    recent=("follow_resource",),
+    draws_by_id=True,
+    linear=True,
+    fits=_fits_resource,
+    leaves=sizes.survivors,
+    matrix=sizes.irreducible,
+    seconds=lambda p, size: 3e-4 + min(p.t_end, 5e3) * (2e-7 + 4e-8 * size),
+)
+def follow_resource(
+    community: Community,
+    rng: np.random.Generator,
+    keep: Keep,
+    *,
+    t_end: Positive = 1000.0,
+    initial: list[NonNegative] | Positive | Literal["random", "equilibrium"] | None = None,
+) -> Outcome[Community]:
+    """Stand in for `integrate` after `overlap_competition`, and follow the resource too.
+
+    dR/dt = R (y − 0.1 Σ basal densities), from R = 1, and R does not act on the species
+    (Palamara et al. 2011, Eq. 8). y is that of Eq. 9 for the community as it enters this step.
+
+    Args:
+        t_end: when to stop
+        initial: the starting densities, as for `integrate`
+    """
+    basal = np.flatnonzero(community.web.basal)
+    if not community.web.richness or (rest := equilibrium(community)) is None:
+        raise ReplicateFailed("there is no unique equilibrium, and so no renewability")
+    supply = overlap.CONSUMPTION * rest.density[basal].sum()
+    start = courses.starting_densities(community, rng, initial)
+    ended = dynamics.integrate(community.at(start), rng, keep, t_end=t_end)
+    columns = {column.name: ended.columns[column.name] for column in dynamics.COURSE}
+    if columns["outcome"] != "diverged":
+        whole = integration.integrate(community, start, t_end, threshold=THRESHOLD, window=1.0)
+        columns["log_resource"] = t_end * (supply - overlap.CONSUMPTION * whole.means[basal].sum())
+        columns["resource_growth"] = supply - overlap.CONSUMPTION * whole.density[basal].sum()
+    return Outcome(ended.subject, columns, ended.tables)
