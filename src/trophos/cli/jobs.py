@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from trophos.base.errors import InputError
 
@@ -81,9 +82,16 @@ def report(page: str, stamp: str, contents: str) -> None:
     if wanted["papers"]:
         from trophos.papers.judge import reproduce
 
-        papers = reproduce(root, wanted["papers"])
+        papers = reproduce(root, wanted["papers"], _shipped_studies())
     write_report(Path(page), wanted["studies"], papers)
     write_text(Path(stamp), contents)
+
+
+def _shipped_studies() -> dict[str, Any]:
+    from trophos.cli.project import HOME
+    from trophos.study.reading.source import read_yaml
+
+    return dict(read_yaml(HOME / "config" / "papers.yaml").plain()["studies"])
 
 
 def retrieve(output: str) -> None:
