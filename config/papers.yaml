@@ -7,6 +7,13 @@ papers: [haerter2016, haerter2017, palamara2011, bastolla2005]
 studies:
   # ---- Haerter, Mitarai and Sneppen 2016: assembly rules ----
 
+  # Fig. 1b, iii and iv. Two small webs that the rules exclude.
+  excluded_counts:
+    generate: layered
+    check: {assembly_rules: {nutrients: shared}}
+    sweep: {levels: [[2, 1, 1], [1, 2, 1, 1]]}
+    keep: [species, links]
+
   # Fig. 2. Random counts at two, three and four levels, with every possible link.
   level_counts:
     replicates: 3000
@@ -62,12 +69,18 @@ studies:
 
   # Fig. 3. The paper gives the decay rates but not the tree; this is one of eleven that fit.
   eight_additions:
-    simulate:
+    simulate: &eight
       sequential_addition:
         resources: [0, 1, 0, 3, 2, 1, 4, 7]
         decay: [0.1, 0.1, 0.16, 0.1, 0.12, 0.15, 0.1, 0.1]
     check: [feasibility, stability]
     keep: [trajectory, lyapunov]
+
+  # The same web, with weak links between all its species.
+  eight_with_weak_links:
+    replicates: 50
+    simulate: [*eight, weak_links]
+    check: [feasibility, stability]
 
   # Fig. 4. One species too many at level 4, and the generalist that makes room for it.
   generalist:

@@ -82,7 +82,7 @@ def report(page: str, stamp: str, contents: str) -> None:
     if wanted["papers"]:
         from trophos.papers.judge import reproduce
 
-        papers = reproduce(root, wanted["papers"], _shipped_studies())
+        papers = reproduce(root, wanted["papers"], wanted["studies"], _shipped_studies())
     write_report(Path(page), wanted["studies"], papers)
     write_text(Path(stamp), contents)
 

@@ -1,5 +1,7 @@
 """Each paper's figures and claims, drawn and judged from the tables of config/papers.yaml."""
 
+# A paper is refused without these. Where it lacks one of its other studies, the claims that need
+# that one are inconclusive.
 REQUIRED_STUDIES = {
     "haerter2016": (
         *("level_counts", "eight_additions", "estuaries", "concomitant", "estuary_models"),

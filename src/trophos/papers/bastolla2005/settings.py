@@ -1,0 +1,87 @@
+"""The settings under which the simulations are judged, since the paper leaves much open."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from trophos.papers.claim import Measure, Statistic
+from trophos.papers.rows import Studies, runs
+
+DEFAULTS, PAPER = "defaults", "paper's rules"
+RANGES = {"signed": DEFAULTS, "positive": "ξ from 0 to 1"}
+FIGURE_1, FIGURE_3 = (0.0, 0.4, 0.8), 0.72  # p_copy, which tells the paper's settings apart
+SCANNED = "speciation", "speciation_scan"
+
+Rows = Callable[[Studies, str], pd.DataFrame]
+
+
+def labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give the rows of a study that sweeps `simulate` or `mutation_range` a `p_copy` and a `case`."""
+    if "mutation_range" in rows:
+        rows = rows.assign(case=rows.mutation_range.map(RANGES))
+    if "simulate" in rows:
+        rows = rows.assign(p_copy=rows.simulate.str.extract(r"p_copy=([\d.]+)")[0].astype(float))
+    return rows
+
+
+def scanned(
+    copies: Sequence[float], statistic: Statistic, rows_of: Rows = runs, label: str = "{case}"
+) -> list[Measure]:
+    """Measure some of the paper's settings: at the defaults, with each of five open choices
+    changed alone, and under the paper's rules.
+    """
+
+    def data(name: str) -> Callable[[Studies], pd.DataFrame]:
+        return lambda s: (rows := labelled(rows_of(s, name)))[rows.p_copy.isin(copies)]
+
+    by = ("case", "p_copy") if "{p_copy" in label else ("case",)
+    return [Measure(data(name), statistic, label, by) for name in SCANNED]
+
+
+def at_defaults(copies: Sequence[float], statistic: Statistic, label: str = DEFAULTS) -> Measure:
+    chosen = f"case == '{DEFAULTS}' and p_copy in {list(copies)}"
+    return Measure(lambda s: labelled(runs(s, "speciation")).query(chosen), statistic, label)
+
+
+def over_inheritance(statistic: Statistic, prefix: str = "") -> list[Measure]:
+    """Measure the sweep of p_copy, for both ranges of mutations and under the paper's rules."""
+    return [
+        Measure(
+            lambda s: labelled(runs(s, "inheritance")), statistic, prefix + "{case}", ("case",)
+        ),
+        Measure("paper_inheritance", statistic, prefix + PAPER),
+    ]
+
+
+def over_rates(statistic: Statistic) -> list[Measure]:
+    """Measure the sweep of the rate of immigration, at the defaults and under the paper's rules."""
+    return [
+        Measure("immigration", statistic, DEFAULTS),
+        Measure("paper_immigration", statistic, PAPER),
+    ]
+
+
+def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
+    def data(name: str) -> Callable[[Studies], pd.DataFrame]:
+        return lambda s: with_rate(runs(s, name))
+
+    return [
+        replace(
+            one,
+            data=data(str(one.data)),
+            label=f"{one.label}, rate {{rate:.3g}}{suffix}",
+            by=("rate",),
+        )
+        for one in over_rates(statistic)
+    ]
+
+
+def with_rate(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(rate=(1 / rows.interval).round(6))
+
+
+def area_runs(studies: Studies, rising: bool) -> pd.DataFrame:
+    """Give the species-area runs at the defaults, with rising or constant immigration."""
+    rows = runs(studies, "area")
+    return rows[rows.simulate.str.contains("base_rate=0") == rising]
