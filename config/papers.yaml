@@ -75,6 +75,7 @@ studies:
         decay: [0.1, 0.1, 0.16, 0.1, 0.12, 0.15, 0.1, 0.1]
     check: [feasibility, stability]
     keep: [trajectory, lyapunov]
+  eight_tree: {simulate: *eight, keep: [species, links]}
 
   # The same web, with weak links between all its species.
   eight_with_weak_links:

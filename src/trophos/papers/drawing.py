@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from trophos.report.figures.style import mean_with_interval
 from trophos.results.summary import describe
+from trophos.results.tables import Results
 
 NAMES = {"st_martin": "St Martin", "ythan_classic": "Ythan"}
 
@@ -21,6 +22,13 @@ def titled(grid: Iterable[Axes], *titles: str) -> None:
     """Letter the panels, and title those that have a title."""
     for place, axes in enumerate(grid):
         axes.set_title(rf"$\bf{{{ascii_lowercase[place]}}}$  " + "".join(titles[place : place + 1]))
+
+
+def web_of_point(study: Results, point: int) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
+    """Give the run, the species and the links at one point of a study of single webs."""
+    row, keys = study.runs.iloc[point], list(study.swept)
+    species, links = (t[(t[keys] == row[keys]).all(axis=1)] for t in (study.species, study.links))
+    return row, species, links
 
 
 def means(rows: pd.DataFrame, by: str, column: str) -> pd.DataFrame:

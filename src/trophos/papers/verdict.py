@@ -107,7 +107,7 @@ def _result(value: float, low: float, high: float, accepted: Range) -> str:
 
 
 def _interval(statistic: Statistic, rows: pd.DataFrame) -> Range:
-    """Give the expanded percentile interval (Hesterberg 2015), which allows for few replicates."""
+    """Give the expanded percentile interval (Hesterberg 2014), which allows for few replicates."""
     points = list(rows.groupby("point").indices.values())
     if (fewest := min(map(len, points))) < FEWEST_REPLICATES:
         return math.nan, math.nan

@@ -35,6 +35,7 @@ class PaperSection:
     title: str
     figures: Path
     claims: list[dict[str, Any]]
+    cautions: list[str]
 
 
 def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSection]) -> None:
@@ -44,7 +45,9 @@ def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSecti
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     sections = [_section(load(page.parent / name)) for name in studies]
     verdicts = Counter(claim["verdict"] for paper in papers for claim in paper.claims)
-    write_text(page, template.render(studies=sections, papers=papers, verdicts=verdicts))
+    errata = sum(claim["cause"] is not None for paper in papers for claim in paper.claims)
+    text = template.render(studies=sections, papers=papers, verdicts=verdicts, errata=errata)
+    write_text(page, text)
 
 
 def _section(results: Results) -> dict[str, Any]:
@@ -142,6 +145,7 @@ def _figures(folder: Path) -> list[dict[str, str]]:
     images = {name: (folder / f"{name}.png").read_bytes() for name in captions}
     return [
         {
+            "name": name,
             "caption": captions[name],
             "data": base64.b64encode(image).decode(),
             "width": str(int.from_bytes(image[16:20]) * 7 // 10),  # a PNG's width stands there

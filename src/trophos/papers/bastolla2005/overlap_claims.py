@@ -175,10 +175,10 @@ CLAIMS = (
             ),
         ],
         figure="zero_overlaps",
-        note="A square is missing, unless k = 1. The mean overlap is k / S₁, but the mean number of "
-        "shared prey is k² / S₁. A diet of 3 among 17 misses another with the chance 14/17 × 13/16 "
-        "× 12/15 = 0.535, where the formula gives 0.838. The chance still rises with S₁, which is "
-        "all that the paper's argument needs.",
+        note="A square is missing, unless k = 1. The mean overlap is k / S₁, but the mean number "
+        "of shared prey is k² / S₁. A diet of 3 among 17 misses another with the chance 14/17 × "
+        "13/16 × 12/15 = 0.535, where the formula gives 0.838. The chance still rises with S₁, "
+        "which is all that the paper's argument needs.",
         erratum=True,
     ),
 )

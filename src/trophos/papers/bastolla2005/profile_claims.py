@@ -92,7 +92,7 @@ CLAIMS = (
             ),
         ],
         figure="amplification",
-        note="It cannot fail while ηγ ≤ 1, where p falls at every level. With stronger links, p can "
-        "rise from one level to the next. The perturbation itself always grows.",
+        note="It cannot fail while ηγ ≤ 1, where p falls at every level. With stronger links, p "
+        "can rise from one level to the next. The perturbation itself always grows.",
     ),
 )

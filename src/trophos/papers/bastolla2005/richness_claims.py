@@ -9,6 +9,8 @@ import pandas as pd
 from trophos.papers.bastolla2005.settings import (
     DEFAULTS,
     FIGURE_1,
+    LEEWAY,
+    LEVEL_ONE,
     PAPER,
     area_runs,
     at_defaults,
@@ -21,8 +23,6 @@ from trophos.papers.bastolla2005.settings import (
 from trophos.papers.claim import LINE, MOST, POSITIVE, Claim, Measure
 from trophos.papers.rows import Studies, runs, slope, straightness
 
-LEVEL_ONE = dict(zip(FIGURE_1, (5, 7.4, 17), strict=True))
-LEEWAY = 0.2  # for a published number that rests on unstated parameters
 EARLIER_MODEL = (
     "The authors report this of their model of 2001, which we have not built. We test it on the "
     "model of this paper, which generalises that one."

@@ -11,13 +11,16 @@ from trophos.papers.rows import Studies, runs
 DEFAULTS, PAPER = "defaults", "paper's rules"
 RANGES = {"signed": DEFAULTS, "positive": "ξ from 0 to 1"}
 FIGURE_1, FIGURE_3 = (0.0, 0.4, 0.8), 0.72  # p_copy, which tells the paper's settings apart
+LEVEL_ONE = dict(zip(FIGURE_1, (5, 7.4, 17), strict=True))  # as published
+LEEWAY = 0.2  # for a published number that rests on unstated parameters
 SCANNED = "speciation", "speciation_scan"
+SERIES = {DEFAULTS: 7, RANGES["positive"]: 4, PAPER: 0}  # of colours and markers
 
 Rows = Callable[[Studies, str], pd.DataFrame]
 
 
 def labelled(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give the rows of a study that sweeps `simulate` or `mutation_range` a `p_copy` and a `case`."""
+    """Read a swept `simulate` as a column `p_copy`, and a swept `mutation_range` as `case`."""
     if "mutation_range" in rows:
         rows = rows.assign(case=rows.mutation_range.map(RANGES))
     if "simulate" in rows:
@@ -28,8 +31,9 @@ def labelled(rows: pd.DataFrame) -> pd.DataFrame:
 def scanned(
     copies: Sequence[float], statistic: Statistic, rows_of: Rows = runs, label: str = "{case}"
 ) -> list[Measure]:
-    """Measure some of the paper's settings: at the defaults, with each of five open choices
-    changed alone, and under the paper's rules.
+    """Measure some of the paper's settings of p_copy over the scan of open choices.
+
+    That is the defaults, each of five choices changed alone, and the paper's rules.
     """
 
     def data(name: str) -> Callable[[Studies], pd.DataFrame]:
@@ -79,6 +83,31 @@ def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
 
 def with_rate(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(rate=(1 / rows.interval).round(6))
+
+
+def inheritance_runs(studies: Studies) -> dict[str, pd.DataFrame]:
+    """Give the sweeps of p_copy that have been run, by their setting."""
+    found = {
+        str(case): rows for case, rows in labelled(runs(studies, "inheritance")).groupby("case")
+    }
+    if "paper_inheritance" in studies:
+        found[PAPER] = runs(studies, "paper_inheritance")
+    return found
+
+
+def rate_runs(studies: Studies) -> dict[str, pd.DataFrame]:
+    """Give the sweeps of the rate of immigration that have been run, by their setting."""
+    names = {DEFAULTS: "immigration", PAPER: "paper_immigration"}
+    return {case: with_rate(runs(studies, name)) for case, name in names.items() if name in studies}
+
+
+def closest_to_paper(studies: Studies, table: str) -> tuple[str, pd.DataFrame]:
+    """Give a table of the paper's four settings under its rules, or else at the defaults."""
+    name, case = (
+        ("speciation_scan", PAPER) if "speciation_scan" in studies else (SCANNED[0], DEFAULTS)
+    )
+    rows = labelled(studies[name][table])
+    return case, rows[rows.case == case]
 
 
 def area_runs(studies: Studies, rising: bool) -> pd.DataFrame:

@@ -123,9 +123,9 @@ CLAIMS = (
                 accepted=ALL,
             ),
         ],
-        note="The main text does not give the form of the response. Self-pairs are right where each "
-        "link saturates by itself. Where all of a consumer's prey share one denominator, they give "
-        "only a lower bound.",
+        note="The main text does not give the form of the response. Self-pairs are right where "
+        "each link saturates by itself. Where all of a consumer's prey share one denominator, they "
+        "give only a lower bound.",
     ),
     Claim(
         "eight_coexist",

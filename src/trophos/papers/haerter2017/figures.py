@@ -1,13 +1,11 @@
 """The figures of Haerter, Mitarai and Sneppen 2017."""
 
-from collections.abc import Iterator
-
 import matplotlib
 import numpy as np
 import pandas as pd
 
-from trophos.papers.claim import Studies, level_counts, runs, with_levels
 from trophos.papers.drawing import curve, titled, web_name
+from trophos.papers.rows import Studies, counts_of, runs, sustainable, with_levels
 from trophos.report.figures.style import (
     BLACK,
     COLOURS,
@@ -21,11 +19,7 @@ from trophos.report.figures.style import (
 from trophos.report.figures.webs import draw_web
 
 SNAPSHOTS = (5, 15, 49)
-
-
-def figures(studies: Studies) -> Iterator[Drawing]:
-    for draw in (_growing_web, _growth, _levels, _saturation, _weak_web, _weak_links):
-        yield draw(studies)
+FOLLOWED = 15  # the addition whose density is traced
 
 
 def _growing_web(studies: Studies) -> Drawing:
@@ -45,8 +39,12 @@ def _growing_web(studies: Studies) -> Drawing:
     grid[3].plot(
         history.groupby("addition").density.mean(), color=COLOURS[3], linewidth=2, label="mean"
     )
-    grid[3].set(xlabel="species richness", ylabel="density")
-    grid[3].legend()
+    followed = history[history.species_id == FOLLOWED - 1]
+    grid[3].plot(followed.addition, followed.density, color=GREY, lw=1, label=f"species {FOLLOWED}")
+    sizes = history.addition.unique()
+    grid[3].plot(sizes, 1 / sizes, "--", color=BLACK, linewidth=1, label="1 / richness")
+    grid[3].set(xlabel="species richness", ylabel="density", ylim=(history.density.min() / 3, None))
+    grid[3].legend(loc="lower center", ncols=3, fontsize=6.5, columnspacing=0.8, handlelength=1.4)
     titled(grid, *(f"{size} species" for size in SNAPSHOTS))
     return Drawing(
         "growing_web",
@@ -102,9 +100,9 @@ def _levels(studies: Studies) -> Drawing:
     field = with_levels(studies, "estuaries").query("version == 'free'").set_index("web")
     figure, grid = panels(3)
     for axes, efficiency in zip(grid, (1.0, 0.2), strict=False):
-        counts = level_counts(rows[rows.efficiency == efficiency]).loc[:, :9]
+        counts = counts_of(rows[rows.efficiency == efficiency]).loc[:, :9]
         axes.bar(counts.columns, counts.mean(), yerr=counts.std(), error_kw={"linewidth": 0.8})
-    for series, (web, values) in enumerate(level_counts(field).iterrows()):
+    for series, (web, values) in enumerate(counts_of(field).iterrows()):
         grid[2].plot(
             values[values > 0], marker=MARKERS[series], linewidth=0.9, label=web_name(str(web))
         )
@@ -167,9 +165,7 @@ def _weak_web(studies: Studies) -> Drawing:
 
 
 def _weak_links(studies: Studies) -> Drawing:
-    rows = runs(studies, "weak_links").assign(
-        sustainable=lambda r: r.feasible & (r.stability != "unstable")
-    )
+    rows = runs(studies, "weak_links").assign(sustainable=sustainable)
     figure, grid = panels(2, width=3.4, height=3.2)
     for axes, column in zip(grid, ("feasible", "sustainable"), strict=True):
         for series, ((efficiency, between), part) in enumerate(
@@ -200,3 +196,31 @@ def _weak_links(studies: Studies) -> Drawing:
         "very weak. Shares with 95% intervals.",
         figure,
     )
+
+
+def _morphing(studies: Studies) -> Drawing:
+    rows = runs(studies, "morphing").assign(sustainable=sustainable)
+    figure, grid = panels(2, width=3.4, height=3.2)
+    labels = {
+        "sustainable": "share that is not unstable",
+        "least_decay": "least decay of a consumer",
+    }
+    for axes, (column, label) in zip(grid, labels.items(), strict=True):
+        for series, (efficiency, part) in enumerate(rows.groupby("efficiency")):
+            curve(axes, part, "strength", column, series, label=f"β = {efficiency:g}")
+        axes.set(xscale="log", xlabel="greatest strength of added links", ylabel=label)
+    grid[0].set_ylim(-0.03, 1.03)
+    grid[1].axhline(0, color=GREY, linestyle=":", zorder=0)
+    grid[1].legend()
+    titled(grid)
+    return Drawing(
+        "morphing",
+        "Links between all species of saturated webs, with decay rates shifted so that the "
+        "equilibrium stays. Whether it stays stable rests on the efficiency (a). Strong links need "
+        "decay rates below 0, and so consumers that live without food (b). Means with 95% "
+        "intervals.",
+        figure,
+    )
+
+
+FIGURES = (_growing_web, _growth, _levels, _saturation, _weak_web, _weak_links, _morphing)

@@ -131,6 +131,7 @@ CLAIMS = (
             )
         ],
         note="Eq. 9 is for the equilibrium with every species. Where one dies out, the resource "
-        "grows or dwindles for ever. It does not act on the species, so their stability is the same.",
+        "grows or dwindles for ever. It does not act on the species, so their stability is the "
+        "same.",
     ),
 )

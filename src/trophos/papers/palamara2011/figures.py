@@ -1,15 +1,13 @@
 """The figures of Palamara, Zlatić, Scala and Caldarelli 2011."""
 
-from collections.abc import Iterator
-
 import networkx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from trophos.papers.claim import Studies, runs
 from trophos.papers.drawing import curve, titled, web_name
-from trophos.papers.palamara2011.claims import SPECIES
+from trophos.papers.palamara2011.dynamics_claims import SPECIES
+from trophos.papers.rows import Studies, runs
 from trophos.report.figures.style import (
     BLACK,
     BLUE,
@@ -28,11 +26,6 @@ MEASURES = {
     "path_ratio": "path ratio, $l_G / l_R$",
     "mean_weight": "mean weight",
 }
-
-
-def figures(studies: Studies) -> Iterator[Drawing]:
-    for draw in (_graphs, _measures, _stability):
-        yield draw(studies)
 
 
 def _graphs(studies: Studies) -> Drawing:
@@ -138,3 +131,6 @@ def _stability(studies: Studies) -> Drawing:
         "niche webs of 50 species, with 95% intervals, and the seven field webs.",
         figure,
     )
+
+
+FIGURES = (_graphs, _measures, _stability)

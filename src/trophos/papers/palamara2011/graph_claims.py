@@ -150,8 +150,9 @@ CLAIMS = (
             Measure(_less_field("excess"), _bias("random", -1), "clustering less connectance"),
         ],
         figure="overlap_measures",
-        note="Any overlap graph is more clustered than a random graph of its own connectance, since "
-        "all who share a prey are joined. So we compare with the overlap graphs of random webs.",
+        note="Any overlap graph is more clustered than a random graph of its own connectance, "
+        "since all who share a prey are joined. So we compare with the overlap graphs of random "
+        "webs.",
     ),
     Claim(
         "niche_clustering",
