@@ -61,5 +61,5 @@ def whose_fault(results, shipped, monkeypatch):
     names = REQUIRED_STUDIES["haerter2017"]
     with pytest.raises(KeyError):
         reproduce(results, ["haerter2017"], names, shipped)
-    with pytest.raises(trophos.InputError, match="you have changed 'growth'|changed growth"):
+    with pytest.raises(trophos.InputError, match=r"you have changed '?growth"):
         reproduce(results, ["haerter2017"], names, shipped | {"growth": {}})
