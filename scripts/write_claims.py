@@ -52,11 +52,10 @@ def details(claims: pandas.DataFrame, scans: pandas.DataFrame) -> Iterator[str]:
         if pandas.notna(row["note"]):
             yield from ("", row["note"])
         if len(points := scans[scans.key == row["key"]].fillna({"result": ""})) > 1:
-            settings = points.setting.where(points.setting != "", "as published")
             results = points.result.where(points.counts, "(" + points.result + ")").replace(
                 "()", ""
             )
-            rows = zip(settings, points.measured, results, strict=True)
+            rows = zip(points.setting, points.measured, results, strict=True)
             yield from table(("setting", "measured", "result"), *rows)
 
 

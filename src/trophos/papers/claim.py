@@ -29,7 +29,7 @@ class Measure:
 
     data: Data
     statistic: Statistic
-    label: str = ""
+    label: str = "as stated"
     by: tuple[str, ...] = ()
     exact: bool = False
     accepted: Range | None = None

@@ -11,12 +11,6 @@ from trophos.report.figures.style import mean_with_interval
 from trophos.results.summary import describe
 from trophos.results.tables import Results
 
-NAMES = {"st_martin": "St Martin", "ythan_classic": "Ythan"}
-
-
-def web_name(key: str) -> str:
-    return NAMES.get(key, key.replace("_", " ").title())
-
 
 def titled(grid: Iterable[Axes], *titles: str) -> None:
     """Letter the panels, and title those that have a title."""

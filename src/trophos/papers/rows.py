@@ -9,10 +9,15 @@ import pandas as pd
 from trophos.results.tables import Results
 
 Studies = Mapping[str, Results]
+NAMES = {"st_martin": "St Martin", "ythan_classic": "Ythan"}
 
 
 class NotRun(LookupError):
     """The study file lacks a study that a claim or a figure asks for. Its argument is the name."""
+
+
+def web_name(key: str) -> str:
+    return NAMES.get(key, key.replace("_", " ").title())
 
 
 def all_runs(studies: Studies, name: str) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import pandas as pd
 import scipy
 
 from trophos.papers.claim import Claim, Measure, Range, Statistic
-from trophos.papers.rows import NotRun, Studies, runs
+from trophos.papers.rows import NotRun, Studies, runs, web_name
 
 RESAMPLES, FEWEST_REPLICATES = 300, 5
 HOLDS, FAILS, INCONCLUSIVE = "holds", "fails", "inconclusive"
@@ -88,12 +88,18 @@ def _points(
             low, high = (value, value) if measure.exact else _interval(measure.statistic, part)
         spread = "exact" if measure.exact else f"95% interval {low:.3g} to {high:.3g}"
         yield Point(
-            measure.label.format(**dict(zip(measure.by, values, strict=True))),
-            f"{value:.4g} ({'too few replicates' if math.isnan(low) else spread})",
+            measure.label.format(**dict(map(_worded, measure.by, values))),
+            f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}} ({'too few replicates' if math.isnan(low) else spread})",
             accepted and _result(value, low, high, accepted),
             counts,
             *(value, low, high),
         )
+
+
+def _worded(column: str, value: Any) -> tuple[str, Any]:
+    if column == "web":
+        return column, web_name(value)
+    return column, value.replace("_", " ") if isinstance(value, str) else value
 
 
 def _result(value: float, low: float, high: float, accepted: Range) -> str:

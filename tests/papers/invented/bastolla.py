@@ -25,6 +25,17 @@ def zeros_rise(t, ok):
     return t.runs(f"{COPIES} {SCAN} paper_competition", **zeros)
 
 
+def inverse_variance(t, ok):
+    names = f"{COPIES} paper_competition paper_area"
+    t.runs(names, level_one_richness=lambda r: 1 + r.index // 5)
+    return t.runs(
+        names,
+        productivity_variance=lambda r: (
+            1 / r.level_one_richness if ok else 1 + r.level_one_richness % 2
+        ),
+    )
+
+
 def overlaps_agree(t, ok):
     t.each("field_overlap", "overlaps", overlap=[0, 0.5, 1], pairs=[50, 8, 2])
     t["field_overlap"].overlaps.loc[1, "pairs"] = 4
@@ -70,6 +81,7 @@ DOCTORS = {
         within_bound_fraction=0.99 if ok else 0.8,
         effective_bound_fraction=0.96 if ok else 0.94,
     ),
+    "variance_inverse_linear": inverse_variance,
     "zeros_rise": zeros_rise,
     "overlaps_agree": overlaps_agree,
     "model_zeros": lambda t, ok: t.runs(SCAN, stationary_zero_overlap=0.7 if ok else 0.95),

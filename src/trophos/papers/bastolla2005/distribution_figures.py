@@ -1,5 +1,7 @@
 """The distributions of productivity and of overlap: Figs 1 to 3."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -13,8 +15,8 @@ from trophos.papers.bastolla2005.settings import (
     inheritance_runs,
     rate_runs,
 )
-from trophos.papers.drawing import curve, means, titled, web_name
-from trophos.papers.rows import Studies
+from trophos.papers.drawing import curve, means, titled
+from trophos.papers.rows import Studies, web_name
 from trophos.report.figures.style import (
     BLACK,
     COLOURS,
@@ -51,8 +53,8 @@ def _productivity(studies: Studies) -> Drawing:
     grid[1].set(ylabel=VARIANCE, ylim=(0, None))
     for setting, part in rate_runs(studies).items():
         curve(grid[2], part, "rate", "productivity_variance", SERIES[setting], label=setting)
-    grid[2].set(xlabel=RATE, ylabel=VARIANCE, xscale="log", yscale="log")
-    grid[2].legend()
+    grid[2].set(xlabel=RATE, ylabel=VARIANCE, xscale="log", ylim=(0, None))
+    grid[2].legend(loc="lower left")
     titled(grid, case)
     return Drawing(
         "productivity",
@@ -63,24 +65,23 @@ def _productivity(studies: Studies) -> Drawing:
     )
 
 
-def _density(rows: pd.DataFrame) -> pd.Series:
+def _histogram(axes: Axes, rows: pd.DataFrame, **look: Any) -> None:
     counts = rows[rows.overlap > 0].groupby("overlap").pairs.sum()
-    width = counts.index[0]
-    return (counts / max(counts.sum(), 1) / width).set_axis(counts.index - width / 2)
+    density = counts / max(counts.sum(), 1) / counts.index[0]
+    axes.stairs(density, [0, *counts.index], linewidth=1.4, **look)
 
 
 def _overlap(studies: Studies) -> Drawing:
     (case, rows), field = closest_to_paper(studies, "overlaps"), studies["field_overlap"].overlaps
     figure, grid = panels(3, width=3.4, height=3.1)
     for copied, label in COPIES.items():
-        grid[0].plot(_density(rows[rows.p_copy == copied]), drawstyle="steps-mid", label=label)
+        _histogram(grid[0], rows[rows.p_copy == copied], label=label)
     _against_level_one(grid[1], studies, "stationary_zero_overlap")
     grid[1].set(ylabel="share of zero overlaps", ylim=(0, 1.02))
     for web in FIELD:
-        density = _density(field[field.generate.str.contains(web)])
-        grid[2].plot(density, drawstyle="steps-mid", label=web_name(web))
-    density = _density(rows[rows.p_copy == FIGURE_3])
-    grid[2].plot(density, "--", drawstyle="steps-mid", color=BLACK, label=f"model, {case}")
+        _histogram(grid[2], field[field.generate.str.contains(web)], label=web_name(web))
+    model = rows[rows.p_copy == FIGURE_3]
+    _histogram(grid[2], model, linestyle="--", color=BLACK, label=f"model, {case}")
     for axes in grid[::2]:
         axes.set(xlabel="overlap, q", ylabel="probability density")
         axes.legend(loc="upper left")

@@ -35,26 +35,25 @@ def _nonzero_bins(studies: Studies, name: str) -> pd.DataFrame:
 
 
 def _beyond_field(studies: Studies, name: str) -> pd.DataFrame:
-    """Give each run's distance to the nearest field web, less the largest between two of those."""
+    """Give each run's distance to the nearest and the farthest field web.
+
+    Both are less the largest distance between two field webs.
+    """
     rows = _nonzero_bins(studies, name)
     field = counts_of(_nonzero_bins(studies, "field_overlap")).to_numpy()
     among = max(np.abs(first - second).sum() / 2 for first, second in combinations(field, 2))
     distances = np.abs(counts_of(rows).to_numpy()[:, None] - field).sum(axis=2) / 2
-    return rows.assign(beyond=distances.min(axis=1) - among)
+    return rows.assign(
+        nearest=distances.min(axis=1) - among, farthest=distances.max(axis=1) - among
+    )
 
 
 def _zeros_slope(rows: pd.DataFrame) -> float:
     return slope_on_level_one(rows, "stationary_zero_overlap")
 
 
-def _field_error(printed: list[float], label: str = "") -> Measure:
-    return Measure(
-        "field_overlap",
-        lambda r: np.abs(r.mean_overlap / printed - 1).max(),
-        label,
-        exact=True,
-        accepted=CLOSE if label else None,
-    )
+def _field_error(rows: pd.DataFrame, printed: list[float]) -> float:
+    return float(np.abs(rows.mean_overlap / printed - 1).max())
 
 
 def _formula_error(rows: pd.DataFrame, power: int = 1) -> float:
@@ -92,10 +91,17 @@ CLAIMS = (
         "overlaps_agree",
         "Fig. 3",
         "The model's distribution of overlaps agrees well with those of three field webs.",
-        "over the nonzero bins, its total variation distance to the nearest field web, less the "
+        "over the nonzero bins, its total variation distance to the field, less the "
         "largest between two field webs, is at most 0",
         (-1, 0),
-        scanned([FIGURE_3], lambda r: r.beyond.mean(), _beyond_field),
+        [
+            *scanned(
+                [FIGURE_3], lambda r: r.farthest.mean(), _beyond_field, "{case}: to all three"
+            ),
+            *scanned(
+                [FIGURE_3], lambda r: r.nearest.mean(), _beyond_field, "{case}: to the nearest"
+            ),
+        ],
         aside=[
             *scanned(
                 [FIGURE_3], lambda r: r[BINS].mean(), _nonzero_bins, "{case}: share above 0.95"
@@ -110,7 +116,9 @@ CLAIMS = (
         ],
         figure="overlap",
         note="The paper claims this for some range of its parameters, of which we have tried few. "
-        "Our model's diets are small, so most that overlap at all are identical.",
+        "At none is our model that close to all three webs; at some it is to Silwood. Its diets "
+        "are small, so about half of those that overlap at all are identical. We added the "
+        "stricter reading after the first run.",
     ),
     Claim(
         "model_zeros",
@@ -127,9 +135,15 @@ CLAIMS = (
         "Mean overlap is 0.195 in Little Rock, 0.134 in Silwood and 0.102 in Ythan.",
         "the largest relative difference is below 10%, since versions of the webs differ",
         (0, 0.1),
-        [_field_error([0.195, 0.134, 0.102])],
+        [Measure("field_overlap", lambda r: _field_error(r, [0.195, 0.134, 0.102]), exact=True)],
         aside=[
-            _field_error([0.195, 0.102, 0.134], "with the last two swapped, against 5%"),
+            Measure(
+                "field_overlap",
+                lambda r: _field_error(r, [0.195, 0.102, 0.134]),
+                "with the last two swapped, against 5%",
+                exact=True,
+                accepted=CLOSE,
+            ),
             Measure(
                 lambda s: runs(s, "field_overlap").assign(web=FIELD),
                 lambda r: r.mean_overlap.mean(),
@@ -139,8 +153,8 @@ CLAIMS = (
             ),
         ],
         figure="overlap",
-        note="The values for Silwood and Ythan look swapped. The three lines of the study "
-        "`field_overlap` measure them.",
+        note="The values for Silwood and Ythan look swapped. The study "
+        "`field_overlap` measures them.",
         erratum=True,
     ),
     Claim(

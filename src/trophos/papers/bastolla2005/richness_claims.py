@@ -70,6 +70,11 @@ def slope_on_level_one(rows: pd.DataFrame, column: str, inverse: bool = False) -
     return slope(means.level_one_richness, 1 / means[column] if inverse else means[column])
 
 
+def _inverse_variance_fit(rows: pd.DataFrame) -> float:
+    means = rows.groupby("point")[["level_one_richness", "productivity_variance"]].mean()
+    return straightness(1 / means.set_index("level_one_richness").productivity_variance)
+
+
 def _slope_on_rate(column: str) -> Callable[[pd.DataFrame], float]:
     def statistic(rows: pd.DataFrame) -> float:
         means = rows.groupby("interval")[column].mean()
@@ -103,7 +108,7 @@ CLAIMS = (
             Measure(
                 lambda s: with_rate(runs(s, "paper_immigration")),
                 lambda r: r.stationary.mean(),
-                PAPER + ", rate {rate:.3g}: the share of runs that are stationary",
+                PAPER + ", rate {rate:,g}: the share of runs that are stationary",
                 by=("rate",),
             )
         ],
@@ -150,6 +155,8 @@ CLAIMS = (
         POSITIVE,
         over_inheritance(lambda r: _richness(r, "p_copy").iloc[[0, -1]].diff().iloc[-1]),
         figure="stationary_richness",
+        note="This compares the two ends. With mutations as printed, richness is highest in "
+        "between.",
     ),
     Claim(
         "area_logarithm",
@@ -223,6 +230,26 @@ CLAIMS = (
         POSITIVE,
         over_inheritance(lambda r: slope_on_level_one(r, "productivity_variance", inverse=True)),
         figure="productivity",
+    ),
+    Claim(
+        "variance_inverse_linear",
+        "Fig. 1, inset",
+        "The inverse of that variance is well fitted by a linear function of S₁.",
+        "a rising line explains at least 95% of the variance of that inverse",
+        LINE,
+        [
+            *over_inheritance(_inverse_variance_fit, "p_copy varies: "),
+            Measure("paper_competition", _inverse_variance_fit, f"λ varies: {PAPER}"),
+            Measure(
+                "paper_area",
+                _inverse_variance_fit,
+                PAPER + ", N_c varies, rate {base_rate:g}",
+                ("base_rate",),
+            ),
+        ],
+        figure="productivity",
+        note="The paper does not say what it varied for this inset. We added this claim after the "
+        "first run.",
     ),
     Claim(
         "immigration_widens",

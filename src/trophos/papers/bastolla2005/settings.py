@@ -74,7 +74,7 @@ def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
         replace(
             one,
             data=data(str(one.data)),
-            label=f"{one.label}, rate {{rate:.3g}}{suffix}",
+            label=f"{one.label}, rate {{rate:,g}}{suffix}",
             by=("rate",),
         )
         for one in over_rates(statistic)
@@ -82,7 +82,9 @@ def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
 
 
 def with_rate(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(rate=(1 / rows.interval).round(6))
+    """Give the rate of immigration to three digits, and put the slowest first."""
+    rate = (1 / rows.interval).map(lambda value: float(f"{value:.3g}"))
+    return rows.assign(rate=rate).sort_values("rate", kind="stable")
 
 
 def inheritance_runs(studies: Studies) -> dict[str, pd.DataFrame]:

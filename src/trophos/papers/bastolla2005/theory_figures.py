@@ -20,6 +20,7 @@ def _zero_overlaps(studies: Studies) -> Drawing:
             label=label,
         )
     axes.set(xlabel="possible prey, $S_1$", ylabel="chance of no shared prey", ylim=(0, 1))
+    whole_ticks(axes.xaxis)
     axes.legend()
     return Drawing(
         "zero_overlaps",
@@ -75,7 +76,7 @@ def _chain(studies: Studies) -> Drawing:
         axes.set(
             xlabel="trophic level", ylabel=r"amplification less one, $\Delta_l / \Delta_0 - 1$"
         )
-        axes.legend()
+        axes.legend(loc="lower right", ncols=1 + (len(group) > 3))
         whole_ticks(axes.xaxis)
     titled(grid, "", "$p_0$ = 1,000")
     return Drawing(

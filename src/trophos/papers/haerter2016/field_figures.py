@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from trophos.papers.drawing import curve, titled, web_name
+from trophos.papers.drawing import curve, titled
 from trophos.papers.haerter2016.field_claims import link_sets, with_versions
-from trophos.papers.rows import Studies, runs, whole_level
+from trophos.papers.rows import Studies, runs, web_name, whole_level
 from trophos.report.figures.style import (
     GREY,
     MARKERS,
@@ -91,7 +91,8 @@ def _field_levels(studies: Studies) -> Drawing:
         for series, (web, values) in enumerate(counts.items()):
             places = np.array(levels) - 0.4 + (series + 0.5) * width
             axes.bar(places, values, width, label=web_name(str(web)))
-        axes.plot(levels, counts.mean(axis=1), "_", color=GREY, ms=34, mew=2, label="mean")
+        ends = np.array(levels) - 0.45, np.array(levels) + 0.45
+        axes.hlines(counts.mean(axis=1), *ends, colors=GREY, linewidth=2, label="mean")
         axes.set(xlabel="trophic level, rounded", ylabel="species")
         axes.set_xticks(levels, [*map(str, levels[:-1]), f"{TOP_LEVEL}+"])
     titled(grid, "free-living webs", "parasites")

@@ -13,7 +13,7 @@ from trophos.results.tables import Results
 
 def _matrices(study: Results, names: Sequence[str]) -> Figure:
     """Draw the web of each of a study's points."""
-    figure, grid = panels(len(names), width=3.3, height=3.6)
+    figure, grid = panels(len(names), width=3.3, height=3.8)
     titles = []
     for point, (axes, name) in enumerate(zip(grid, names, strict=True)):
         row, species, links = web_of_point(study, point)

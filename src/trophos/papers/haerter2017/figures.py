@@ -4,8 +4,8 @@ import matplotlib
 import numpy as np
 import pandas as pd
 
-from trophos.papers.drawing import curve, titled, web_name
-from trophos.papers.rows import Studies, counts_of, runs, sustainable, with_levels
+from trophos.papers.drawing import curve, titled
+from trophos.papers.rows import Studies, counts_of, runs, sustainable, web_name, with_levels
 from trophos.report.figures.style import (
     BLACK,
     COLOURS,

@@ -108,6 +108,8 @@ CLAIMS = (
         "the share that stays bounded, over S·C = 1 to 5, moves by at most 0.05",
         (-0.05, 0.05),
         [Measure(_beside_equal, lambda r: r.bounded.mean() - r.equal.mean(), "{case}", ("case",))],
+        note="The same webs are run in each case. Whether one diverges rests almost wholly on its "
+        "kernel.",
     ),
     Claim(
         "mean_density",

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from trophos.papers.drawing import curve, titled, web_name
+from trophos.papers.drawing import curve, titled
 from trophos.papers.palamara2011.dynamics_claims import SPECIES
-from trophos.papers.rows import Studies, runs
+from trophos.papers.rows import Studies, runs, web_name
 from trophos.report.figures.style import (
     BLACK,
     BLUE,
