@@ -87,9 +87,10 @@ def _points(
             value = float(measure.statistic(part))
             low, high = (value, value) if measure.exact else _interval(measure.statistic, part)
         spread = "exact" if measure.exact else f"95% interval {low:.3g} to {high:.3g}"
+        number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
         yield Point(
             measure.label.format(**dict(map(_worded, measure.by, values))),
-            f"{value:{',.0f' if abs(value) >= 1000 else '.4g'}} ({'too few replicates' if math.isnan(low) else spread})",
+            f"{number} ({'too few replicates' if math.isnan(low) else spread})",
             accepted and _result(value, low, high, accepted),
             counts,
             *(value, low, high),

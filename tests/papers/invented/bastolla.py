@@ -26,14 +26,10 @@ def zeros_rise(t, ok):
 
 
 def inverse_variance(t, ok):
-    names = f"{COPIES} paper_competition paper_area"
+    names = f"{COPIES} {SCAN} paper_competition paper_area"
     t.runs(names, level_one_richness=lambda r: 1 + r.index // 5)
-    return t.runs(
-        names,
-        productivity_variance=lambda r: (
-            1 / r.level_one_richness if ok else 1 + r.level_one_richness % 2
-        ),
-    )
+    power = -1 if ok else 1
+    return t.runs(names, productivity_variance=lambda r: r.level_one_richness ** float(power))
 
 
 def overlaps_agree(t, ok):
@@ -71,11 +67,7 @@ DOCTORS = {
     "level_one_immigration": lambda t, ok: t.runs(SCAN, level_one_richness=5 if ok else 7),
     "level_one_mixed": lambda t, ok: t.runs(SCAN, level_one_richness=7 if ok else 13),
     "level_one_speciation": lambda t, ok: t.runs(SCAN, level_one_richness=17 if ok else 8),
-    "variance_falls": lambda t, ok: t.runs(
-        COPIES,
-        level_one_richness=copied,
-        productivity_variance=lambda r: 2 + r.p_copy * (1 - 2 * ok),
-    ),
+    "variance_falls": inverse_variance,
     "coexistence_bound": lambda t, ok: t.runs(
         RATES,
         within_bound_fraction=0.99 if ok else 0.8,

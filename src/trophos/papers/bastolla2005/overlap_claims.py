@@ -7,13 +7,9 @@ import pandas as pd
 
 from trophos.papers.bastolla2005.richness_claims import slope_on_level_one
 from trophos.papers.bastolla2005.settings import (
-    DEFAULTS,
     FIGURE_1,
     FIGURE_3,
-    PAPER,
-    at_defaults,
-    labelled,
-    over_inheritance,
+    over_level_one,
     scanned,
 )
 from trophos.papers.claim import POSITIVE, Claim, Measure
@@ -73,18 +69,7 @@ CLAIMS = (
         "The share of zero overlaps rises as level one gets richer.",
         "its slope on S₁ is above 0",
         POSITIVE,
-        [
-            *over_inheritance(_zeros_slope, "p_copy varies: "),
-            at_defaults(FIGURE_1, _zeros_slope, f"the three settings of Fig. 1: {DEFAULTS}"),
-            Measure(
-                lambda s: labelled(runs(s, "speciation_scan")).query(
-                    f'case == "{PAPER}" and p_copy in {list(FIGURE_1)}'
-                ),
-                _zeros_slope,
-                f"the three settings of Fig. 1: {PAPER}",
-            ),
-            Measure("paper_competition", _zeros_slope, f"λ varies: {PAPER}"),
-        ],
+        over_level_one(_zeros_slope),
         figure="overlap",
     ),
     Claim(

@@ -16,11 +16,12 @@ from trophos.papers.bastolla2005.settings import (
     at_defaults,
     at_each_rate,
     over_inheritance,
+    over_level_one,
     over_rates,
     scanned,
     with_rate,
 )
-from trophos.papers.claim import LINE, MOST, POSITIVE, Claim, Measure
+from trophos.papers.claim import LINE, MOST, POSITIVE, Claim, Measure, Statistic
 from trophos.papers.rows import Studies, runs, slope, straightness
 
 EARLIER_MODEL = (
@@ -73,6 +74,11 @@ def slope_on_level_one(rows: pd.DataFrame, column: str, inverse: bool = False) -
 def _inverse_variance_fit(rows: pd.DataFrame) -> float:
     means = rows.groupby("point")[["level_one_richness", "productivity_variance"]].mean()
     return straightness(1 / means.set_index("level_one_richness").productivity_variance)
+
+
+def _over_level_one_and_threshold(statistic: Statistic) -> list[Measure]:
+    label = f"N_c varies: {PAPER}, rate {{base_rate:g}}"
+    return [*over_level_one(statistic), Measure("paper_area", statistic, label, ("base_rate",))]
 
 
 def _slope_on_rate(column: str) -> Callable[[pd.DataFrame], float]:
@@ -226,10 +232,14 @@ CLAIMS = (
         "variance_falls",
         "Fig. 1, inset",
         "The variance of productivity falls as level one gets richer.",
-        "as p_copy varies, the slope of its inverse on S₁ is above 0",
+        "the slope of its inverse on S₁ is above 0",
         POSITIVE,
-        over_inheritance(lambda r: slope_on_level_one(r, "productivity_variance", inverse=True)),
+        _over_level_one_and_threshold(
+            lambda r: slope_on_level_one(r, "productivity_variance", inverse=True)
+        ),
         figure="productivity",
+        note="The paper does not say what it varied for this inset. We first varied p_copy alone, "
+        "and widened the scan after that run.",
     ),
     Claim(
         "variance_inverse_linear",
@@ -237,19 +247,9 @@ CLAIMS = (
         "The inverse of that variance is well fitted by a linear function of S₁.",
         "a rising line explains at least 95% of the variance of that inverse",
         LINE,
-        [
-            *over_inheritance(_inverse_variance_fit, "p_copy varies: "),
-            Measure("paper_competition", _inverse_variance_fit, f"λ varies: {PAPER}"),
-            Measure(
-                "paper_area",
-                _inverse_variance_fit,
-                PAPER + ", N_c varies, rate {base_rate:g}",
-                ("base_rate",),
-            ),
-        ],
+        _over_level_one_and_threshold(_inverse_variance_fit),
         figure="productivity",
-        note="The paper does not say what it varied for this inset. We added this claim after the "
-        "first run.",
+        note="We added this claim after the first run.",
     ),
     Claim(
         "immigration_widens",

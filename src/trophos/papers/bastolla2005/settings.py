@@ -58,6 +58,22 @@ def over_inheritance(statistic: Statistic, prefix: str = "") -> list[Measure]:
     ]
 
 
+def over_level_one(statistic: Statistic) -> list[Measure]:
+    """Measure each sweep that changes the richness at level one."""
+
+    def paper(studies: Studies) -> pd.DataFrame:
+        rows = labelled(runs(studies, "speciation_scan"))
+        return rows[(rows.case == PAPER) & rows.p_copy.isin(FIGURE_1)]
+
+    three = "the three settings of Fig. 1"
+    return [
+        *over_inheritance(statistic, "p_copy varies: "),
+        at_defaults(FIGURE_1, statistic, f"{three}: {DEFAULTS}"),
+        Measure(paper, statistic, f"{three}: {PAPER}"),
+        Measure("paper_competition", statistic, f"λ varies: {PAPER}"),
+    ]
+
+
 def over_rates(statistic: Statistic) -> list[Measure]:
     """Measure the sweep of the rate of immigration, at the defaults and under the paper's rules."""
     return [
