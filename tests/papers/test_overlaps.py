@@ -97,8 +97,18 @@ def test_the_resource_agrees_with_scipy():
 
 
 def test_the_resource_needs_the_overlap_kernel():
-    with pytest.raises(trophos.InputError, match="these are from random_rates; use integrate"):
-        trophos.run(WEIGHED, simulate=["random_rates", "integrate", "follow_resource"])
+    with pytest.raises(trophos.InputError, match="but here it follows integrate"):
+        trophos.run(WEIGHED, simulate=["overlap_competition", "integrate", "follow_resource"])
+
+
+def test_the_resource_keeps_the_cautions_of_integrate(tmp_path):
+    simulate = "[{overlap_competition: {capacity: 1e-12}}, follow_resource]"
+    compute(
+        tmp_path,
+        f"studies: {{tiny: {{generate: {{layered: {{levels: [2, 1]}}}}, simulate: {simulate}}}}}",
+    )
+    page = page_of(trophos.load(tmp_path / "results/tiny"))
+    assert "Lower <code>threshold</code>" in page and "no longer balances" in page
 
 
 def test_unequal_species(data):

@@ -101,6 +101,9 @@ def test_the_bound_sees_every_dependence_of_bioenergetic_rates(name, interferenc
     made = rates(rivals, {name: {"interference": interference}})
     row = measure(made, SATURATING, "jacobian_rank")
     assert row["lack_of_niches"] == row["missing_ranks"] == (0 if interference else 2)
+    assert (
+        trophos.lack_of_niches(made, nutrients="own", response="saturating") == row["missing_ranks"]
+    )
     pattern = interaction_pattern(made, response="saturating")
     slopes = made.jacobian(np.ones(len(made.growth)))
     slopes[pattern.rows, pattern.columns] = 0
@@ -114,6 +117,39 @@ def test_the_rank_does_not_depend_on_units():
         assert measure(scaled, "jacobian_rank")["missing_ranks"] == 0
     doubtful = trophos.Community.from_matrix([1, 1], [[-1, -1], [-1, -1 - 1e-11]])
     assert measure(doubtful, "jacobian_rank")["missing_ranks"] is None
+
+
+@pytest.mark.parametrize("handling", [None, 0.5])
+def test_rare_species_do_not_hide_the_rank(handling):
+    """Declining species once turned rounding into ranks."""
+    saturate = [{"saturate": {"handling": handling}}] if handling else []
+    simulate = [{"random_rates": {"nutrients": "shared"}}, *saturate, "integrate"]
+    for replicate in range(25):
+        generate = {"niche": {"species": 20, "connectance": 0.1}}
+        made = trophos.run(generate=generate, simulate=simulate, replicate=replicate).community
+        found, fresh = (measure(c, "jacobian_rank")["missing_ranks"] for c in (made, made.at(None)))
+        bound = trophos.lack_of_niches(made, response="saturating" if handling else "linear")
+        assert found == fresh and (found >= bound if handling else found == bound)
+
+
+def test_two_nutrients_hold_two_producers_at_full_rank():
+    simulate = ["nutrient_rates", {"integrate": {"t_end": 1e5}}]
+    pair = web(size=2, mass=[1, 1])
+    rows = [
+        trophos.run(pair, simulate=simulate, check="jacobian_rank", replicate=n).columns
+        for n in range(20)
+    ]
+    assert {row["missing_ranks"] for row in rows if row["survivors"] == 2} == {0}
+
+
+def test_a_long_chain_has_full_rank():
+    chain, rng = web(*zip(range(199), range(1, 200), strict=True)), np.random.default_rng(2)
+    assert (
+        measure(step("random_rates")(chain, rng, efficiency=0.1), "jacobian_rank")["missing_ranks"]
+        == 0
+    )
+    equal = rates(SQUARE, {"random_rates": {"min_strength": 1}})
+    assert measure(equal, "jacobian_rank")["missing_ranks"] == 1
 
 
 def test_nonlinear_rates_need_the_saturating_rules():

@@ -15,7 +15,7 @@ class Lineage:
     made_masses: bool = False  # so that any masses of `web` no longer count
     producers: int | None = None  # where only their number is known
     rated: bool = False
-    rated_by: str = ""  # the built-in step that its rates come from, if that is known
+    changed_by: str = ""  # the last step that was no check, if that is known and built in
     nonlinear: str = ""  # what made its rates so, if they are
     nutrients: int = 0  # that are populations
 

@@ -124,7 +124,7 @@ def interaction_pattern(
 
     By default a community's own interactions are used, and in a web without rates each basal
     species has a nutrient of its own. Under a saturating response, an eaten species' growth rate
-    also depends on its own density.
+    also depends on its own density, as does that of a consumer with interference.
     """
     rates = subject if nutrients is None and isinstance(subject, Community) else None
     if response == "linear":
@@ -139,6 +139,9 @@ def interaction_pattern(
     web = web_of(subject)
     eaten = web.resources[web.feeds]
     pattern = _linear_pattern(subject, nutrients).with_entries(eaten, eaten)
+    if isinstance(subject, Community) and (links := subject.response) is not None:
+        interfering = links.consumers[links.interference[links.consumers] > 0]
+        pattern = pattern.with_entries(interfering, interfering)
     for rows, columns in () if rates is None else _nonlinear_entries(rates):
         pattern = pattern.with_entries(rows, columns)
     return pattern
@@ -149,8 +152,6 @@ def _nonlinear_entries(community: Community) -> Iterator[tuple[Ints, Ints]]:
     if (links := community.response) is not None:
         yield links.resources, links.consumers
         yield links.consumers, links.resources
-        interfering = links.consumers[links.interference[links.consumers] > 0]
-        yield interfering, interfering
     if (pools := community.pools) is not None:
         size = len(community.growth)
         nutrients, users = np.arange(size - len(pools.supply), size), np.flatnonzero(pools.uptake)

@@ -30,13 +30,10 @@ from trophos.steps.definition import step
 def jacobian_rank(community: Community, rng: np.random.Generator) -> dict[str, Any]:
     """Count the niches that these very rates lack, whether they are linear or not.
 
-    Above 0, no isolated equilibrium holds every species. The rank is taken at random densities
-    within 50% of the present ones, or of 1 where there are none.
+    Above 0, no isolated equilibrium holds every species. After `nutrient_rates` that is so
+    only while each producer is limited by the same nutrient as now: first let them settle.
     """
-    size = len(community.growth)
     if not community.web.richness:
         return {}
-    require_dense(size, "jacobian_rank")
-    present = np.zeros(size) if community.density is None else community.density
-    density = np.where(present > 0, present, 1) * rng.uniform(0.5, 1.5, size)
-    return {"missing_ranks": missing_ranks(community, density)}
+    require_dense(len(community.growth), "jacobian_rank")
+    return {"missing_ranks": missing_ranks(community, rng)}

@@ -315,7 +315,8 @@ def null_model(
     try:
         _verify(model, target, require, basal)
     except InputError as error:
-        raise ReplicateFailed(str(error)) from None
+        cause = f"with scaled_to: {scaled_to}, " if scaled_to else ""
+        raise ReplicateFailed(f"{cause}{error}") from None
     preying = partial(ranked.preferential_preying, basal=basal, temperature=TEMPERATURE)
     drawn, draws = accepted_web(rng, _MODELS.get(model, preying), target, require, max_draws)
     return Outcome(drawn, {"draws": draws} | audits.null_columns(web, drawn, target))

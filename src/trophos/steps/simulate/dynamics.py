@@ -85,10 +85,6 @@ def _fits(p: Any, known: sizes.Known) -> None:
     species.require_thresholds(p, known)
     if isinstance(p.initial, list) and known.whole and known.lineage.nonlinear:
         courses.require_densities(p.initial, known.species, known.lineage.nutrients)
-    refuse_replacing_pulse(p, known)
-
-
-def refuse_replacing_pulse(p: Any, known: sizes.Known) -> None:
     if known.densities == "pulsed" and p.initial is not None:
         raise InputError("initial would replace the densities that perturb has set; leave it out")
 
@@ -155,7 +151,7 @@ def _doubts_about_units(
     return {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
 
 
-def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+def audit_course(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     texts = {
         "start": "species died out or blew up after a random start between 0 and 1, which is far "
         "from some species' own scale and may be the cause. Give `initial` in your units.",
@@ -189,7 +185,7 @@ def _audit(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     fits=_fits,
     leaves=sizes.survivors,
     matrix=lambda p, known: sizes.irreducible(p, known) if p.initial == "equilibrium" else 0,
-    audit=_audit,
+    audit=audit_course,
     seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
     nonlinear_seconds=courses.nonlinear_seconds,
 )

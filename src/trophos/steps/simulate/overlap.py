@@ -1,21 +1,21 @@
 """Dynamics on overlap graphs (Palamara et al. 2011, Section 4)."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge, Lt
 
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.types import NonNegative, Positive
+from trophos.base.types import Floats, NonNegative, Positive
 from trophos.dynamics import integration
 from trophos.dynamics.equilibrium import equilibrium
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
-from trophos.steps import courses, sizes
-from trophos.steps.definition import Keep, Outcome, step
+from trophos.steps import courses, sizes, species
+from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
 from trophos.steps.simulate import dynamics
-from trophos.steps.species import THRESHOLD
 from trophos.structure import overlap
 from trophos.structure.merging import linked_trophic_species
 
@@ -76,12 +76,20 @@ def overlap_competition(
 
 
 def _fits_resource(p: Any, known: sizes.Known) -> None:
-    if (source := known.lineage.rated_by) not in ("", "overlap_competition"):
+    if (source := known.lineage.changed_by) not in ("", "overlap_competition"):
         raise InputError(
-            f"follow_resource is for the rates of overlap_competition, but these are from "
-            f"{source}; use integrate"
+            "follow_resource must come straight after overlap_competition, whose renewability it "
+            f"uses, but here it follows {source}; move it, or use integrate"
         )
-    dynamics.refuse_replacing_pulse(p, known)
+    species.require_thresholds(p, known)
+
+
+def _audit_resource(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    text = (
+        "species died out, so the renewability no longer balances what is consumed. There "
+        "`log_resource` changes in proportion to `t_end`: judge by `resource_growth`."
+    )
+    return dynamics.audit_course(p, seen) | counted_doubts({"unbalanced": text}, seen)
 
 
 @step(
@@ -100,6 +108,8 @@ def _fits_resource(p: Any, known: sizes.Known) -> None:
     recent=("follow_resource",),
     draws_by_id=True,
     linear=True,
+    meanings={"threshold": species.THRESHOLD_MEANING},
+    audit=_audit_resource,
     fits=_fits_resource,
     leaves=sizes.survivors,
     matrix=sizes.irreducible,
@@ -112,11 +122,12 @@ def follow_resource(
     *,
     t_end: Positive = 1000.0,
     initial: list[NonNegative] | Positive | Literal["random", "equilibrium"] | None = None,
+    threshold: species.Thresholds = species.THRESHOLD,
 ) -> Outcome[Community]:
     """Stand in for `integrate` after `overlap_competition`, and follow the resource too.
 
     dR/dt = R (y − 0.1 Σ basal densities), from R = 1, and R does not act on the species
-    (Palamara et al. 2011, Eq. 8). y is that of Eq. 9 for the community as it enters this step.
+    (Palamara et al. 2011, Eq. 8). y is the renewability of Eq. 9.
 
     Args:
         t_end: when to stop
@@ -127,10 +138,15 @@ def follow_resource(
         raise ReplicateFailed("there is no unique equilibrium, and so no renewability")
     supply = overlap.CONSUMPTION * rest.density[basal].sum()
     start = courses.starting_densities(community, rng, initial)
-    ended = dynamics.integrate(community.at(start), rng, keep, t_end=t_end)
-    columns = {column.name: ended.columns[column.name] for column in dynamics.COURSE}
+    ended = dynamics.integrate(community.at(start), rng, keep, t_end=t_end, threshold=threshold)
+    theirs, ours = (audit_column(name, "") for name in ("integrate", "follow_resource"))
+    columns = {name.replace(theirs, ours): value for name, value in ended.columns.items()}
     if columns["outcome"] != "diverged":
-        whole = integration.integrate(community, start, t_end, threshold=THRESHOLD, window=1.0)
+        if columns["survivors"] < community.web.richness:
+            columns[audit_column("follow_resource", "unbalanced")] = True
+        # ln R needs means over all the time, and the columns above those over its last part.
+        least = species.thresholds(community.web, threshold)
+        whole = integration.integrate(community, start, t_end, threshold=least, window=1.0)
         columns["log_resource"] = t_end * (supply - overlap.CONSUMPTION * whole.means[basal].sum())
         columns["resource_growth"] = supply - overlap.CONSUMPTION * whole.density[basal].sum()
     return Outcome(ended.subject, columns, ended.tables)

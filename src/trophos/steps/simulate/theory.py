@@ -43,7 +43,7 @@ MEANINGS = {
         Column(
             "fitted_density_length",
             float,
-            "l₀ of Eq. 7, by least squares of ln density on levels 1 and up",
+            "l₀ of Eq. 7, by least squares of ln density on levels 1 and up; below 0 if it rises",
             undefined=TOO_SHORT,
         ),
         Column("density_fit", float, "R² of that fit", undefined=TOO_SHORT),

@@ -23,10 +23,9 @@ def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) ->
         after = replace(after, nonlinear="", nutrients=0)
     if step.gives != "same":
         after = replace(after, rated=step.gives == "community")
-    if step.gives == "community" and step.needs != "community":
-        after = replace(after, rated_by=step.name)
+    after = replace(after, changed_by=step.name if step.built_in else "")
     if not step.built_in:
-        after = replace(after, traits=Lineage().traits, rated_by="")
+        after = replace(after, traits=Lineage().traits)
     return step.passes(p, before, after) if step.passes else after
 
 

@@ -171,6 +171,7 @@ def weak_links(
     """Add a weak link wherever there is none; the higher eats the lower (Haerter et al. 2017).
 
     A community at equilibrium moves to the new one, if that is feasible. Otherwise densities stay.
+    The links' weights become their strengths, in place of any that the web had.
 
     Args:
         strength: each new link's strength is uniform between 0 and this
