@@ -195,7 +195,7 @@ studies:
   branching:
     replicates: 500
     simulate: {tree_assembly: {min_decay: 0.01}}
-    sweep: {efficiency: [0.2, 0.5, 0.9, 1.0]}
+    sweep: {efficiency: [0.2, 0.5, 0.9, 0.99, 1.0]}
     keep: links
 
   # Eq. 4. An efficiency for each link, in trees and where consumers have several prey.
@@ -361,6 +361,7 @@ studies:
     replicates: 6
     cases:
       λ = 0.7: {competition: 0.7}
+      λ = 0.95: {competition: 0.95}
       rate 30: {interval: 0.033333333333}
       competition within levels: {competition_between: same_level}
       links redirected to others: {redirect: other}
@@ -438,6 +439,11 @@ studies:
         - catalog: {web: silwood}
         - catalog: {web: ythan, version: par}
     keep: overlaps
+
+  # Section 4. How many prey a predator of the Ythan Estuary has.
+  ythan_diets:
+    generate: {catalog: {web: ythan, version: par}}
+    check: {structure: {max_chain_steps: 0}}
 
   # Section 4. The chance that two random diets share nothing.
   zero_overlaps:

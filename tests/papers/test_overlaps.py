@@ -188,6 +188,10 @@ def test_the_effective_bound_by_hand():
         census = Census(replace(MODEL, interval=interval), 1)
         census.add(island)
         assert census.columns()["effective_bound_fraction"] == within
+    variance = np.var(growth / growth.mean(), ddof=1)
+    assert census.columns()["effective_variance"] == pytest.approx(variance)
+    seen = census.tables()["productivity"]
+    assert seen["productivity"][seen["effective_sightings"] > 0] == pytest.approx([0.8375, 1.1625])
 
 
 def test_effective_rates_are_a_schur_complement():
@@ -199,7 +203,8 @@ def test_effective_rates_are_a_schur_complement():
     level = immigration.island_levels(event.island.attack, 1)
     found = list(effective_levels(event.island, model, level))
     assert len(found) > 1
-    for here, rates, overlap in found:
+    for number, rates, overlap in found:
+        here = level == number
         through = matrix[here][:, ~here] @ np.linalg.inv(matrix[~here][:, ~here])
         competition = matrix[here][:, here] - through @ matrix[~here][:, here]
         root = np.sqrt(competition.diagonal())

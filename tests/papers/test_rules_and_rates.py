@@ -139,7 +139,7 @@ def test_two_nutrients_hold_two_producers_at_full_rank():
         trophos.run(pair, simulate=simulate, check="jacobian_rank", replicate=n).columns
         for n in range(20)
     ]
-    assert {row["missing_ranks"] for row in rows if row["survivors"] == 2} == {0}
+    assert {row["missing_ranks"] for row in rows if row["outcome"] == "steady"} == {0}
 
 
 def test_a_long_chain_has_full_rank():

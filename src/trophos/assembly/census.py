@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from trophos.assembly.immigration import Island, Model, equations, island_levels, overlaps
-from trophos.base.types import Bools, Floats, Ints, Table
+from trophos.base.types import Floats, Ints, Table
 from trophos.structure.overlap import BINS, overlap_bins, overlap_table
 
 BATCHES = 20
@@ -25,7 +25,8 @@ class Census:
         self.sums = Counter[str]()
         self.levels = Counter[int]()
         self.overlaps = np.zeros(BINS + 1, np.int64)
-        self.productivities = np.zeros(len(PRODUCTIVITY_EDGES) - 1, np.int64)
+        bins = len(PRODUCTIVITY_EDGES) - 1
+        self.productivities = {form: np.zeros(bins, np.int64) for form in ("raw", "effective")}
 
     def add(self, island: Island) -> None:
         batch = self.seen * BATCHES // self.count
@@ -42,30 +43,30 @@ class Census:
         upper = shared[np.ix_(level > 1, level > 1)]
         pairs = upper[np.triu_indices(len(upper), 1)]
         self.overlaps += overlap_bins(pairs)
-        sums: dict[str, Any] = {"surveys": 1, "length": level.max(), "overlap": pairs.sum()}
+        self.sums.update({"surveys": 1, "length": level.max(), "overlap": pairs.sum()})
         productivity = m.efficiency * attack @ density - m.decay - density @ attack
         for number in range(1, level.max() + 1):
             here = level == number
-            size, mean = here.sum(), productivity[here].mean()
-            if size < 2 or mean <= 0:
-                continue
-            rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
-            self._judge("raw", productivity[here], rho, density[here])
-            if number == 1:
-                relative = productivity[here] / mean
-                sums |= {"variance": relative.var(ddof=1), "variances": 1}
-                self.productivities += np.histogram(relative.clip(0, 2), PRODUCTIVITY_EDGES)[0]
-        self.sums.update(sums)
-        for here, growth, rho in effective_levels(island, m, level):
-            if growth.mean() > 0:
-                self._judge("effective", growth, rho, density[here])
+            if (size := here.sum()) >= 2:
+                rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
+                self._add_level("raw", number, productivity[here], rho, density[here])
+        for number, growth, rho in effective_levels(island, m, level):
+            self._add_level("effective", number, growth, rho, density[level == number])
 
-    def _judge(self, form: str, productivity: Floats, overlap: float, density: Floats) -> None:
-        """Count the species of one level that meet a form of Eq. 4."""
+    def _add_level(
+        self, form: str, level: int, productivity: Floats, overlap: float, density: Floats
+    ) -> None:
+        """Hold a level's raw or effective productivities against Eq. 4. At level one, keep them."""
         m, size, mean = self.model, len(density), productivity.mean()
+        if mean <= 0:
+            return
+        relative = productivity / mean
         allowed = coexistence_bound(size, overlap, m.threshold / density.mean(), mean * m.interval)
-        self.sums[f"{form} met"] += int((1 - productivity / mean <= allowed).sum())
+        self.sums[f"{form} met"] += int((1 - relative <= allowed).sum())
         self.sums[f"{form} judged"] += size
+        if level == 1:
+            self.sums.update({f"{form} variance": relative.var(ddof=1), f"{form} variances": 1})
+            self.productivities[form] += np.histogram(relative.clip(0, 2), PRODUCTIVITY_EDGES)[0]
 
     def columns(self) -> dict[str, Any]:
         def ratio(top: float, bottom: float) -> float | None:
@@ -76,11 +77,12 @@ class Census:
             "mean_richness": self.batches.sum() / self.seen,
             "level_one_richness": self.levels[1] / sums["surveys"],
             "mean_web_length": sums["length"] / sums["surveys"],
-            "productivity_variance": ratio(sums["variance"], sums["variances"]),
+            "productivity_variance": ratio(sums["raw variance"], sums["raw variances"]),
             "stationary_overlap": ratio(sums["overlap"], pairs),
             "stationary_zero_overlap": ratio(self.overlaps[0], pairs),
             "within_bound_fraction": ratio(sums["raw met"], sums["raw judged"]),
             "effective_bound_fraction": ratio(sums["effective met"], sums["effective judged"]),
+            "effective_variance": ratio(sums["effective variance"], sums["effective variances"]),
         }
         return columns | (
             stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {}
@@ -93,14 +95,18 @@ class Census:
         return {
             "profile": {"level": levels, "mean_richness": means},
             "overlaps": overlap_table(self.overlaps),
-            "productivity": {"productivity": centres, "sightings": self.productivities},
+            "productivity": {
+                "productivity": centres,
+                "sightings": self.productivities["raw"],
+                "effective_sightings": self.productivities["effective"],
+            },
         }
 
 
 def effective_levels(
     island: Island, model: Model, level: Ints
-) -> Iterator[tuple[Bools, Floats, float]]:
-    """Yield each level's species, their effective rescaled growth rates, and their mean overlap.
+) -> Iterator[tuple[int, Floats, float]]:
+    """Yield each level, its species' effective rescaled growth rates, and their mean overlap.
 
     All other populations are eliminated. That Schur complement is the inverse of the level's
     block of the whole inverse. Lone species are passed over, as are levels where it does not exist
@@ -120,7 +126,7 @@ def effective_levels(
         if competition is not None and (damping := competition.diagonal()).min() > 0:
             scale = damping**-0.5
             overlap = (scale @ competition @ scale - size) / (size * (size - 1))
-            yield here, scale * (competition @ rest[here]), float(overlap)
+            yield number, scale * (competition @ rest[here]), float(overlap)
 
 
 def _inverse(matrix: Floats) -> Floats | None:

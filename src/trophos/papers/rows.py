@@ -61,6 +61,10 @@ def certified(rows: pd.DataFrame) -> pd.Series:
     return rows.feasible.eq(True) & rows.lyapunov_certificate.eq(True)
 
 
+def stable(rows: pd.DataFrame) -> pd.Series:
+    return certified(rows) & (rows.stability == "stable")
+
+
 def sustainable(rows: pd.DataFrame) -> pd.Series:
     return rows.feasible.eq(True) & (rows.stability != "unstable")
 

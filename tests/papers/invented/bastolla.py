@@ -25,11 +25,15 @@ def zeros_rise(t, ok):
     return t.runs(f"{COPIES} {SCAN} paper_competition", **zeros)
 
 
+def variances(values):
+    return {"productivity_variance": values, "effective_variance": values}
+
+
 def inverse_variance(t, ok):
     names = f"{COPIES} {SCAN} paper_competition paper_area"
     t.runs(names, level_one_richness=lambda r: 1 + r.index // 5)
     power = -1 if ok else 1
-    return t.runs(names, productivity_variance=lambda r: r.level_one_richness ** float(power))
+    return t.runs(names, **variances(lambda r: r.level_one_richness ** float(power)))
 
 
 def overlaps_agree(t, ok):
@@ -54,7 +58,7 @@ DOCTORS = {
         RATES, mean_web_length=lambda r: r.interval ** (1 - 2 * ok)
     ),
     "immigration_widens": lambda t, ok: t.runs(
-        RATES, productivity_variance=lambda r: r.interval ** (1 - 2 * ok)
+        RATES, **variances(lambda r: r.interval ** (1 - 2 * ok))
     ),
     "supply_logarithm": logarithmic,
     "area_logarithm": logarithmic,
@@ -94,4 +98,10 @@ DOCTORS = {
         "profile", density_fit=0.99, fitted_density_length=1 if ok else -1
     ),
     "amplification": amplification,
+    "ythan_diets": lambda t, ok: t.runs(
+        "ythan_diets", link_count=600, richness=125, basal_fraction=0.2 if ok else 0
+    ),
+    "level_one_together": lambda t, ok: t.runs(
+        SCAN, level_one_richness=lambda r: copied(r).map({0: 5, 0.4: 7, 0.8: 17 if ok else 8})
+    ),
 }

@@ -20,6 +20,13 @@ def branching(t, ok):
     return t
 
 
+def models_broader(t, ok):
+    t.runs("estuary_models", max_level=lambda r: 4 - ok * (r.model == "observed"))
+    levels = t.levels("estuary_models", 5, 5, 5)["estuary_models"].levels
+    levels.loc[ok & (levels.model == "observed") & (levels.level == 2), "richness"] = 50
+    return t
+
+
 DOCTORS = {
     "level_rules": lambda t, ok: t.runs("level_counts", level_rules_hold=ok, lack_of_niches=0),
     "middle_levels": lambda t, ok: t.levels("level_counts", 2, 1 + 2 * ok, 2, 2).runs(
@@ -34,9 +41,7 @@ DOCTORS = {
     "models_lack_none": lambda t, ok: t.runs(
         "estuary_models", lack_of_niches=lambda r: r.model == ("observed" if ok else "niche")
     ),
-    "models_broader": lambda t, ok: t.runs(
-        "estuary_models", max_level=lambda r: 4 - ok * (r.model == "observed")
-    ),
+    "models_broader": models_broader,
     "models_omnivory": lambda t, ok: t.runs(
         "estuary_models", omnivory=lambda r: 4 - (r.model == ("observed" if ok else "cascade"))
     ),
@@ -65,8 +70,9 @@ DOCTORS = {
     ),
     "trees_exist": lambda t, ok: t.runs(
         "paired_trees",
-        feasible=lambda r: np.where(ok | (r.levels != "[3, 3]"), True, None),
+        feasible=True,
         lyapunov_certificate=True,
+        stability=lambda r: np.where(ok | (r.levels != "[3, 3]"), "stable", "neutral"),
     ),
     "type_two_self_pairs": lambda t, ok: t.runs(
         "type_two type_two_trees", lack_of_niches=1, missing_ranks=2 - ok
@@ -116,10 +122,13 @@ DOCTORS = {
         "link_efficiencies", lyapunov_certificate=lambda r: (r.case == "tree") == ok
     ),
     "equal_strengths": lambda t, ok: t.runs(
-        "paired_trees", feasible=True, lyapunov_certificate=lambda r: ok | ~r.equal_strengths
+        "paired_trees",
+        feasible=lambda r: np.where(ok | ~r.equal_strengths, True, None),
+        lyapunov_certificate=True,
+        stability="stable",
     ),
     "invertible_suffices": lambda t, ok: t.runs(
-        "field_rates", feasible=ok, lyapunov_certificate=True
+        "field_rates", feasible=ok, lyapunov_certificate=True, stability="stable"
     ),
     "weak_links_feasible": lambda t, ok: t.runs(
         "weak_links", feasible=lambda r: ((r.strength < 0.03) & (r.between == "all")) == ok
@@ -134,4 +143,5 @@ DOCTORS = {
     ),
     "branching_saturates": branching,
     "richest_level_low": lambda t, ok: t.levels("saturation", 3, 1 + 4 * ok, 2),
+    "richest_level_coarse": lambda t, ok: t.levels("saturation", 3, 1 + 4 * ok, 2),
 }

@@ -43,24 +43,24 @@ def _productivity(studies: Studies) -> Drawing:
     case, rows = closest_to_paper(studies, "productivity")
     figure, grid = panels(3, width=3.5, height=3.2)
     for series, (copied, label) in enumerate(COPIES.items()):
-        counts = rows[rows.p_copy == copied].groupby("productivity").sightings.sum()
+        counts = rows[rows.p_copy == copied].groupby("productivity").effective_sightings.sum()
         density = counts / counts.sum() / (counts.index[1] - counts.index[0])
         shown = density.where(density > 0).loc[0.5:1.5]
         grid[0].semilogy(shown, marker=MARKERS[series], markersize=3, label=label)
     grid[0].set(xlabel="productivity over its mean, p / ⟨p⟩", ylabel="probability density")
     grid[0].legend(loc="upper left")
-    _against_level_one(grid[1], studies, "productivity_variance")
+    _against_level_one(grid[1], studies, "effective_variance")
     grid[1].set(ylabel=VARIANCE, ylim=(0, None))
     for setting, part in rate_runs(studies).items():
-        curve(grid[2], part, "rate", "productivity_variance", SERIES[setting], label=setting)
+        curve(grid[2], part, "rate", "effective_variance", SERIES[setting], label=setting)
     grid[2].set(xlabel=RATE, ylabel=VARIANCE, xscale="log", ylim=(0, None))
     grid[2].legend(loc="lower left")
     titled(grid, case)
     return Drawing(
         "productivity",
-        "Productivity at level one (after Fig. 1): its distribution in the paper's three settings "
-        "(a), its variance against richness as p_copy runs from 0 to 0.8 (b), and against the rate "
-        "of immigration (c). Bars are 95% intervals.",
+        "Effective productivity at level one (after Fig. 1): its distribution in the paper's three "
+        "settings (a), its variance against richness as p_copy runs from 0 to 0.8 (b), and against "
+        "the rate of immigration (c). Bars are 95% intervals.",
         figure,
     )
 

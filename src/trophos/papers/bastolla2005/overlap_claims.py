@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from trophos.papers.bastolla2005.richness_claims import slope_on_level_one
 from trophos.papers.bastolla2005.settings import (
     FIGURE_1,
     FIGURE_3,
@@ -13,7 +12,7 @@ from trophos.papers.bastolla2005.settings import (
     scanned,
 )
 from trophos.papers.claim import POSITIVE, Claim, Measure
-from trophos.papers.rows import Studies, counts_of, runs, with_counts
+from trophos.papers.rows import Studies, counts_of, runs, slope, with_counts
 from trophos.structure.overlap import BINS
 
 FIELD = ["little_rock", "silwood", "ythan"]  # in the order of the study `field_overlap`
@@ -45,17 +44,25 @@ def _beyond_field(studies: Studies, name: str) -> pd.DataFrame:
 
 
 def _zeros_slope(rows: pd.DataFrame) -> float:
-    return slope_on_level_one(rows, "stationary_zero_overlap")
+    means = rows.groupby("point")[["level_one_richness", "stationary_zero_overlap"]].mean().dropna()
+    return slope(means.level_one_richness, means.stationary_zero_overlap)
 
 
 def _field_error(rows: pd.DataFrame, printed: list[float]) -> float:
     return float(np.abs(rows.mean_overlap / printed - 1).max())
 
 
-def _formula_error(rows: pd.DataFrame, power: int = 1) -> float:
-    """Give the error of exp(−k / S₁), or with `power` 2 that of exp(−k² / S₁)."""
-    formula = rows.printed_zero_overlap ** (rows.prey_count ** (power - 1))
+def _formula_error(rows: pd.DataFrame) -> float:
+    return float((rows.printed_zero_overlap - rows.exact_zero_overlap).abs().max())
+
+
+def _squared_formula_error(rows: pd.DataFrame) -> float:
+    formula = np.exp(-(rows.prey_count**2) / rows.prey_pool)
     return float((formula - rows.exact_zero_overlap).abs().max())
+
+
+def _prey_per_predator(rows: pd.DataFrame) -> float:
+    return float((rows.link_count / (rows.richness * (1 - rows.basal_fraction))).mean())
 
 
 def _rich_pool(studies: Studies) -> pd.DataFrame:
@@ -158,6 +165,18 @@ CLAIMS = (
         figure="overlap",
     ),
     Claim(
+        "ythan_diets",
+        "Section 4",
+        "A predator of the Ythan Estuary has 6.4 prey on average.",
+        "it is within 10% of 6.4, since versions of the web differ",
+        (5.76, 7.04),
+        [Measure("ythan_diets", _prey_per_predator, exact=True)],
+        figure="overlap",
+        note="The paper's own counts give 592 links / (134 species − 5 basal ones) = 4.6, the "
+        "number that it prints for predators per prey. Nothing else rests on it.",
+        erratum=True,
+    ),
+    Claim(
         "zero_overlap_formula",
         "Section 4",
         "Two random diets of k prey among S₁ share none with the chance exp(−k / S₁).",
@@ -165,19 +184,27 @@ CLAIMS = (
         CLOSE,
         [Measure(_rich_pool, _formula_error, exact=True)],
         aside=[
-            Measure(_rich_pool, _formula_error, "k = {prey_count}", ("prey_count",), True, CLOSE),
             Measure(
                 _rich_pool,
-                lambda r: _formula_error(r, power=2),
+                _formula_error,
+                "k = {prey_count}",
+                ("prey_count",),
+                exact=True,
+                accepted=CLOSE,
+            ),
+            Measure(
+                _rich_pool,
+                _squared_formula_error,
                 "exp(−k² / S₁), k = 1 to 3",
                 exact=True,
             ),
         ],
         figure="zero_overlaps",
-        note="A square is missing, unless k = 1. The mean overlap is k / S₁, but the mean number "
-        "of shared prey is k² / S₁. A diet of 3 among 17 misses another with the chance 14/17 × "
-        "13/16 × 12/15 = 0.535, where the formula gives 0.838. The chance still rises with S₁, "
-        "which is all that the paper's argument needs.",
         erratum=True,
+        note="It holds only for k = 1. The mean overlap is k / S₁, but the mean number of shared "
+        "prey is k² / S₁, so exp(−k² / S₁) is much nearer, though still approximate. A diet of 3 "
+        "among 17 misses another with the chance 14/17 × 13/16 × 12/15 = 0.535, where the formula "
+        "gives 0.838. The chance still rises with S₁, which is all that the paper's argument "
+        "needs.",
     ),
 )

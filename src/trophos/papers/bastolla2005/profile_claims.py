@@ -49,7 +49,13 @@ CLAIMS = (
         "The simulations also peak at an intermediate level.",
         "the mean richness of the richest higher level, less that of level one, is above 0",
         POSITIVE,
-        scanned(FIGURE_1, _lead_over_level_one, with_profile, "{case}, p_copy = {p_copy:g}"),
+        scanned(
+            FIGURE_1,
+            _lead_over_level_one,
+            with_profile,
+            "{case}, p_copy = {p_copy:g}",
+            ("case", "p_copy"),
+        ),
         figure="biodiversity_profile",
     ),
     Claim(

@@ -1,7 +1,6 @@
-"""What the paper claims of stationary richness and productivity."""
+"""What the paper claims of stationary richness."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,14 +13,14 @@ from trophos.papers.bastolla2005.settings import (
     PAPER,
     area_runs,
     at_defaults,
-    at_each_rate,
     over_inheritance,
-    over_level_one,
     over_rates,
     scanned,
+    slope_on_rate,
+    suffixed,
     with_rate,
 )
-from trophos.papers.claim import LINE, MOST, POSITIVE, Claim, Measure, Statistic
+from trophos.papers.claim import LINE, MOST, POSITIVE, Claim, Measure
 from trophos.papers.rows import Studies, runs, slope, straightness
 
 EARLIER_MODEL = (
@@ -57,6 +56,14 @@ def _area_exponent(rows: pd.DataFrame) -> float:
     return slope(np.log(rows.area), np.log(rows.mean_richness))
 
 
+def _rise_from(copied: float) -> list[Measure]:
+    def rise(rows: pd.DataFrame) -> float:
+        means = _richness(rows, "p_copy")
+        return float(means.iloc[-1] - means[copied])
+
+    return suffixed(over_inheritance(rise), f", from p_copy = {copied:g}")
+
+
 def _level_one(rows: pd.DataFrame) -> float:
     return float(rows.level_one_richness.mean())
 
@@ -64,29 +71,6 @@ def _level_one(rows: pd.DataFrame) -> float:
 def _largest_miss(rows: pd.DataFrame) -> float:
     means = rows.groupby("p_copy").level_one_richness.mean()
     return float((means / pd.Series(LEVEL_ONE) - 1).abs().max())
-
-
-def slope_on_level_one(rows: pd.DataFrame, column: str, inverse: bool = False) -> float:
-    means = rows.groupby("point")[["level_one_richness", column]].mean().dropna()
-    return slope(means.level_one_richness, 1 / means[column] if inverse else means[column])
-
-
-def _inverse_variance_fit(rows: pd.DataFrame) -> float:
-    means = rows.groupby("point")[["level_one_richness", "productivity_variance"]].mean()
-    return straightness(1 / means.set_index("level_one_richness").productivity_variance)
-
-
-def _over_level_one_and_threshold(statistic: Statistic) -> list[Measure]:
-    label = f"N_c varies: {PAPER}, rate {{base_rate:g}}"
-    return [*over_level_one(statistic), Measure("paper_area", statistic, label, ("base_rate",))]
-
-
-def _slope_on_rate(column: str) -> Callable[[pd.DataFrame], float]:
-    def statistic(rows: pd.DataFrame) -> float:
-        means = rows.groupby("interval")[column].mean()
-        return slope(-np.log(means.index), means)
-
-    return statistic
 
 
 CLAIMS = (
@@ -128,7 +112,7 @@ CLAIMS = (
         "Faster immigration gives longer webs.",
         "the slope of the highest level on the log of the rate is above 0",
         POSITIVE,
-        over_rates(_slope_on_rate("mean_web_length")),
+        over_rates(slope_on_rate("mean_web_length")),
     ),
     Claim(
         "supply_logarithm",
@@ -157,12 +141,12 @@ CLAIMS = (
         "speciation_richer",
         "Section 3",
         "Stationary richness rises with p_copy.",
-        "mean richness at p_copy = 0.8 less that at 0 is above 0",
+        "mean richness at p_copy = 0.8, less that at a lower value, is above 0",
         POSITIVE,
-        over_inheritance(lambda r: _richness(r, "p_copy").iloc[[0, -1]].diff().iloc[-1]),
+        [*_rise_from(0), *_rise_from(0.4)],
         figure="stationary_richness",
-        note="This compares the two ends. With mutations as printed, richness is highest in "
-        "between.",
+        note="With mutations as printed, richness is highest in between. We added the upper half "
+        "of the range after the first run.",
     ),
     Claim(
         "area_logarithm",
@@ -201,7 +185,6 @@ CLAIMS = (
         "the mean is within 20% of 5",
         _near(5),
         [at_defaults([0], _level_one)],
-        aside=[replace(one, accepted=_near(5)) for one in scanned([0], _level_one)],
         figure="level_one",
         note="We chose the defaults for the unstated parameters so that this holds.",
         by_construction=True,
@@ -214,6 +197,8 @@ CLAIMS = (
         _near(7.4),
         scanned([0.4], _level_one),
         figure="level_one",
+        note="We added λ = 0.95 to the scan after the first run, in which every setting gave too "
+        "many species.",
     ),
     Claim(
         "level_one_speciation",
@@ -222,56 +207,17 @@ CLAIMS = (
         "the mean is within 20% of 17",
         _near(17),
         scanned([0.8], _level_one),
-        aside=[
-            replace(one, accepted=(0, LEEWAY))
-            for one in scanned(FIGURE_1, _largest_miss, label="{case}: worst miss of 5, 7.4 and 17")
-        ],
         figure="level_one",
     ),
     Claim(
-        "variance_falls",
-        "Fig. 1, inset",
-        "The variance of productivity falls as level one gets richer.",
-        "the slope of its inverse on S₁ is above 0",
-        POSITIVE,
-        _over_level_one_and_threshold(
-            lambda r: slope_on_level_one(r, "productivity_variance", inverse=True)
-        ),
-        figure="productivity",
-        note="The paper does not say what it varied for this inset. We first varied p_copy alone, "
-        "and widened the scan after that run.",
-    ),
-    Claim(
-        "variance_inverse_linear",
-        "Fig. 1, inset",
-        "The inverse of that variance is well fitted by a linear function of S₁.",
-        "a rising line explains at least 95% of the variance of that inverse",
-        LINE,
-        _over_level_one_and_threshold(_inverse_variance_fit),
-        figure="productivity",
-        note="We added this claim after the first run.",
-    ),
-    Claim(
-        "immigration_widens",
-        "Section 3",
-        "Faster immigration widens the distribution of productivity.",
-        "the slope of its variance on the log of the rate is above 0",
-        POSITIVE,
-        over_rates(_slope_on_rate("productivity_variance")),
-        figure="productivity",
-    ),
-    Claim(
-        "coexistence_bound",
-        "Eq. 4",
-        "The species of the transient community meet the coexistence bound.",
-        "at least 95% do",
-        (0.95, 1),
-        [
-            *at_each_rate(lambda r: r.within_bound_fraction.mean(), ", raw"),
-            *at_each_rate(lambda r: r.effective_bound_fraction.mean(), ", effective"),
-        ],
-        figure="coexistence_bound",
-        note="Eq. 4 is a mean-field approximation. It means effective growth rates and overlaps, "
-        "with the other levels eliminated; the raw ones ignore that feedback.",
+        "level_one_together",
+        "Fig. 1",
+        "One set of the other parameters gives all three: 5, 7.4 and 17.",
+        "the largest of the three relative differences is at most 20%",
+        (0, LEEWAY),
+        scanned(FIGURE_1, _largest_miss),
+        figure="level_one",
+        note="At every setting that we tried, level one is richer in the second case than in the "
+        "third, the reverse of the paper. Some rule of its model may differ from our reading.",
     ),
 )

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from trophos.papers.claim import Measure, Statistic
-from trophos.papers.rows import Studies, runs
+from trophos.papers.rows import Studies, runs, slope
 
 DEFAULTS, PAPER = "defaults", "paper's rules"
 RANGES = {"signed": DEFAULTS, "positive": "ξ from 0 to 1"}
@@ -29,17 +30,20 @@ def labelled(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def scanned(
-    copies: Sequence[float], statistic: Statistic, rows_of: Rows = runs, label: str = "{case}"
+    copies: Sequence[float],
+    statistic: Statistic,
+    rows_of: Rows = runs,
+    label: str = "{case}",
+    by: tuple[str, ...] = ("case",),
 ) -> list[Measure]:
     """Measure some of the paper's settings of p_copy over the scan of open choices.
 
-    That is the defaults, each of five choices changed alone, and the paper's rules.
+    That is the defaults, each open choice changed alone, and the paper's rules.
     """
 
     def data(name: str) -> Callable[[Studies], pd.DataFrame]:
         return lambda s: (rows := labelled(rows_of(s, name)))[rows.p_copy.isin(copies)]
 
-    by = ("case", "p_copy") if "{p_copy" in label else ("case",)
     return [Measure(data(name), statistic, label, by) for name in SCANNED]
 
 
@@ -56,6 +60,18 @@ def over_inheritance(statistic: Statistic, prefix: str = "") -> list[Measure]:
         ),
         Measure("paper_inheritance", statistic, prefix + PAPER),
     ]
+
+
+def slope_on_rate(column: str) -> Statistic:
+    def statistic(rows: pd.DataFrame) -> float:
+        means = rows.groupby("interval")[column].mean()
+        return slope(-np.log(means.index), means)
+
+    return statistic
+
+
+def suffixed(measures: Sequence[Measure], suffix: str) -> list[Measure]:
+    return [replace(measure, label=measure.label + suffix) for measure in measures]
 
 
 def over_level_one(statistic: Statistic) -> list[Measure]:
@@ -82,7 +98,7 @@ def over_rates(statistic: Statistic) -> list[Measure]:
     ]
 
 
-def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
+def at_each_rate(statistic: Statistic) -> list[Measure]:
     def data(name: str) -> Callable[[Studies], pd.DataFrame]:
         return lambda s: with_rate(runs(s, name))
 
@@ -90,7 +106,7 @@ def at_each_rate(statistic: Statistic, suffix: str) -> list[Measure]:
         replace(
             one,
             data=data(str(one.data)),
-            label=f"{one.label}, rate {{rate:,g}}{suffix}",
+            label=f"{one.label}, rate {{rate:,g}}",
             by=("rate",),
         )
         for one in over_rates(statistic)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.papers.claim import ALL, MOST, POSITIVE, Claim, Measure
-from trophos.papers.rows import Studies, runs, whole_level
+from trophos.papers.rows import Studies, counts_of, runs, whole_level, with_levels
 
 LINK_SETS = "free-living", "with parasites", "with one-way concomitant links", "a fifth two-way"
 HIGH_LEVEL = 3
@@ -43,6 +43,13 @@ def _ythan_above_median(rows: pd.DataFrame) -> float:
 def _least_excess(rows: pd.DataFrame, column: str) -> float:
     means = rows.groupby(["web", "model"])[column].mean().unstack()
     return float((means[["niche", "cascade"]].min(axis=1) - means.observed).min())
+
+
+def _with_spread(studies: Studies) -> pd.DataFrame:
+    rows = with_levels(studies, "estuary_models")
+    counts = counts_of(rows)
+    shares, levels = counts.div(counts.sum(axis=1), axis=0), counts.columns.to_numpy(float)
+    return rows.assign(spread=np.sqrt(shares @ levels**2 - (shares @ levels) ** 2))
 
 
 def _most_links(studies: Studies) -> pd.DataFrame:
@@ -157,11 +164,15 @@ CLAIMS = (
     Claim(
         "models_broader",
         "Data analysis",
-        "Chain lengths reach much further in the models than in the field.",
-        "each model's mean highest level exceeds the field's, in every web",
+        "The distributions of chain length are much broader in the models than in the field.",
+        "each model's mean exceeds the field's, in every web",
         POSITIVE,
-        [Measure("estuary_models", lambda r: _least_excess(r, "max_level"))],
+        [
+            Measure("estuary_models", lambda r: _least_excess(r, "max_level"), "highest level"),
+            Measure(_with_spread, lambda r: _least_excess(r, "spread"), "sd of rounded levels"),
+        ],
         figure="chains_and_omnivory",
+        note="This tests broader, and not by how much. We added the sd after the first run.",
     ),
     Claim(
         "models_omnivory",
@@ -235,5 +246,7 @@ CLAIMS = (
             )
         ],
         figure="secondary_extinctions",
+        note="We read resources as the odd levels and consumers as the even ones, which is how "
+        "they pair in a consumer-limited web.",
     ),
 )

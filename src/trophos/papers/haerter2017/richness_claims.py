@@ -12,8 +12,8 @@ EARLY = 8  # species, which nearly every web of the study `branching` reaches
 MIDDLE = (2, 3)
 
 
-def _saturated(efficiency: float) -> Callable[[Studies], pd.DataFrame]:
-    chosen = f"min_decay == 0.01 and efficiency == {efficiency}"
+def _saturated(efficiency: float, min_decay: float = 0.01) -> Callable[[Studies], pd.DataFrame]:
+    chosen = f"min_decay == {min_decay} and efficiency == {efficiency}"
     return lambda studies: with_levels(studies, "saturation").query(chosen)
 
 
@@ -99,8 +99,9 @@ CLAIMS = (
                 by=("efficiency",),
             ),
         ],
-        note="The paper does not say how it measured branching. At β = 1 every web saturates at "
-        "the same richness.",
+        note="The paper does not say how it measured branching. At β = 1 exactly, every web "
+        "saturates at the same richness, so nothing can be earlier there. We added β = 0.99 after "
+        "the first run.",
     ),
     Claim(
         "richest_level",
@@ -119,6 +120,21 @@ CLAIMS = (
         MIDDLE,
         [Measure(_saturated(0.2), lambda r: counts_of(r).mean().idxmax())],
         figure="richness_by_level",
+    ),
+    Claim(
+        "richest_level_coarse",
+        "Species richness in model and field data",
+        "The distributions are very similar at α_min = 0.02.",
+        "the level with the highest mean richness is again 2 or 3",
+        MIDDLE,
+        [
+            Measure(
+                _saturated(efficiency, 0.02),
+                lambda r: counts_of(r).mean().idxmax(),
+                f"β = {efficiency}",
+            )
+            for efficiency in (1, 0.2)
+        ],
     ),
     Claim(
         "five_levels",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.papers.claim import ALL, MOST, Claim, Measure
-from trophos.papers.rows import Studies, all_runs, certified, runs, sustainable
+from trophos.papers.rows import Studies, all_runs, certified, runs, stable, sustainable
 
 MIN_DECAY = 0.02  # in the studies `weak_links` and `morphing`
 STRENGTHS = "β = {efficiency:g}, strengths up to {strength:g}"
@@ -130,7 +130,14 @@ CLAIMS = (
         ROUNDING,
         [Measure("growth", _formula_error, exact=True)],
         aside=[
-            Measure("growth", _formula_error, "β = {efficiency:g}", ("efficiency",), True, ROUNDING)
+            Measure(
+                "growth",
+                _formula_error,
+                "β = {efficiency:g}",
+                ("efficiency",),
+                exact=True,
+                accepted=ROUNDING,
+            )
         ],
         figure="growth",
         note="The formula needs every weight to be 1, as at k = β = 1. By Eq. 2, V = Σ c Q (1 − ln "
@@ -141,7 +148,7 @@ CLAIMS = (
     Claim(
         "equal_strengths",
         "Discussion",
-        "Coexistence can be had with all strengths equal, by choosing decay rates alone.",
+        "Feasible rates with a Lyapunov function can be had with all strengths equal.",
         "all trees with a pairing, from 45 level counts, get feasible and certified rates",
         ALL,
         [
@@ -152,8 +159,17 @@ CLAIMS = (
                 by=("efficiency",),
             )
         ],
+        aside=[
+            Measure(
+                lambda s: runs(s, "paired_trees").query("equal_strengths"),
+                lambda r: (r.stability == "neutral").mean(),
+                "the share of those that are only neutral",
+            )
+        ],
         note="We judge this on trees, as the paper's proof does. It does not extend to all webs: "
-        "two consumers of the same two prey have equal rows in the matrix.",
+        "two consumers of the same two prey have equal rows in the matrix. The paper calls such "
+        "rates stable. Our construction gives like branches the same decay rates, which leaves "
+        "many trees only neutral, as in the erratum on V.",
     ),
     Claim(
         "invertible_suffices",
@@ -164,12 +180,14 @@ CLAIMS = (
         [
             Measure(
                 lambda s: all_runs(s, "field_rates"),
-                lambda r: certified(r).max(),
+                lambda r: stable(r).max(),
                 "{web}",
                 by=("web",),
                 exact=True,
             )
         ],
+        note="Two webs cannot prove it of all. We set β = 1; at β = 0.5 the rates that we "
+        "construct are feasible but unstable.",
     ),
     Claim(
         "weak_links_feasible",
@@ -219,7 +237,9 @@ CLAIMS = (
             )
         ],
         figure="morphing",
-        note="The paper proposes this without a recipe. Ours changes only decay rates. Where one "
-        "falls below 0, a consumer lives without food.",
+        note="The paper proposes this without a recipe. Ours changes only decay rates. At β = 1 "
+        "every web has a certificate, so none can be unstable, but stronger links take some decay "
+        "rate below 0: a consumer then lives without food. At β = 0.5 weak links cost stability "
+        "with or without morphing.",
     ),
 )

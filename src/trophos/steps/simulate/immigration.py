@@ -116,8 +116,14 @@ def _event_seconds(p: Any) -> float:
             "the same, with the effective growth rates and overlaps that Eq. 4 means",
             undefined=NO_PRODUCTIVE_PAIR,
         ),
+        Column(
+            "effective_variance",
+            float,
+            "`productivity_variance` with those effective rates, as in the paper's Fig. 1",
+            undefined="never two productive species at level one",
+        ),
     ),
-    recent=("competition_between", "redirect", "effective_bound_fraction"),
+    recent=("competition_between", "redirect", "effective_bound_fraction", "effective_variance"),
     tables={
         "history": (
             EVENT,
@@ -138,6 +144,7 @@ def _event_seconds(p: Any) -> float:
                 "p / ⟨p⟩ at level one: a bin's centre; the end bins take all beyond",
             ),
             Column("sightings", int, "species seen in that bin after the burn-in"),
+            Column("effective_sightings", int, "the same, by their effective productivity"),
         ),
     },
     meanings=MEANINGS,
