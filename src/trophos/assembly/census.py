@@ -13,6 +13,7 @@ from trophos.structure.overlap import BINS, overlap_bins, overlap_table
 
 BATCHES = 20
 SURVEYS = 400  # the dearer measures are taken about this often
+EFFECTIVE_EVERY = 4  # surveys, for the effective rates, which need a matrix inverted
 PRODUCTIVITY_EDGES = np.linspace(0, 2, 81)
 
 
@@ -50,6 +51,8 @@ class Census:
             if (size := here.sum()) >= 2:
                 rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
                 self._add_level("raw", number, productivity[here], rho, density[here])
+        if (self.sums["surveys"] - 1) % EFFECTIVE_EVERY:
+            return
         for number, growth, rho in effective_levels(island, m, level):
             self._add_level("effective", number, growth, rho, density[level == number])
 
