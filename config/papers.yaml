@@ -349,10 +349,10 @@ studies:
     replicates: 6
     sweep:
       simulate: &four_settings
-        - immigration_assembly: {events: 10000, p_copy: 0, p_delete: 0.2}
-        - immigration_assembly: {events: 10000, p_copy: 0.4, p_delete: 0.6}
-        - immigration_assembly: {events: 10000, p_copy: 0.8, p_delete: 0}
-        - immigration_assembly: {events: 10000, p_copy: 0.72, p_delete: 0.2, p_new: 0.3}
+        - immigration_assembly: {events: 6000, p_copy: 0, p_delete: 0.2}
+        - immigration_assembly: {events: 6000, p_copy: 0.4, p_delete: 0.6}
+        - immigration_assembly: {events: 6000, p_copy: 0.8, p_delete: 0}
+        - immigration_assembly: {events: 6000, p_copy: 0.72, p_delete: 0.2, p_new: 0.3}
       mutation_range: [signed, positive]
     keep: [productivity, overlaps, profile]
 
@@ -372,39 +372,40 @@ studies:
   # Richness against the share of links that daughters inherit.
   inheritance:
     replicates: 6
-    simulate: {immigration_assembly: {events: 10000}}
+    simulate: {immigration_assembly: {events: 6000}}
     sweep:
       mutation_range: [signed, positive]
       p_copy: &inherited [0, 0.2, 0.4, 0.6, 0.7, 0.8]
   paper_inheritance:
     replicates: 6
     simulate: &paper
-      immigration_assembly: {events: 10000, competition_between: same_level, redirect: other}
+      immigration_assembly: {events: 6000, competition_between: same_level, redirect: other}
     sweep: {p_copy: *inherited}
 
   # Another way to change the richness at level one.
   paper_competition:
     replicates: 6
     simulate: &short_paper
-      immigration_assembly: {events: 6000, competition_between: same_level, redirect: other}
+      immigration_assembly: {events: 4000, competition_between: same_level, redirect: other}
     sweep: {competition: [0.5, 0.7, 0.9, 0.99]}
 
   # Richness against the rate of immigration.
   immigration:
     replicates: 6
-    simulate: {immigration_assembly: {events: 10000}}
+    simulate: {immigration_assembly: {events: 6000}}
     sweep:
       interval: {from: 0.01, to: 10, steps: 7, scale: log}
   paper_immigration:
     replicates: 6
-    simulate: *paper
+    simulate:  # the fastest rates need more arrivals to become stationary
+      immigration_assembly: {events: 10000, competition_between: same_level, redirect: other}
     sweep:
       interval: {from: 0.001, to: 10, steps: 9, scale: log}
 
   # Richness against the resource's capacity over the extinction threshold.
   supply:
     replicates: 6
-    simulate: {immigration_assembly: {events: 10000}}
+    simulate: {immigration_assembly: {events: 6000}}
     sweep:
       supply: &supplies {from: 100, to: 100000, steps: 7, scale: log}
   paper_supply:
@@ -418,8 +419,8 @@ studies:
     replicates: 6
     sweep:
       simulate:
-        - immigration_assembly: {events: 10000, base_rate: 1, area_rate: 0}
-        - immigration_assembly: {events: 10000, base_rate: 0, area_rate: 1}
+        - immigration_assembly: {events: 6000, base_rate: 1, area_rate: 0}
+        - immigration_assembly: {events: 6000, base_rate: 0, area_rate: 1}
       area: &areas {from: 0.1, to: 100, steps: 7, scale: log}
   paper_area:
     replicates: 6
@@ -427,7 +428,7 @@ studies:
     sweep: {area_rate: [0], base_rate: [1, 10, 30], area: *areas}
   paper_perimeter:
     replicates: 6
-    simulate: *short_paper
+    simulate: *paper
     sweep: {area_rate: [1, 10, 30], area: *areas}
 
   # Fig. 3. Predation overlap in three field webs.

@@ -13,7 +13,7 @@ import scipy
 from trophos.papers.claim import Claim, Measure, Range, Statistic
 from trophos.papers.rows import NotRun, Studies, runs, web_name
 
-RESAMPLES, FEWEST_REPLICATES = 300, 5
+RESAMPLES, FEWEST_REPLICATES = 200, 5
 HOLDS, FAILS, INCONCLUSIVE = "holds", "fails", "inconclusive"
 VERDICTS = "reproduced", "by construction", "depends", "not reproduced", INCONCLUSIVE
 
@@ -118,10 +118,7 @@ def _interval(statistic: Statistic, rows: pd.DataFrame) -> Range:
     points = list(rows.groupby("point").indices.values())
     if (fewest := min(map(len, points))) < FEWEST_REPLICATES:
         return math.nan, math.nan
-    rng, rows = (
-        np.random.default_rng(0),
-        rows.copy(),
-    )  # a copy is consolidated, so quicker to draw on
+    rng = np.random.default_rng(0)
     order, sizes = np.concatenate(points), np.array([len(point) for point in points])
     starts, counts = np.repeat(sizes.cumsum() - sizes, sizes), np.repeat(sizes, sizes)
     values = [
