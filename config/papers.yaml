@@ -348,11 +348,11 @@ studies:
   speciation:
     replicates: 6
     sweep:
-      simulate: &four_settings
-        - immigration_assembly: {events: 6000, p_copy: 0, p_delete: 0.2}
-        - immigration_assembly: {events: 6000, p_copy: 0.4, p_delete: 0.6}
-        - immigration_assembly: {events: 6000, p_copy: 0.8, p_delete: 0}
-        - immigration_assembly: {events: 6000, p_copy: 0.72, p_delete: 0.2, p_new: 0.3}
+      simulate:
+        - immigration_assembly: {events: 10000, p_copy: 0, p_delete: 0.2}
+        - immigration_assembly: {events: 10000, p_copy: 0.4, p_delete: 0.6}
+        - immigration_assembly: {events: 10000, p_copy: 0.8, p_delete: 0}
+        - immigration_assembly: {events: 10000, p_copy: 0.72, p_delete: 0.2, p_new: 0.3}
       mutation_range: [signed, positive]
     keep: [productivity, overlaps, profile]
 
@@ -366,7 +366,12 @@ studies:
       competition within levels: {competition_between: same_level}
       links redirected to others: {redirect: other}
       paper's rules: {competition_between: same_level, redirect: other}
-    sweep: {simulate: *four_settings}
+    sweep:
+      simulate:
+        - immigration_assembly: {events: 6000, p_copy: 0, p_delete: 0.2}
+        - immigration_assembly: {events: 6000, p_copy: 0.4, p_delete: 0.6}
+        - immigration_assembly: {events: 6000, p_copy: 0.8, p_delete: 0}
+        - immigration_assembly: {events: 6000, p_copy: 0.72, p_delete: 0.2, p_new: 0.3}
     keep: [productivity, overlaps, profile]
 
   # Richness against the share of links that daughters inherit.
@@ -424,7 +429,7 @@ studies:
       area: &areas {from: 0.1, to: 100, steps: 7, scale: log}
   paper_area:
     replicates: 6
-    simulate: *short_paper
+    simulate: *paper
     sweep: {area_rate: [0], base_rate: [1, 10, 30], area: *areas}
   paper_perimeter:
     replicates: 6

@@ -1,12 +1,13 @@
 """Every verdict must follow the tables: each claim is shown tables that agree and that do not."""
 
+import re
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.helpers import assert_share
+from tests.helpers import ROOT, assert_share
 from tests.papers.invented import DOCTORS
 from tests.papers.invented.tables import Invented, shipped_studies
 from trophos.papers import REQUIRED_STUDIES, verdict
@@ -84,6 +85,19 @@ def test_intervals_from_six_replicates_cover(monkeypatch):
     rng = np.random.default_rng(11)
     rows = [judged(rng.normal(size=6)) for _ in range(100)]
     assert_share([row["ci_low"] < 0 < row["ci_high"] for row in rows], 0.95, 10**9)
+
+
+def test_the_manual_counts_the_claims_that_it_lists():
+    readme, page = ((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/claims.md"))
+    rows = [
+        next(row for row in page.splitlines() if row.startswith(f"| {c.text} ("))
+        for c in CLAIMS.values()
+    ]
+    found = [re.search(r"[a-z][a-z ]+", row.split(" | ")[-1])[0].strip() for row in rows]
+    stated = re.search(r"Of \d+ claims, .*", readme)[0]
+    counts = [len(rows), *map(found.count, verdict.VERDICTS)]
+    counts.insert(-1, sum("erratum**" in row for row in rows))
+    assert list(map(int, re.findall(r"\d+", stated))) == counts, "run `make claims`"
 
 
 def test_the_trees_cover_every_small_count():
