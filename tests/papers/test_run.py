@@ -35,7 +35,7 @@ def test_a_reduced_run(data, tmp_path, monkeypatch):
     assert set(claims.cause.dropna().index) == {key for key in CLAIMS if CLAIMS[key].erratum}
     scans = pd.read_parquet(results / "papers/scans.parquet")
     assert (scans.key == "profile_peak").sum() == 36
-    assert not scans.measured.str.contains("not measured").any()
+    assert not scans.measured.str.contains("needs the study").any()
     assert set(claims.figure.dropna()) <= {path.stem for path in results.glob("papers/*/*.pdf")}
     page = (results / "report.html").read_text(encoding="utf-8")
     assert sorted(re.findall(r'id="claim-(\w+)"', page)) == sorted(CLAIMS)
