@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.results.tables import Results
+from trophos.structure.levels import rounded
 
 Studies = Mapping[str, Results]
 NAMES = {"st_martin": "St Martin", "ythan_classic": "Ythan"}
@@ -52,8 +53,14 @@ def counts_of(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[[column for column in rows if isinstance(column, int)]]
 
 
+def shares_of(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give those counts over their sum in each run."""
+    counts = counts_of(rows)
+    return counts.div(counts.sum(axis=1), axis=0)
+
+
 def whole_level(rows: pd.DataFrame) -> pd.Series:
-    return np.floor(rows.level + 0.5)
+    return pd.Series(rounded(rows.level.to_numpy(float)), rows.index)
 
 
 def certified(rows: pd.DataFrame) -> pd.Series:

@@ -106,11 +106,12 @@ def _worded(column: str, value: Any) -> tuple[str, Any]:
 def _result(value: float, low: float, high: float, accepted: Range) -> str:
     """It is inconclusive if the interval straddles the criterion, or there is none."""
     least, most = accepted
-    if all(least <= number <= most for number in (value, low, high)):
+    numbers = value, low, high
+    if all(least <= number <= most for number in numbers):
         return HOLDS
-    return (
-        FAILS if (high < least and value < least) or (low > most and value > most) else INCONCLUSIVE
-    )
+    if all(number < least for number in numbers) or all(number > most for number in numbers):
+        return FAILS
+    return INCONCLUSIVE
 
 
 def _interval(statistic: Statistic, rows: pd.DataFrame) -> Range:

@@ -8,11 +8,12 @@ import pandas as pd
 from trophos.papers.bastolla2005.settings import (
     FIGURE_1,
     FIGURE_3,
+    against_level_one,
     over_level_one,
     scanned,
 )
 from trophos.papers.claim import POSITIVE, Claim, Measure
-from trophos.papers.rows import Studies, counts_of, runs, slope, with_counts
+from trophos.papers.rows import Studies, counts_of, runs, shares_of, slope, with_counts
 from trophos.structure.overlap import BINS
 
 FIELD = ["little_rock", "silwood", "ythan"]  # in the order of the study `field_overlap`
@@ -24,8 +25,8 @@ def _nonzero_bins(studies: Studies, name: str) -> pd.DataFrame:
     table = studies[name].overlaps.query("overlap > 0")
     table = table.assign(bin=(table.overlap * BINS).round())
     rows = with_counts(studies, name, table, "bin", "pairs")
-    counts = counts_of(rows)
-    rows[counts.columns] = counts.div(counts.sum(axis=1), axis=0)
+    shares = shares_of(rows)
+    rows[shares.columns] = shares
     return rows
 
 
@@ -44,8 +45,8 @@ def _beyond_field(studies: Studies, name: str) -> pd.DataFrame:
 
 
 def _zeros_slope(rows: pd.DataFrame) -> float:
-    means = rows.groupby("point")[["level_one_richness", "stationary_zero_overlap"]].mean().dropna()
-    return slope(means.level_one_richness, means.stationary_zero_overlap)
+    means = against_level_one(rows, "stationary_zero_overlap")
+    return slope(means.index, means)
 
 
 def _field_error(rows: pd.DataFrame, printed: list[float]) -> float:

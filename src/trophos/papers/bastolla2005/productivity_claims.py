@@ -7,6 +7,7 @@ import pandas as pd
 
 from trophos.papers.bastolla2005.settings import (
     PAPER,
+    against_level_one,
     at_each_rate,
     over_level_one,
     over_rates,
@@ -28,8 +29,7 @@ def _inverse_variance(fit: Callable[[pd.Series], float], column: str) -> list[Me
     """Fit the inverse of the variance to the richness at level one."""
 
     def statistic(rows: pd.DataFrame) -> float:
-        means = rows.groupby("point")[["level_one_richness", column]].mean().dropna()
-        return fit(1 / means.set_index("level_one_richness")[column])
+        return fit(1 / against_level_one(rows, column))
 
     label = f"N_c varies: {PAPER}, rate {{base_rate:g}}"
     return [*over_level_one(statistic), Measure("paper_area", statistic, label, by=("base_rate",))]

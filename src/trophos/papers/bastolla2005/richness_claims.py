@@ -13,6 +13,7 @@ from trophos.papers.bastolla2005.settings import (
     PAPER,
     area_runs,
     at_defaults,
+    near,
     over_inheritance,
     over_rates,
     scanned,
@@ -27,10 +28,6 @@ EARLIER_MODEL = (
     "The authors report this of their model of 2001, which we have not built. We test it on the "
     "model of this paper, which generalises that one."
 )
-
-
-def _near(value: float) -> tuple[float, float]:
-    return (1 - LEEWAY) * value, (1 + LEEWAY) * value
 
 
 def _richness(rows: pd.DataFrame, by: str) -> pd.Series:
@@ -168,7 +165,7 @@ CLAIMS = (
         "Section 1",
         "With immigration rising as √A, richness rises as A to the power 0.54.",
         "the exponent is within 20% of 0.54",
-        _near(0.54),
+        near(0.54),
         [
             Measure(lambda s: area_runs(s, True), _area_exponent, f"{DEFAULTS}, k = 1"),
             Measure(
@@ -183,7 +180,7 @@ CLAIMS = (
         "Fig. 1",
         "With pure immigration, level one holds 5 species.",
         "the mean is within 20% of 5",
-        _near(5),
+        near(5),
         [at_defaults([0], _level_one)],
         figure="level_one",
         note="We chose the defaults for the unstated parameters so that this holds.",
@@ -194,7 +191,7 @@ CLAIMS = (
         "Fig. 1",
         "With p_copy = 0.4 and p_delete = 0.6, level one holds 7.4 species.",
         "the mean is within 20% of 7.4",
-        _near(7.4),
+        near(7.4),
         scanned([0.4], _level_one),
         figure="level_one",
         note="We added λ = 0.95 to the scan after the first run, in which every setting gave too "
@@ -205,7 +202,7 @@ CLAIMS = (
         "Fig. 1",
         "With p_copy = 0.8, level one holds 17 species.",
         "the mean is within 20% of 17",
-        _near(17),
+        near(17),
         scanned([0.8], _level_one),
         figure="level_one",
     ),

@@ -6,7 +6,6 @@ from matplotlib.axes import Axes
 
 from trophos.papers.bastolla2005.settings import (
     DEFAULTS,
-    LEEWAY,
     LEVEL_ONE,
     PAPER,
     SCANNED,
@@ -14,6 +13,7 @@ from trophos.papers.bastolla2005.settings import (
     area_runs,
     inheritance_runs,
     labelled,
+    near,
     rate_runs,
     with_rate,
 )
@@ -87,9 +87,7 @@ def _level_one(studies: Studies) -> Drawing:
     for axes, (copied, published) in zip(grid, LEVEL_ONE.items(), strict=True):
         found = means(rows[rows.p_copy == copied], "case", "level_one_richness").loc[cases]
         places = np.arange(len(cases))
-        axes.axvspan(
-            (1 - LEEWAY) * published, (1 + LEEWAY) * published, color=GREY, alpha=0.2, lw=0
-        )
+        axes.axvspan(*near(published), color=GREY, alpha=0.2, lw=0)
         axes.axvline(published, color=GREY)
         axes.hlines(places, found.ci_low, found.ci_high, colors=BLUE, linewidth=0.9)
         axes.plot(found["mean"], places, "o", color=BLUE)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from trophos.papers.claim import Measure, Statistic
+from trophos.papers.claim import Measure, Range, Statistic
 from trophos.papers.rows import Studies, runs, slope
 
 DEFAULTS, PAPER = "defaults", "paper's rules"
@@ -15,9 +15,20 @@ FIGURE_1, FIGURE_3 = (0.0, 0.4, 0.8), 0.72  # p_copy, which tells the paper's se
 LEVEL_ONE = dict(zip(FIGURE_1, (5, 7.4, 17), strict=True))  # as published
 LEEWAY = 0.2  # for a published number that rests on unstated parameters
 SCANNED = "speciation", "speciation_scan"
+RATE_STUDIES = {DEFAULTS: "immigration", PAPER: "paper_immigration"}
 SERIES = {DEFAULTS: 7, RANGES["positive"]: 4, PAPER: 0}  # of colours and markers
 
 Rows = Callable[[Studies, str], pd.DataFrame]
+
+
+def near(published: float) -> Range:
+    return (1 - LEEWAY) * published, (1 + LEEWAY) * published
+
+
+def against_level_one(rows: pd.DataFrame, column: str) -> pd.Series:
+    """Give a column's mean at each point, indexed by the mean richness at level one there."""
+    means = rows.groupby("point")[["level_one_richness", column]].mean().dropna()
+    return means.set_index("level_one_richness")[column]
 
 
 def labelled(rows: pd.DataFrame) -> pd.DataFrame:
@@ -92,10 +103,7 @@ def over_level_one(statistic: Statistic) -> list[Measure]:
 
 def over_rates(statistic: Statistic) -> list[Measure]:
     """Measure the sweep of the rate of immigration, at the defaults and under the paper's rules."""
-    return [
-        Measure("immigration", statistic, DEFAULTS),
-        Measure("paper_immigration", statistic, PAPER),
-    ]
+    return [Measure(name, statistic, case) for case, name in RATE_STUDIES.items()]
 
 
 def at_each_rate(statistic: Statistic) -> list[Measure]:
@@ -103,13 +111,8 @@ def at_each_rate(statistic: Statistic) -> list[Measure]:
         return lambda s: with_rate(runs(s, name))
 
     return [
-        replace(
-            one,
-            data=data(str(one.data)),
-            label=f"{one.label}, rate {{rate:,g}}",
-            by=("rate",),
-        )
-        for one in over_rates(statistic)
+        Measure(data(name), statistic, f"{case}, rate {{rate:,g}}", by=("rate",))
+        for case, name in RATE_STUDIES.items()
     ]
 
 
@@ -131,8 +134,11 @@ def inheritance_runs(studies: Studies) -> dict[str, pd.DataFrame]:
 
 def rate_runs(studies: Studies) -> dict[str, pd.DataFrame]:
     """Give the sweeps of the rate of immigration that have been run, by their setting."""
-    names = {DEFAULTS: "immigration", PAPER: "paper_immigration"}
-    return {case: with_rate(runs(studies, name)) for case, name in names.items() if name in studies}
+    return {
+        case: with_rate(runs(studies, name))
+        for case, name in RATE_STUDIES.items()
+        if name in studies
+    }
 
 
 def closest_to_paper(studies: Studies, table: str) -> tuple[str, pd.DataFrame]:

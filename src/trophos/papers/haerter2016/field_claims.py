@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.papers.claim import ALL, MOST, POSITIVE, Claim, Measure
-from trophos.papers.rows import Studies, counts_of, runs, whole_level, with_levels
+from trophos.papers.rows import Studies, runs, shares_of, whole_level, with_levels
 
 LINK_SETS = "free-living", "with parasites", "with one-way concomitant links", "a fifth two-way"
 HIGH_LEVEL = 3
@@ -47,8 +47,8 @@ def _least_excess(rows: pd.DataFrame, column: str) -> float:
 
 def _with_spread(studies: Studies) -> pd.DataFrame:
     rows = with_levels(studies, "estuary_models")
-    counts = counts_of(rows)
-    shares, levels = counts.div(counts.sum(axis=1), axis=0), counts.columns.to_numpy(float)
+    shares = shares_of(rows)
+    levels = shares.columns.to_numpy(float)
     return rows.assign(spread=np.sqrt(shares @ levels**2 - (shares @ levels) ** 2))
 
 

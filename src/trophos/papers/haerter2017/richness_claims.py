@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.papers.claim import MOST, NEGATIVE, Claim, Measure
-from trophos.papers.rows import Studies, counts_of, runs, slope, with_levels
+from trophos.papers.rows import Studies, counts_of, runs, shares_of, slope, with_levels
 
 EARLY = 8  # species, which nearly every web of the study `branching` reaches
 MIDDLE = (2, 3)
@@ -22,8 +22,7 @@ def _field(studies: Studies) -> pd.DataFrame:
 
 
 def _richest_share(rows: pd.DataFrame) -> int:
-    counts = counts_of(rows)
-    return int(counts.div(counts.sum(axis=1), axis=0).mean().idxmax())
+    return int(shares_of(rows).mean().idxmax())
 
 
 def with_branching(studies: Studies) -> pd.DataFrame:

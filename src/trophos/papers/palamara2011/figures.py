@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from trophos.papers.drawing import curve, titled
-from trophos.papers.palamara2011.dynamics_claims import SPECIES
+from trophos.papers.palamara2011.dynamics_claims import with_complexity
 from trophos.papers.rows import Studies, runs, web_name
 from trophos.report.figures.style import (
     BLACK,
@@ -103,11 +103,7 @@ def _measures(studies: Studies) -> Drawing:
 
 
 def _stability(studies: Studies) -> Drawing:
-    rows, field = (
-        runs(studies, name).assign(bounded=lambda r: r.outcome != "diverged")
-        for name in ("complexity", "classic_dynamics")
-    )
-    rows["complexity"] = SPECIES * rows.connectance
+    rows, field = with_complexity(runs(studies, "complexity")), runs(studies, "classic_dynamics")
     figure, (axes,) = panels(width=5.6, height=3.4)
     for series, (filtered, part) in enumerate(rows.groupby(rows.require != "[]")):
         curve(
@@ -119,7 +115,7 @@ def _stability(studies: Studies) -> Drawing:
             label="niche webs with 0 < y < 10" if filtered else "all niche webs",
         )
     degree = studies["classic_webs"].runs.set_index("web").eval("link_count / richness")
-    shares = field.groupby("web").bounded.mean()
+    shares = (field.outcome != "diverged").groupby(field.web).mean()
     axes.plot(degree[shares.index], shares, "*", color=COLOURS[3], markersize=9, label="field webs")
     for web, share in shares[shares > 0.5].items():
         axes.annotate(web_name(str(web)), (degree[web], share), (7, 1), textcoords="offset points")

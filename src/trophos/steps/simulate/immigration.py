@@ -144,7 +144,11 @@ def _event_seconds(p: Any) -> float:
                 "p / ⟨p⟩ at level one: a bin's centre; the end bins take all beyond",
             ),
             Column("sightings", int, "species seen in that bin after the burn-in"),
-            Column("effective_sightings", int, "the same, by their effective productivity"),
+            Column(
+                "effective_sightings",
+                int,
+                "the same by effective rates, in a quarter of the surveys",
+            ),
         ),
     },
     meanings=MEANINGS,
