@@ -5,8 +5,8 @@ from scipy.sparse.csgraph import structural_rank
 import trophos
 from benchmarks.timing import Result, race
 from tests.twins.rules import nullity, random_matrix, survivors
-from trophos.structure.niches import interaction_pattern, pairing
-from trophos.structure.removals import Feeding, single_removals
+from trophos.structure.rules.niches import interaction_pattern, pairing
+from trophos.structure.rules.removals import Feeding, single_removals
 
 
 def layered(species, links_per_species, replicate=0):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from trophos.results.tables import load
     from trophos.steps.definition import Outcome, step
     from trophos.structure.levels import trophic_levels
-    from trophos.structure.niches import lack_of_niches, pairing
+    from trophos.structure.rules.niches import lack_of_niches, pairing
     from trophos.study.notebook import run
 
 __all__ = [
@@ -44,7 +44,7 @@ _HOMES = {
     "results.tables": ("load",),
     "steps.definition": ("Outcome", "step"),
     "structure.levels": ("trophic_levels",),
-    "structure.niches": ("lack_of_niches", "pairing"),
+    "structure.rules.niches": ("lack_of_niches", "pairing"),
     "study.notebook": ("run",),
 }
 

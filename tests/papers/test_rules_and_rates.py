@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import trophos
 from tests.helpers import assert_mean, assert_share, measure, step, web, webs
 from trophos.assembly.tree import assemble_tree
-from trophos.structure.niches import interaction_pattern
+from trophos.structure.rules.niches import interaction_pattern
 
 CHAIN = web((0, 1), (1, 2))
 SQUARE = web((0, 2), (0, 3), (1, 2), (1, 3))

@@ -11,8 +11,8 @@ from tests.twins import rules as twin
 from trophos.assembly.tree import tree_community
 from trophos.base.compiled import interpreted
 from trophos.generators.layered import paired_resources
-from trophos.structure import suggestions
-from trophos.structure.removals import Feeding, single_removals
+from trophos.structure.rules import suggestions
+from trophos.structure.rules.removals import Feeding, single_removals
 from trophos.theory import level_rules
 
 NUTRIENTS = st.sampled_from(["own", "shared"])

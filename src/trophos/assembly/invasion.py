@@ -12,7 +12,7 @@ from trophos.dynamics.uninvadable import uninvadable_equilibrium
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, unchecked
 from trophos.rates.linear import rated
-from trophos.structure.removals import Feeding
+from trophos.structure.rules.removals import Feeding
 
 FOUNDER, THRESHOLD = 1e-6, 1e-30
 NONE = np.empty(0, np.int64)

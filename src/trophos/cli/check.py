@@ -18,10 +18,10 @@ from trophos.readers.web import Reading
 from trophos.results.states import links_table, species_table
 from trophos.steps.check.rules import level_rule_columns, pairing_table
 from trophos.structure.levels import level_counts, trophic_levels
-from trophos.structure.measures import composition, level_measures
-from trophos.structure.niches import Pairing, pairing
-from trophos.structure.removals import Feeding, single_removals
-from trophos.structure.suggestions import suggested_links
+from trophos.structure.measures.composition import composition, level_statistics
+from trophos.structure.rules.niches import Pairing, pairing
+from trophos.structure.rules.removals import Feeding, single_removals
+from trophos.structure.rules.suggestions import suggested_links
 
 # Up to this size plain Python is done before compiled code would be ready.
 INTERPRETED_SPECIES, INTERPRETED_LINKS = 400, 15_000
@@ -56,7 +56,7 @@ def diagnose(reading: Reading, nutrients: Nutrients, in_full: bool = True) -> Di
             "unfed_species": unfed,
             "richness_by_level": counts,
             **composition(web),
-            **level_measures(web, levels),
+            **level_statistics(web, levels),
             **level_rule_columns(counts, nutrients),
         }
         if in_full:

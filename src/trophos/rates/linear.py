@@ -12,8 +12,8 @@ from trophos.dynamics.equilibrium import equilibrium, feasible_equilibrium
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, require_dense, unchecked
 from trophos.structure.levels import reported_levels, rounded
-from trophos.structure.niches import lack_of_niches
-from trophos.structure.removals import Feeding
+from trophos.structure.rules.niches import lack_of_niches
+from trophos.structure.rules.removals import Feeding
 
 WEAKENINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6)  # tried in turn on links that point down in level
 AMPLE_MARGIN, LEAST_MARGIN = 1e-4, 1e-10

@@ -28,8 +28,8 @@ _MODULES = {
         "attractor",
         "knockouts",
         "fluxes",
-        "structure",
-        "overlap",
+        "structure.overview",
+        "structure.overlap",
     ),
 }
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.web import FoodWeb
-from trophos.structure.paths import graph_measures
+from trophos.structure.measures.paths import graph_measures
 
 BINS = 20
 CONSUMPTION = 0.1  # of the external resource, by each basal species

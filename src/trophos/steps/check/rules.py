@@ -11,9 +11,9 @@ from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps.definition import Keep, Outcome, audit_column, step
 from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
-from trophos.structure.niches import Pairing, ResponseKind, pairing
-from trophos.structure.removals import Feeding, Order, removal_sequence, single_removals
-from trophos.structure.suggestions import suggested_links
+from trophos.structure.rules.niches import Pairing, ResponseKind, pairing
+from trophos.structure.rules.removals import Feeding, Order, removal_sequence, single_removals
+from trophos.structure.rules.suggestions import suggested_links
 from trophos.theory import levels as theory
 
 NUTRIENTS = {

@@ -24,7 +24,7 @@ from trophos.results.columns import Column
 from trophos.steps import lineage, sizes, species
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 from trophos.structure.merging import merged
-from trophos.structure.removals import Feeding, Order, removal_sequence
+from trophos.structure.rules.removals import Feeding, Order, removal_sequence
 
 
 @step("generate", leaves=sizes.merged_species, seconds=lambda p, size: 1e-4 + 5e-6 * size)

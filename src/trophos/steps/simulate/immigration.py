@@ -13,7 +13,7 @@ from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
 from trophos.model.community import Community
 from trophos.results.columns import Column
-from trophos.steps.check.overlap import OVERLAPS
+from trophos.steps.check.structure.overlap import OVERLAPS
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate.dynamics import Tolerance
 from trophos.steps.simulate.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events

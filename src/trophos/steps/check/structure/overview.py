@@ -1,4 +1,4 @@
-"""Checks that measure a web's structure."""
+"""The check that gives a web's most usual measures at once."""
 
 from typing import Any
 
@@ -6,10 +6,10 @@ from trophos.base.types import Count, Unseeded
 from trophos.model.web import FoodWeb
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, Column
 from trophos.steps.definition import step
-from trophos.structure import measures
 from trophos.structure.chains import food_chains, in_loops
 from trophos.structure.levels import trophic_levels
-from trophos.structure.paths import graph_measures
+from trophos.structure.measures.composition import composition, level_statistics, max_similarity
+from trophos.structure.measures.paths import graph_measures
 
 TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps` (or no chain)"
 
@@ -143,7 +143,7 @@ def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> 
     if not web.richness:
         return {}
     graph = graph_measures(web.richness, web.resources, web.consumers)
-    columns = measures.composition(web) | measures.level_measures(web, trophic_levels(web))
+    columns = composition(web) | level_statistics(web, trophic_levels(web))
     if chains := food_chains(web, max_chain_steps):
         columns |= {
             "chain_count": chains.number,
@@ -152,7 +152,7 @@ def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> 
             "chain_length_sd": chains.length_sd,
         }
     return columns | {
-        "max_similarity": measures.max_similarity(web),
+        "max_similarity": max_similarity(web),
         "loop_fraction": in_loops(web).mean(),
         "mean_path_length": graph.mean_distance,
         "clustering": graph.clustering,

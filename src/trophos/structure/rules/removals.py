@@ -15,8 +15,8 @@ from trophos.base.types import Bools, Ints
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
-from trophos.structure.matching import complete_matching
-from trophos.structure.niches import Pairing
+from trophos.structure.rules.matching import complete_matching
+from trophos.structure.rules.niches import Pairing
 
 Order = Literal["random", "most_connected", "least_connected"]
 

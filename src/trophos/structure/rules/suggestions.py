@@ -8,8 +8,8 @@ from trophos.base.types import Floats, Ints, Nutrients
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb, unchecked
-from trophos.structure.matching import exposed_rows
-from trophos.structure.niches import Pairing, lack_of_niches, pairing
+from trophos.structure.rules.matching import exposed_rows
+from trophos.structure.rules.niches import Pairing, lack_of_niches, pairing
 
 MOST_CANDIDATES = 150  # species considered for each link
 PLAUSIBLE_TRIES = 25

@@ -1,4 +1,4 @@
-"""The field's standard measures of a web. An undefined one is left out or None."""
+"""The shares of each kind of species, omnivory and similarity."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ def composition(web: FoodWeb) -> dict[str, Any]:
     return columns
 
 
-def level_measures(web: FoodWeb, levels: Floats) -> dict[str, Any]:
+def level_statistics(web: FoodWeb, levels: Floats) -> dict[str, Any]:
     """Measure levels, omnivory and incoherence, over the species that have a level."""
     web = web.without_one_way_links()
     shortest = shortest_levels(web)

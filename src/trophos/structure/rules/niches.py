@@ -13,7 +13,7 @@ from trophos.base.types import Bools, Floats, Ints, Nutrients
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import component_labels, grouped
 from trophos.model.web import ONE_WAY, FoodWeb
-from trophos.structure.matching import complete_matching, exposed_rows
+from trophos.structure.rules.matching import complete_matching, exposed_rows
 
 ResponseKind = Literal["linear", "saturating"]
 

@@ -1,0 +1,1 @@
+"""The assembly rules, and who is lost when species are removed."""
