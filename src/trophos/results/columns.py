@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +18,7 @@ class Column:
     Figures show the `main` ones unasked. Summaries give the share of each of the `categories`.
     `undefined` says why an `ok` replicate may have no value, and follows the word "with".
     `nonlinear` is the column as it is in a study with nonlinear rates, where that differs.
+    A number from a search is only an upper or a lower `bound`, and is called so wherever shown.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Column:
     categories: tuple[str, ...] = ()
     undefined: str = ""
     nonlinear: "Column | None" = None
+    bound: Literal["", "upper", "lower"] = ""
 
     def if_nonlinear(self, **changes: Any) -> "Column":
         return replace(self, nonlinear=replace(self, **changes))
@@ -39,6 +41,7 @@ Columns = tuple[Column, ...]
 ARROW_TYPES = {bool: pa.bool_(), int: pa.int64(), float: pa.float64(), str: pa.string()}
 
 NO_SPECIES = "no species left"
+NO_LINKS = "no link"
 NO_LEVELS = "no species that has a level"
 
 # Columns that start so travel in shards, but reach no table.
@@ -82,6 +85,10 @@ WEB_TABLES = {
         Column("link_type", str, "`feeding`, `concomitant_two_way` or `concomitant_one_way`"),
     ),
 }
+
+
+def names_of(columns: Columns) -> tuple[str, ...]:
+    return tuple(column.name for column in columns)
 
 
 def arrow_table(table: Table, declared: Columns) -> pa.Table:

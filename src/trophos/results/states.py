@@ -13,7 +13,9 @@ from trophos.base.types import Floats, Table
 from trophos.model.community import PER_ENTRY, PER_POPULATION, Community, Subject, web_of
 from trophos.model.nonlinear import Pools, Response
 from trophos.model.web import LINK_KINDS, PER_LINK, PER_SPECIES, FoodWeb, unchecked
+from trophos.results.columns import PRIVATE
 
+SUBJECTS = PRIVATE + "subjects"  # their name in a shard, which no table of a step can have
 WEB_ARRAYS = PER_LINK | PER_SPECIES
 WEB_TEXTS = ("names", "departed")
 RATE_ARRAYS = PER_ENTRY | PER_POPULATION
@@ -73,10 +75,15 @@ def stored_levels(table: pa.Table) -> list[Any]:
     return _arrays(table["levels"])
 
 
+def by_species(web: FoodWeb, columns: Table) -> Table:
+    """Put the species' ids and names before some columns about them."""
+    return {"species_id": web.species_ids, "name": list(web.labels), **columns}
+
+
 def species_table(subject: Subject, levels: Floats) -> Table:
     """List a web's species."""
     web = web_of(subject)
-    table: Table = {"species_id": web.species_ids, "name": list(web.labels), "level": levels}
+    table = by_species(web, {"level": levels})
     for name, owner in (("density", subject), ("decay", subject), ("parasite", web)):
         if (values := getattr(owner, name, None)) is not None:
             table[name] = values[: web.richness]

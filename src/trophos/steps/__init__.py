@@ -7,7 +7,7 @@ from types import ModuleType
 from trophos.steps.definition import Step
 
 _MODULES = {
-    "generate": ("sources", "generators", "layers", "by_mass", "changes"),
+    "generate": ("sources", "generators", "null_models", "layers", "by_mass", "changes"),
     "simulate": (
         "trees",
         "rates.linear",
@@ -29,6 +29,10 @@ _MODULES = {
         "knockouts",
         "fluxes",
         "structure.overview",
+        "structure.levels",
+        "structure.positions",
+        "structure.searches",
+        "structure.quantities",
         "structure.overlap",
     ),
 }

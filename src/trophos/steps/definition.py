@@ -74,15 +74,16 @@ class Step:
     function: Callable[..., Any]
     description: str
     parameters: dict[str, Parameter]
-    inputs: tuple[str, ...]  # each of "web", "community", "subject", "rng" and "keep"
+    inputs: tuple[str, ...]  # each of "web", "any web", "community", "subject", "rng" and "keep"
     gives: str  # "web", "community", or "same" for whatever came in
     columns: Columns = ()
     tables: Mapping[str, Columns] = field(default_factory=dict)
     always: tuple[str, ...] = ()  # those of its tables that are written unasked
+    drawn_with: Mapping[str, str] = field(default_factory=dict)  # what a kept table's figure needs
     recent: tuple[str, ...] = ()
     draws_by_id: bool = False  # whether all its draws are made with `uniform_for`
     verify: Callable[[Any, FoodWeb | None], object] | None = None
-    size: Callable[[Any], float | FoodWeb] | None = None
+    size: Callable[[Any], float | FoodWeb | None] | None = None
     seconds: Callable[[Any, float], float] = lambda p, size: 0.01
     downloads: Callable[[Any], str] | None = None
     notes: Callable[[Any], list[str]] | None = None  # how its data are read, and whose they are
@@ -102,7 +103,14 @@ class Step:
     @property
     def needs(self) -> str | None:
         """What the step works on; None if it starts from nothing."""
+        if self.web_is_optional:
+            return "web"
         return next((kind for kind in self.inputs if kind not in ("rng", "keep")), None)
+
+    @property
+    def web_is_optional(self) -> bool:
+        """Whether it can also start from nothing."""
+        return "any web" in self.inputs
 
     @property
     def built_in(self) -> bool:
@@ -162,6 +170,7 @@ def counted_doubts(texts: Mapping[str, str], seen: Mapping[str, Floats]) -> dict
 
 _INPUTS = {
     FoodWeb: "web",
+    FoodWeb | None: "any web",
     Community: "community",
     Subject: "subject",
     np.random.Generator: "rng",

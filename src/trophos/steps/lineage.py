@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import TRAITS, FoodWeb
 
@@ -13,6 +15,10 @@ class Lineage:
     web: FoodWeb | None = None  # where its very species and links are known
     traits: frozenset[str] = frozenset(TRAITS)  # those that it may have
     made_masses: bool = False  # so that any masses of `web` no longer count
+    some_masses: bool = False  # it may have them, though species without one were added
+    flows: bool = True  # it may have link weights that are flows
+    unweighted_by: str = ""  # the step that took those away
+    begun: bool = True  # there is a web at all
     producers: int | None = None  # where only their number is known
     rated: bool = False
     changed_by: str = ""  # the last step that was no check, if that is known and built in
@@ -22,12 +28,15 @@ class Lineage:
     @classmethod
     def of(cls, subject: Subject) -> "Lineage":
         web = web_of(subject)
-        found = cls(web, frozenset(web.traits))
+        weighted = web.weights is not None and bool(np.isfinite(web.weights).any())
+        found = cls(web, frozenset(web.traits), flows=weighted)
         if not isinstance(subject, Community):
             return found
         cause = "" if subject.linear else "an earlier run"
         return replace(found, rated=True, nonlinear=cause, nutrients=len(subject.nutrient_supply))
 
+
+BARE = Lineage(traits=frozenset(), flows=False)  # of a model's web
 
 # A step's `passes`: from its parameters, the lineage before it, and what any step would leave.
 Passes = Callable[[Any, Lineage, Lineage], Lineage]
@@ -42,7 +51,15 @@ def with_masses(p: Any, before: Lineage, after: Lineage) -> Lineage:
 
 
 def with_unweighed_species(p: Any, before: Lineage, after: Lineage) -> Lineage:
-    return replace(after, traits=frozenset()) if p.count else after
+    some_masses = before.some_masses or "mass" in before.traits
+    return replace(after, traits=frozenset(), some_masses=some_masses) if p.count else after
+
+
+def without_flows(name: str) -> Passes:
+    """For a step that drops the links' weights, or puts others in their place."""
+    return lambda p, before, after: replace(
+        after, flows=False, unweighted_by=name if before.flows else before.unweighted_by
+    )
 
 
 def made_nonlinear(name: str, nutrients: Callable[[Any], int] = lambda p: 0) -> Passes:

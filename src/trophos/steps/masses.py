@@ -41,6 +41,11 @@ def require_masses(lineage: Lineage, step: str) -> None:
         masses_of(lineage.web, step)
 
 
+def require_some_masses(lineage: Lineage, step: str) -> None:
+    if "mass" not in lineage.traits and not lineage.some_masses:
+        raise InputError(f"{step} needs body masses, but this web has none; {MAKE_MASSES}")
+
+
 def named(web: FoodWeb, marked: Bools) -> str:
     return listing([repr(web.labels[place][:80]) for place in np.flatnonzero(marked)])
 

@@ -4,15 +4,14 @@ Only links that feed count: cannibal links and one-way concomitant ones are igno
 """
 
 import numpy as np
-import scipy
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
+from trophos.structure.feedback import fixed_point
 
 LEVEL_ROUNDING = 1e-9  # levels closer than this are the same level
-LARGEST_DENSE_SOLVE = 1500
 
 
 def trophic_levels(web: FoodWeb) -> Floats:
@@ -114,17 +113,7 @@ def _solve_loops(web: FoodWeb, levels: Floats) -> Floats:
     unsolved, known, rows, columns, shares = _loop_system(
         web.resources, web.consumers, web.basal, levels
     )
-    size, entries = len(known), (rows, columns)
-    if size <= LARGEST_DENSE_SOLVE:
-        matrix = np.eye(size)
-        matrix[entries] = -shares
-        levels[unsolved] = np.linalg.solve(matrix, known)
-        return levels
-    # Factorising a large, well-mixed web fills it in, but such webs converge quickly by iteration.
-    diets = scipy.sparse.csr_array((shares, entries), shape=(size, size))
-    sparse = scipy.sparse.eye_array(size, format="csr") - diets
-    solution, failed = scipy.sparse.linalg.gmres(sparse, known, rtol=1e-12, restart=50, maxiter=10)
-    levels[unsolved] = scipy.sparse.linalg.spsolve(sparse, known) if failed else solution
+    levels[unsolved] = fixed_point(known, rows, columns, shares)
     return levels
 
 

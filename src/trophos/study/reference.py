@@ -28,10 +28,14 @@ _GIVES = {"web": " and gives a web", "community": " and gives a web with rates",
 _KINDS = {int: "integer", float: "number", bool: "true/false", str: "text"}
 
 
+def _needs(step: Step) -> str:
+    return "takes a web, or starts from nothing," if step.web_is_optional else _NEEDS[step.needs]
+
+
 def step_page(step: Step) -> str:
     """Describe a step in Markdown."""
     lines = [f"### {step.name}", "", step.description, ""]
-    lines += [f"A {_kind(step, '`')}. It {_NEEDS[step.needs]}{_GIVES[step.gives]}.", ""]
+    lines += [f"A {_kind(step, '`')}. It {_needs(step)}{_GIVES[step.gives]}.", ""]
     if step.parameters:
         lines += ["| parameter | default | meaning | allowed |", "| --- | --- | --- | --- |"]
         for name, p in step.parameters.items():
@@ -50,7 +54,7 @@ def step_page(step: Step) -> str:
 
 def step_text(step: Step) -> str:
     """Describe a step for a terminal."""
-    lines = [f"{step.name}: a {_kind(step)}. It {_NEEDS[step.needs]}{_GIVES[step.gives]}."]
+    lines = [f"{step.name}: a {_kind(step)}. It {_needs(step)}{_GIVES[step.gives]}."]
     lines += ["", step.description]
     sections = {
         "Parameters": [

@@ -9,10 +9,13 @@ from trophos.base.errors import counted
 from trophos.base.types import Floats, Nutrients, Richness, Table
 from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
+from trophos.results.states import by_species
+from trophos.steps import orders
 from trophos.steps.definition import Keep, Outcome, audit_column, step
 from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
 from trophos.structure.rules.niches import Pairing, ResponseKind, pairing
-from trophos.structure.rules.removals import Feeding, Order, removal_sequence, single_removals
+from trophos.structure.rules.orders import Order
+from trophos.structure.rules.removals import Feeding, removal_sequence, single_removals
 from trophos.structure.rules.suggestions import suggested_links
 from trophos.theory import levels as theory
 
@@ -91,8 +94,8 @@ def pairing_table(found: Pairing) -> Table:
                 kind = ("self", "pair" if onward < size else "nutrient", "loop")
                 kinds[node] = kind[min(len(group), 3) - 1]
                 partners[node] = ids[onward] if node != onward < size else np.nan
-    table = {"species_id": ids, "name": list(found.web.labels), "paired_as": kinds}
-    return table | {"partner_id": partners, "surplus": found.surplus}
+    table = {"paired_as": kinds, "partner_id": partners, "surplus": found.surplus}
+    return by_species(found.web, table)
 
 
 @step(
@@ -244,10 +247,16 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
             Column("richness", int, "species left once starvation has run its course"),
         ),
     },
-    meanings=NUTRIENTS,
+    meanings=NUTRIENTS
+    | {
+        "order": f"of removals for the robustness curve and R50 (Dunne et al. 2002). {orders.AFRESH}"
+    },
+    fits=orders.require_fitting_order,
     linear=True,
     linear_unless=LINKS_ALONE,
-    seconds=lambda p, size: 3e-4 + 5e-7 * size**2,
+    seconds=lambda p, size: (
+        3e-4 + 5e-7 * size**2 + size * orders.seconds_to_rank(p.order, size) / 2
+    ),
 )
 def removals(
     subject: Subject,
@@ -260,13 +269,11 @@ def removals(
     """Find who starves when each species goes, and how many more the rules force out.
 
     Where there are rates, a species that can grow by itself never starves.
-
-    Args:
-        order: of removals for the robustness curve and R50 (Dunne et al. 2002)
     """
     web = web_of(subject)
     if not web.richness:
         return Outcome(None)
+    orders.require_measurable(web, order)
     feeding = Feeding.of(subject)
     found = single_removals(pairing(subject, nutrients=nutrients), feeding)
     left = removal_sequence(web, feeding, rng, order, web.richness)[1]
@@ -283,6 +290,6 @@ def removals(
             "; ".join(labels[i] for i in feeding.starving(gone)) if count else ""
             for gone, count in enumerate(found.starved)
         ]
-        about = {"species_id": web.species_ids, "name": list(labels), "level": reported_levels(web)}
+        about = by_species(web, {"level": reported_levels(web)})
         tables["removals"] = about | vars(found) | {"starved_species": names}
     return Outcome(None, columns, tables)

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import scipy
 
 from trophos.base.types import Floats
 from trophos.generators.acceptance import Target, meets
 from trophos.model.web import FoodWeb
-from trophos.steps.definition import audit_column
+from trophos.steps.definition import audit_column, counted_doubts
 from trophos.structure.merging import trophic_groups
 
 CLEAR_SHIFT = 0.05  # of the connectance asked for
@@ -36,6 +37,16 @@ def null_columns(observed: FoodWeb, drawn: FoodWeb, target: Target) -> dict[str,
     return columns | drawn_columns("null_model", drawn, target.links / target.species**2)
 
 
+def rewiring_columns(step: str, observed: FoodWeb, drawn: FoodWeb) -> dict[str, Any]:
+    same = np.array_equal(np.sort(observed.link_ids), np.sort(drawn.link_ids))
+    return {audit_column(step, "unchanged"): True} if same else {}
+
+
+def audit_rewiring(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
+    text = "rewiring gave back the very same links. Few other webs, if any, have these degrees."
+    return counted_doubts({"unchanged": text}, seen)
+
+
 def _distinct_share(web: FoodWeb) -> float:
     return float((trophic_groups(web).max() + 1) / web.richness)
 
@@ -59,7 +70,7 @@ def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
 
 
 def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
-    found = audit_connectance(p, seen)
+    found = audit_connectance(p, seen) | audit_rewiring(p, seen)
     met = [name for name in UNLIKE if seen[f"observed_{name}"].all()]
     implied = ["no_cannibals"] if "no_loops" in met else []
     unlike = {name: 1 - seen[f"drawn_{name}"] for name in met if name not in implied}

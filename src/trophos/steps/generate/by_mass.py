@@ -127,6 +127,7 @@ def allometric_web(
     recent=("adbm",),
     fits=lambda p, known: masses.require_masses(known.lineage, "adbm"),
     leaves=lambda p, known: replace(known, tangled=False, treelike=False),
+    passes=lineage.without_flows("adbm"),
     seconds=lambda p, size: 1e-4 + 3e-5 * size + 5e-8 * size**2,
 )
 def adbm(

@@ -21,10 +21,11 @@ from trophos.generators.additions import (
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
-from trophos.steps import lineage, sizes, species
+from trophos.steps import lineage, orders, sizes, species
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
 from trophos.structure.merging import merged
-from trophos.structure.rules.removals import Feeding, Order, removal_sequence
+from trophos.structure.rules.orders import Order
+from trophos.structure.rules.removals import Feeding, removal_sequence
 
 
 @step("generate", leaves=sizes.merged_species, seconds=lambda p, size: 1e-4 + 5e-6 * size)
@@ -169,6 +170,12 @@ def _verify_removal(p: Any, web: object) -> None:
         raise InputError("count cannot go with names; give one, or list the step twice")
 
 
+def _fits_removal(p: Any, known: sizes.Known) -> None:
+    species.require_known(p.names, known)
+    if not species.as_labels(p.names):
+        orders.require_fitting_order(p, known)
+
+
 @step(
     "generate",
     columns=(
@@ -177,10 +184,13 @@ def _verify_removal(p: Any, web: object) -> None:
     ),
     recent=("gone_before_removal",),
     verify=_verify_removal,
-    fits=lambda p, known: species.require_known(p.names, known),
+    meanings={"order": f"which go first. {orders.AFRESH}"},
+    fits=_fits_removal,
     leaves=lambda p, known: sizes.Known(labels=known.labels, densities=known.densities),
     audit=_audit_removal,
-    seconds=lambda p, size: 2e-4 + 1e-6 * size * (p.count or 1),
+    seconds=lambda p, size: (
+        2e-4 + (1e-6 * size + orders.seconds_to_rank(p.order, size)) * (p.count or 1)
+    ),
 )
 def remove_species(
     subject: Subject,
@@ -199,7 +209,6 @@ def remove_species(
         names: the species to remove, by name, or by id in a web without names
         count: without `names`, remove this many, one by one; by default one. 0 removes nobody,
             whatever the names, which makes a control
-        order: which go first; links are counted afresh after each removal
     """
     web, feeding, gone = web_of(subject), Feeding.of(subject), 0
     if species.as_labels(names) and count != 0:
@@ -207,6 +216,7 @@ def remove_species(
         removed = int(marked.sum())
         kept = feeding.survivors(~marked) if removed else ~marked
     else:
+        orders.require_measurable(web, order)
         kept, left = removal_sequence(web, feeding, rng, order, 1 if count is None else count)
         removed = len(left) - 1
     columns = {

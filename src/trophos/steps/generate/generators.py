@@ -1,14 +1,13 @@
 """Steps that draw webs from the field's standard models."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Ge, Gt, Le
 
-from trophos.base.errors import InputError, ReplicateFailed
+from trophos.base.errors import InputError
 from trophos.base.types import NonNegative, Positive, Richness, Share, Unseeded
 from trophos.generators import ranked
 from trophos.generators.acceptance import (
@@ -25,7 +24,6 @@ from trophos.results.columns import Column
 from trophos.steps import sizes
 from trophos.steps.definition import Outcome, step
 from trophos.steps.generate import audits
-from trophos.steps.lineage import Lineage
 from trophos.steps.sizes import Known
 
 Connectance = Annotated[float, Gt(0), Le(1)]
@@ -49,7 +47,9 @@ ACCEPTANCE = {
 }
 
 
-def _verify(model: str, target: Target, require: Sequence[str], basal: int | None = None) -> None:
+def verify_model(
+    model: str, target: Target, require: Sequence[str], basal: int | None = None
+) -> None:
     size, connectance = target.species, target.links / target.species**2
     low, high = 0.0, {"random": 1.0, "cascade": (size - 1) / (2 * size)}.get(model, 0.5)
     if model == "preferential_preying":
@@ -71,7 +71,7 @@ def _basal(species: int, basal: int | None) -> int:
 def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
     def verify(p: Any, web: object) -> None:
         target = Target.of(p.species, p.connectance * p.species**2, p.tolerance)
-        _verify(function.__name__, target, p.require, getattr(p, "basal", None))
+        verify_model(function.__name__, target, p.require, getattr(p, "basal", None))
 
     return step(
         "generate",
@@ -81,7 +81,7 @@ def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
         verify=verify,
         size=lambda p: p.species,
         leaves=_drawn_web,
-        matrix=_renewability_matrix,
+        matrix=renewability_matrix,
         audit=audits.audit_connectance,
         seconds=lambda p, size: (2e-4 + 5e-8 * size**2) * (1 + 5 * len(p.require)),
     )(function)
@@ -92,7 +92,7 @@ def _drawn_web(p: Any, known: Known) -> Known:
     return Known(p.species, tangled, labels=sizes.numbered(p.species), whole=True)
 
 
-def _renewability_matrix(p: Any, known: Known) -> int:
+def renewability_matrix(p: Any, known: Known) -> int:
     return sizes.irreducible(p, known) if "renewable" in p.require else 0
 
 
@@ -243,80 +243,3 @@ def preferential_preying(
     return _draw(
         "preferential_preying", rng, model, species, connectance, tolerance, require, max_draws
     )
-
-
-_MODELS: dict[str, Model] = {
-    "niche": niche_model,
-    "cascade": ranked.cascade,
-    "random": ranked.random,
-    "generalized_cascade": ranked.generalized_cascade,
-    "nested_hierarchy": ranked.nested_hierarchy,
-    "generalized_niche": partial(niche_model, contiguity=CONTIGUITY),
-    "multi_interval_niche": partial(niche_model, intervals=INTERVALS),
-    "multi_dimensional_niche": partial(niche_axes, dimensions=DIMENSIONS),
-}
-
-
-def _null_lineage(p: Any, before: Lineage, after: Lineage) -> Lineage:
-    if p.model == "observed":
-        return replace(after, web=before.web)
-    return Lineage(traits=frozenset())
-
-
-def _null_size(p: Any, known: Known) -> Known:
-    if p.scaled_to and p.model != "observed":
-        return Known(p.scaled_to)
-    return sizes.same_count(p, known)
-
-
-@step(
-    "generate",
-    columns=DRAWS,
-    meanings=ACCEPTANCE,
-    recent=("scaled_to",),
-    leaves=_null_size,
-    passes=_null_lineage,
-    matrix=_renewability_matrix,
-    audit=audits.audit_null_model,
-    seconds=lambda p, size: (5e-3 + 2e-7 * size**2) * (1 + 5 * len(p.require)),
-)
-def null_model(
-    web: FoodWeb,
-    rng: Rng,
-    *,
-    model: Literal[
-        "observed", "niche", "cascade", "random", "generalized_cascade", "nested_hierarchy",
-        "generalized_niche", "multi_interval_niche", "preferential_preying",
-        "multi_dimensional_niche",
-    ],
-    tolerance: NonNegative | None = 0.0,
-    require: Require = (),
-    max_draws: Draws = 10 * MAX_DRAWS,
-    scaled_to: Richness | None = None,
-) -> Drawn:  # fmt: skip
-    """Replace the web by a model's, with as many species and links.
-
-    Sweep `model` over `observed` and some models to get the `comparison` table and figure.
-
-    Args:
-        model: a generator, with its default parameters, or `observed` to keep the web.
-            `preferential_preying` also keeps the number of basal species
-        tolerance: accept link counts within this share of the web's; null accepts any
-        scaled_to: give the model's webs this many species, and as many links per species as the
-            web has. `observed` stays as it is
-    """
-    if model == "observed":
-        return Outcome(web)
-    if not web.link_count:
-        raise ReplicateFailed("the web has no links to imitate")
-    size = scaled_to or web.richness
-    target = Target.of(size, max(1, round(web.link_count * size / web.richness)), tolerance)
-    basal = max(1, round(int(web.basal.sum()) * size / web.richness))
-    try:
-        _verify(model, target, require, basal)
-    except InputError as error:
-        cause = f"with scaled_to: {scaled_to}, " if scaled_to else ""
-        raise ReplicateFailed(f"{cause}{error}") from None
-    preying = partial(ranked.preferential_preying, basal=basal, temperature=TEMPERATURE)
-    drawn, draws = accepted_web(rng, _MODELS.get(model, preying), target, require, max_draws)
-    return Outcome(drawn, {"draws": draws} | audits.null_columns(web, drawn, target))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from trophos.base.compiled import kernel
-from trophos.base.types import Floats, Ints
+from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.levels import LEVEL_ROUNDING, shortest_levels
@@ -27,6 +27,14 @@ def composition(web: FoodWeb) -> dict[str, Any]:
         columns["generality_sd"] = prey.std(ddof=1) / per_species
         columns["vulnerability_sd"] = predators.std(ddof=1) / per_species
     return columns
+
+
+def isolated(web: FoodWeb) -> Bools:
+    """Mark the species that have no link to another."""
+    apart = web.resources != web.consumers
+    alone = np.ones(web.richness, bool)
+    alone[web.resources[apart]] = alone[web.consumers[apart]] = False
+    return alone
 
 
 def level_statistics(web: FoodWeb, levels: Floats) -> dict[str, Any]:

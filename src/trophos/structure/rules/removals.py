@@ -6,7 +6,6 @@ say who lives without prey, and any species that raises another's growth rate co
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.rules.matching import complete_matching
 from trophos.structure.rules.niches import Pairing
-
-Order = Literal["random", "most_connected", "least_connected"]
+from trophos.structure.rules.orders import Order, next_to_go
 
 
 @dataclass(frozen=True)
@@ -93,17 +91,12 @@ def removal_sequence(
 ) -> tuple[Bools, Ints]:
     """Remove up to `count` species one by one, letting others starve in between.
 
-    Degrees are counted afresh each time, and ties fall at random. Give who is left at the end,
-    and how many were left after each removal, starting with none.
+    Give who is left at the end, and how many were left after each removal, starting with none.
     """
     present = np.ones(web.richness, bool)
-    sign = {"random": 0, "most_connected": 1, "least_connected": -1}[order]
     lots, left = rng.random(web.richness), [web.richness]
     while len(left) <= count and left[-1]:
-        alive = present[web.resources] & present[web.consumers]
-        ends = np.concatenate([web.resources[alive], web.consumers[alive]])
-        score = sign * np.bincount(ends, minlength=web.richness) + lots
-        present[np.where(present, score, -np.inf).argmax()] = False
+        present[next_to_go(web, present, order, lots)] = False
         present = feeding.survivors(present)
         left.append(int(present.sum()))
     return present, np.array(left)

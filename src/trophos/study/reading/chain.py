@@ -39,7 +39,7 @@ class Resolver:
         """Validate a chain. `start` is the web or community that it begins with, if any."""
         refuse_clashes(chain)
         calls: list[Call] = []
-        have, size, known = None, 100.0, Known()
+        have, size, known = None, 100.0, Known(lineage=Lineage(begun=False))
         if start is not None:
             have = "community" if isinstance(start, Community) else "web"
             known = Known(lineage=Lineage.of(start))
@@ -56,7 +56,7 @@ class Resolver:
                     step.verify(p, web)
                 if step.fits:
                     step.fits(p, known)
-                made = step.size(p) if step.size else size
+                made = (step.size and step.size(p)) or size
                 known = _known_after(step, p, known, made)
             except InputError as error:
                 blamed = request.given.get(str(error).partition(" ")[0], request.at)
@@ -154,7 +154,8 @@ class Resolver:
             fitting = [
                 other.name
                 for other in self.library.steps.values()
-                if other.gives in kinds and (other.needs is None) == (have is None)
+                if other.gives in kinds
+                if other.web_is_optional or (other.needs is None) == (have is None)
                 if other.needs != "community"
             ]
             return listing(fitting, 20)
@@ -171,7 +172,7 @@ class Resolver:
                 f"{step.name} needs a web with rates, but no step before it gives rates; "
                 f"first use one of {makers('community')}"
             )
-        if step.needs is not None and have is None:
+        if step.needs is not None and have is None and not step.web_is_optional:
             raise request.at.refuse(
                 f"{step.name} needs a web, but no step before it makes one; "
                 f"first use one of {makers('web', 'community')}"

@@ -6,17 +6,17 @@ from typing import Any
 from trophos.base.errors import InputError
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import Step
-from trophos.steps.lineage import Lineage
+from trophos.steps.lineage import BARE, Lineage
 
 
 def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) -> Lineage:
-    """A plug-in may give a web any traits. Rates stay nonlinear until a step discards them."""
+    """A plug-in may give a web any traits and weights. Rates stay nonlinear until a step discards them."""
     if step.stage == "check":
         return before
     if isinstance(made, FoodWeb):
         after = Lineage.of(made)
-    elif step.needs is None:
-        after = Lineage(traits=frozenset())
+    elif step.needs is None or not before.begun:
+        after = BARE
     else:
         after = replace(before, web=None, producers=None)
     if step.needs == "web" or step.gives == "web":
@@ -25,7 +25,7 @@ def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) ->
         after = replace(after, rated=step.gives == "community")
     after = replace(after, changed_by=step.name if step.built_in else "")
     if not step.built_in:
-        after = replace(after, traits=Lineage().traits)
+        after = replace(after, traits=Lineage().traits, flows=True)
     return step.passes(p, before, after) if step.passes else after
 
 

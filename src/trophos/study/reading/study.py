@@ -39,7 +39,8 @@ def read_study(
     paired = "paired" in parts and validated("paired", bool, parts["paired"])
     unasked = {*ALWAYS_WRITTEN, *(table for table, key in WRITTEN_WITH.items() if key in parts)}
     kept = parts["keep"].items() if "keep" in parts else []
-    keep = sorted({validated("keep", str, item) for item in kept} - unasked)
+    named = {validated("keep", str, item) for item in kept}
+    keep = sorted(_with_what_figures_need(named, resolver) - unasked)
     design = read_design(parts, resolver, seed)
     found, advice = _resolved(design, keep, written, resolver)
     for _, chain in points(design.stages, design.edges) if design.edges else ():
@@ -66,6 +67,11 @@ def read_study(
         case_files=design.case_files,
     )
     return replace(study, advice=[*pairing_advice(study, steps), *advice])
+
+
+def _with_what_figures_need(named: set[str], resolver: Resolver) -> set[str]:
+    needs = (pair for step in resolver.library.steps.values() for pair in step.drawn_with.items())
+    return named | {needed for table, needed in needs if table in named}
 
 
 def _resolved(

@@ -97,7 +97,7 @@ class Collected:
         if (stage := _source(plan.study.points[place], table)) is None:
             return
         written = any(table in call.tables for call in plan.study.points[place].calls)
-        stored = "states" if table in FROM_STATES and not written else table
+        stored = states.SUBJECTS if table in FROM_STATES and not written else table
         for chunk in self.reader.read(plan.chains[place][stage], stored, 0, plan.study.replicates):
             if stored == table:
                 yield chunk

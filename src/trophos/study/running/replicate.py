@@ -50,7 +50,7 @@ class BoundCall:
             elif kind == "keep":
                 inputs.append(self.keep)
             else:
-                inputs.append(web_of(subject) if kind == "web" else subject)
+                inputs.append(web_of(subject) if kind in ("web", "any web") else subject)
         return self.step.function(*inputs, **arguments)
 
     def _stream(self, replicate: int) -> np.random.Generator:

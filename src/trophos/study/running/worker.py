@@ -127,7 +127,9 @@ def _incoming(reader: ShardReader, piece: Piece) -> Iterator[tuple[Subject | Non
         for replicate in range(piece.start, piece.stop):
             yield None, {"replicate": replicate, "status": "ok"}
         return
-    stored, runs = (reader.read(chain, t, piece.start, piece.stop) for t in ("states", "runs"))
+    stored, runs = (
+        reader.read(chain, t, piece.start, piece.stop) for t in (states.SUBJECTS, "runs")
+    )
     for subjects, rows in zip(stored, runs, strict=True):
         names = [
             name for name in rows.column_names if name == SOUND or not name.startswith(PRIVATE)
@@ -181,7 +183,9 @@ class _Chunk:
             written[name] = arrow_table(table, declared[name])
         if self.keeps_states:
             packed = states.pack(self.subjects, self.levels)
-            written["states"] = packed.append_column("replicate", written["runs"]["replicate"])
+            written[states.SUBJECTS] = packed.append_column(
+                "replicate", written["runs"]["replicate"]
+            )
         return written
 
 

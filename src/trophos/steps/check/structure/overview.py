@@ -8,10 +8,23 @@ from trophos.results.columns import NO_LEVELS, NO_SPECIES, Column
 from trophos.steps.definition import step
 from trophos.structure.chains import food_chains, in_loops
 from trophos.structure.levels import trophic_levels
-from trophos.structure.measures.composition import composition, level_statistics, max_similarity
+from trophos.structure.measures.composition import (
+    composition,
+    isolated,
+    level_statistics,
+    max_similarity,
+)
 from trophos.structure.measures.paths import graph_measures
 
 TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps` (or no chain)"
+MAX_CHAIN_STEPS = 1_000_000
+CHAIN_STEPS = {"max_chain_steps": "the effort to spend on walking food chains inside loops"}
+MEAN_SHORTEST_LEVEL = Column(
+    "mean_shortest_level",
+    float,
+    "mean of 1 + the fewest links from a basal species",
+    undefined=NO_LEVELS,
+)
 
 
 @step(
@@ -78,12 +91,7 @@ TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps` (or no chai
         ),
         Column("mean_level", float, "mean prey-averaged level", undefined=NO_LEVELS),
         Column("max_level", float, "highest prey-averaged level", main=True, undefined=NO_LEVELS),
-        Column(
-            "mean_shortest_level",
-            float,
-            "mean of 1 + the fewest links from a basal species",
-            undefined=NO_LEVELS,
-        ),
+        MEAN_SHORTEST_LEVEL,
         Column("max_shortest_level", int, "the highest of those", undefined=NO_LEVELS),
         Column(
             "unfed_count",
@@ -131,15 +139,21 @@ TOO_MANY_CHAINS = "too many chains to count within `max_chain_steps` (or no chai
             undefined=NO_SPECIES,
         ),
         Column("components", int, "separate parts, ignoring direction", undefined=NO_SPECIES),
+        Column(
+            "isolated_fraction",
+            float,
+            "share with no link to another species; they also count as basal",
+            undefined=NO_SPECIES,
+        ),
     ),
+    recent=("isolated_fraction",),
+    meanings=CHAIN_STEPS,
     seconds=lambda p, size: 5e-4 + 5e-7 * size**2,
 )
-def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> dict[str, Any]:
-    """Measure composition, levels, omnivory, food chains and distances.
-
-    Args:
-        max_chain_steps: the effort to spend on walking food chains inside loops
-    """
+def structure(
+    web: FoodWeb, *, max_chain_steps: Unseeded[Count] = MAX_CHAIN_STEPS
+) -> dict[str, Any]:
+    """Measure composition, levels, omnivory, food chains and distances."""
     if not web.richness:
         return {}
     graph = graph_measures(web.richness, web.resources, web.consumers)
@@ -157,4 +171,5 @@ def structure(web: FoodWeb, *, max_chain_steps: Unseeded[Count] = 1_000_000) -> 
         "mean_path_length": graph.mean_distance,
         "clustering": graph.clustering,
         "components": graph.components,
+        "isolated_fraction": isolated(web).mean(),
     }

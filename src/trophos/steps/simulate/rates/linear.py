@@ -156,6 +156,7 @@ def _audit_weak_links(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     audit=_audit_weak_links,
     linear=True,
     leaves=sizes.same_species,
+    passes=lineage.without_flows("weak_links"),
     matrix=sizes.every_species,
     seconds=lambda p, size: 4e-4 + 2e-7 * size**2,
 )
