@@ -4,6 +4,7 @@ SPECIES = 20_000
 LINKS = 5_000_000
 DENSE_SPECIES = 5_000  # for work that needs a full species-by-species matrix
 NONLINEAR_SPECIES = 2_000  # with saturating rates or in `attractor`, which factorise it often
+POOL = 20  # species in a step that solves every subset of them
 
 FILE_BYTES = 512 * 2**20  # a web's file, after unpacking
 SHEET_CELLS = 50_000_000

@@ -3,8 +3,11 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trophos.base.compiled import inlined
+
+State = NDArray[np.uint64]
 
 
 @inlined

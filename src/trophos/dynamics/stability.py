@@ -7,6 +7,7 @@ import numpy as np
 from trophos.base.types import Floats
 from trophos.model.community import Community
 
+NEUTRAL_WITHIN = 1e-12  # of the Jacobian's norm, by default
 LOPSIDED = 100  # a ratio of norms past which species cannot be sharing a unit
 ROUNDING = 1e-13  # of an eigenvalue, relative to the norm
 

@@ -4,21 +4,19 @@ import numpy as np
 
 from trophos.base.compiled import inlined, kernel
 from trophos.base.types import Bools, Ints
-from trophos.base.uniform import uniform
+from trophos.base.uniform import State, uniform
 from trophos.model.web import FoodWeb, unchecked
-from trophos.structure.neighbours import MUTUAL, PREDATOR, neighbours
+from trophos.structure.neighbours import neighbours
 
 
 def rewired_links(web: FoodWeb, rng: np.random.Generator, swaps_per_link: int) -> tuple[Ints, Ints]:
     """Swap the ends of random pairs of links. Give the resources and consumers, sorted."""
     size, graph = web.richness, neighbours(web)
-    owners, others = graph.owners, graph.others
-    single = graph.relations == PREDATOR
-    mutual = (graph.relations == MUTUAL) & (owners < others)
-    singles = int(single.sum())
-    first, second = (np.concatenate([end[single], end[mutual]]) for end in (owners, others))
+    single, mutual = graph.pairs()
+    singles = single.shape[1]
+    first, second = np.append(single[0], mutual[0]), np.append(single[1], mutual[1])
     closed = np.eye(size, dtype=bool)  # the pairs that a new link may not join
-    closed[owners, others] = True
+    closed[graph.owners, graph.others] = True
     if len(first):
         attempts = swaps_per_link * web.link_count
         _swap(first, second, singles, closed, attempts, rng.bit_generator.random_raw(4))
@@ -37,7 +35,7 @@ def relinked(web: FoodWeb, resources: Ints, consumers: Ints) -> FoodWeb:
 
 @kernel
 def _swap(
-    first: Ints, second: Ints, singles: int, closed: Bools, attempts: int, state: Ints
+    first: Ints, second: Ints, singles: int, closed: Bools, attempts: int, state: State
 ) -> None:
     """Turn a→b and c→d into a→d and c→b. Mutual pairs follow the single links in the lists.
 

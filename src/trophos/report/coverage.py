@@ -31,7 +31,15 @@ class Coverage:
 
     def label(self, metric: str) -> str:
         """Word a metric for an axis."""
-        return metric_label(metric, is_share=metric.removesuffix(OF_ALL) in self._shares)
+        is_share = metric.removesuffix(OF_ALL) in self._shares
+        return metric_label(metric, is_share=is_share) + self.bound(metric)
+
+    def bound(self, metric: str) -> str:
+        """Give the words that follow the name of a number from a search; for others, none."""
+        about = self.results.provenance
+        column = about["repeats"].get(metric, [metric])[0]
+        side = about.get("bounds", {}).get(column)
+        return f" ({side} bound)" if side else ""
 
     @cached_property
     def _shares(self) -> set[str]:
@@ -114,7 +122,7 @@ class Coverage:
             rows = self.main[self.main.metric == metric]
             column, _, category = metric.partition("=")
             shown = str(bool(value)).lower() if rows.share_of_all.notna().any() else number(value)
-            part = f"{column.replace('_', ' ')} {category or shown}"
+            part = f"{column.replace('_', ' ')} {category or shown}{self.bound(metric)}"
             if (n := int(rows.n.sum())) < self.replicates * len(rows):
                 part += f" (only {n:,} of {self.replicates * len(rows):,} replicates have a value)"
             if not metric.endswith(OF_ALL):

@@ -18,7 +18,11 @@ def summary_rows(coverage: Coverage, most: int) -> list[Row]:
     rows = []
     for place, found in enumerate(summary.to_dict("records")):
         row: Row = {name: setting(found[name]) for name in results.swept}
-        row |= {"metric": found["metric"], "n": _count(found["n"], coverage), "mean": found["mean"]}
+        row |= {
+            "metric": _metric(found, coverage),
+            "n": _count(found["n"], coverage),
+            "mean": found["mean"],
+        }
         if coverage.replicates > 1:
             one_web = found.get(model) == "observed" and found["sd"] == 0  # measured many times
             interval = None if one_web else _span(found["ci_low"], found["ci_high"])
@@ -38,7 +42,7 @@ def comparison_rows(web: Compared, coverage: Coverage) -> list[Row]:
     rows = []
     for place, found in enumerate(table.to_dict("records")):
         row = {
-            "metric": found["metric"],
+            "metric": _metric(found, coverage),
             "model": found["model"],
             "observed": found["observed"],
             "model mean": found["model_mean"],
@@ -59,7 +63,7 @@ def contrast_rows(coverage: Coverage, most: int) -> list[Row]:
     return [
         {name: setting(found[name]) for name in results.swept}
         | {
-            "metric": found["metric"],
+            "metric": _metric(found, coverage),
             "baseline's mean": found["baseline_mean"],
             "difference": found["difference"],
             "95% interval": _span(found["ci_low"], found["ci_high"]),
@@ -76,10 +80,15 @@ def sensitivity_rows(coverage: Coverage, most: int) -> list[Row]:
     keys = [name for name in results.swept if name not in results.provenance["sampled"]]
     return [
         {name: setting(found[name]) for name in keys}
-        | {name: found[name] for name in ("metric", "parameter", "correlation")}
+        | {"metric": _metric(found, coverage)}
+        | {name: found[name] for name in ("parameter", "correlation")}
         | {"95% interval": _span(found["ci_low"], found["ci_high"]), "points": found["n"]}
         for found in results.sensitivity.dropna(subset="correlation").head(most).to_dict("records")
     ]
+
+
+def _metric(row: Row, coverage: Coverage) -> str:
+    return f"{row['metric']}{coverage.bound(row['metric'])}"
 
 
 def _count(n: int, coverage: Coverage) -> str:

@@ -25,6 +25,12 @@ class Neighbours(NamedTuple):
         """The species to which each of `others` is a neighbour."""
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
+    def pairs(self) -> tuple[Ints, Ints]:
+        """List the single links, resources above consumers; and likewise each mutual pair once."""
+        ends = np.array([self.owners, self.others])
+        mutual = (self.relations == MUTUAL) & (ends[0] < ends[1])
+        return ends[:, self.relations == PREDATOR], ends[:, mutual]
+
 
 def neighbours(web: FoodWeb) -> Neighbours:
     return Neighbours(*_merged_lists(web.richness, web.resources, web.consumers))

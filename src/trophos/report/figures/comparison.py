@@ -40,6 +40,10 @@ def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
         yield Drawing(name, _caption(web, coverage.replicates), _figure(web, coverage))
 
 
+def metric_name(metric: str, coverage: Coverage) -> str:
+    return plain(metric.replace("_", " ").replace("=", ": "), 30) + coverage.bound(metric)
+
+
 def least_p(replicates: int) -> str:
     least = min(1, 2 / (replicates + 1))
     words = (
@@ -89,7 +93,7 @@ def _figure(web: Compared, coverage: Coverage) -> Figure:
     for place, (rows, room) in enumerate(zip(measures, heights, strict=True)):
         if place % 2 == 0:
             axes.fill_between([0.05, WIDTH - 0.05], y, y + room, color="#f2f5f7", linewidth=0)
-        _measure(axes, rows, y + room / 2, room, coverage.replicates)
+        _measure(axes, rows, y + room / 2, room, coverage)
         y += room
     for place, line in enumerate(footer, 1):
         axes.text(0.1, y + LINE * place, plain(line, 200), color=QUIET, **SMALL)
@@ -123,10 +127,10 @@ def _remark(rows: pd.DataFrame) -> str:
     return "the same in every web" if alike and not rows.left_out.any() else ""
 
 
-def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, replicates: int) -> None:
+def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, coverage: Coverage) -> None:
     """Draw one metric's row, centred on `y`."""
-    observed = rows.observed.iloc[0]
-    axes.text(0.1, y, plain(rows.metric.iloc[0].replace("_", " ").replace("=", ": "), 30), **TEXT)
+    observed, replicates = rows.observed.iloc[0], coverage.replicates
+    axes.text(0.1, y, metric_name(rows.metric.iloc[0], coverage), **TEXT)
     axes.text(OBSERVED_AT, y, "–" if pd.isna(observed) else number(observed), ha="right", **TEXT)
     if remark := _remark(rows):
         axes.text(sum(STRIP) / 2, y, remark, ha="center", color=QUIET, **TEXT)

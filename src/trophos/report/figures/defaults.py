@@ -14,8 +14,15 @@ from trophos.report.figures.experiments.samples import sample_figures
 from trophos.report.figures.heatmap import heatmap_figures
 from trophos.report.figures.levels import level_figures
 from trophos.report.figures.overview import overview_figures
+from trophos.report.figures.structure.abundance import abundance_figures
+from trophos.report.figures.structure.degrees import degree_figures
+from trophos.report.figures.structure.matrices import matrix_figures
+from trophos.report.figures.structure.motifs import motif_figures
 from trophos.report.figures.style import Drawing, message_drawing
 from trophos.report.figures.sweeps import sweep_figures
+from trophos.report.figures.theory.assembly import assembly_figures
+from trophos.report.figures.theory.complexity import complexity_figures
+from trophos.report.figures.theory.net_effects import net_effect_figures
 from trophos.results.tables import Results
 
 
@@ -24,6 +31,7 @@ def study_figures(results: Results) -> Iterator[Drawing]:
     summary, coverage = results.summary, Coverage(results)
     swept = [name for name in results.swept if summary[name].nunique(dropna=False) > 1]
     if "comparison" in results.tables:
+        yield from motif_figures(coverage)
         yield from overview_figures(coverage)
         yield from comparison_figures(coverage)
     if (summary.failed == coverage.replicates).all():
@@ -32,12 +40,22 @@ def study_figures(results: Results) -> Iterator[Drawing]:
     else:
         if results.provenance["baseline"]:
             yield from contrast_figures(coverage, swept)
+        yield from complexity_figures(coverage, swept)
         yield from bifurcation_figures(results, swept)
         yield from knockout_figures(coverage, swept)
+        yield from _table_figures(results, swept)
         yield from _metric_figures(coverage, swept)
     if not results.provenance["sampled"]:  # a few of a sample's points would show nothing
         yield from level_figures(coverage, swept)
     yield from kept.figures(results)
+
+
+def _table_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
+    yield from assembly_figures(results)
+    yield from net_effect_figures(results)
+    yield from degree_figures(results, swept)
+    yield from abundance_figures(results)
+    yield from matrix_figures(results)
 
 
 def _metric_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:

@@ -46,7 +46,7 @@ def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
                 _histogram(axes, runs[name][usable & ~wrecked if rows.diverged.any() else usable])
             infinite = " Infinite values are not drawn." * (not np.isfinite(rows["mean"]).all())
             panel_note(axes, (coverage.note(rows.head(1)) + infinite).strip())
-            axes.set(xlabel=axis_label(name), ylabel="replicates")
+            axes.set(xlabel=axis_label(name + coverage.bound(name)), ylabel="replicates")
             whole_ticks(axes.yaxis)
         caption = f"Distributions over the {replicates:,} replicates"
         caption += ", less those that a panel says it leaves out." if partial else "."

@@ -21,7 +21,7 @@ from trophos.report.figures.style import (
     panels,
     plain,
 )
-from trophos.report.wording import metric_label, point
+from trophos.report.wording import point
 
 MOST_TICKS = 7
 MOST_DOTS = 2500  # cells, past which a dot would hide its cell
@@ -56,7 +56,7 @@ def _drawing(
         low, high = _limits(coverage.varying["mean"][coverage.varying.metric == metric], is_share)
         axes.set_facecolor(NO_VALUE)
         image = axes.imshow(means, origin="lower", aspect="auto", vmin=low, vmax=high)
-        figure.colorbar(image, label=axis_label(metric_label(str(metric), is_share=is_share)))
+        figure.colorbar(image, label=axis_label(coverage.label(str(metric))))
         if counts.size <= MOST_DOTS:
             up, along = np.nonzero((counts > 0) & (counts < coverage.replicates))
             axes.plot(

@@ -2,110 +2,58 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as compute
-import pyarrow.parquet as parquet
 from matplotlib.figure import Figure
 
 from trophos.base.errors import counted
 from trophos.report.figures.dynamics.fluxes import flux_figure
 from trophos.report.figures.style import BLUE, COLOURS, Drawing, panels, share_legend
 from trophos.report.figures.webs import MOST_LINKS, diagnosis_figure, draw_web
-from trophos.report.wording import point
+from trophos.report.replicates import MOST_ROWS, diverged, first_intact, first_key, named, rows_of
 from trophos.results.tables import Results
 
-MOST_ROWS = 500_000  # of one replicate
-BATCH = 2**16
 SERIES = (  # a table, its x and y, the label of x, and the caption
     ("trajectory", "time", "density", "time", "Each species' density over time"),
     ("history", "addition", "density", "species added", "Each density as the web grows"),
     ("history", "event", "richness", "arrivals", "Richness as species arrive"),
     ("robustness", "removed", "richness", "species removed", "Species left after removals"),
 )
-Key = dict[str, Any]  # a replicate's swept values and its number
 
 
 def figures(results: Results) -> Iterator[Drawing]:
     if {"species", "links"} <= set(results.tables):
         yield from _web(results)
     for (kind, x, y, label, words), table in product(SERIES, results.tables):
-        if not f"_{table}".endswith(f"_{kind}") or not (key := _first_key(results, table)):
+        if not f"_{table}".endswith(f"_{kind}") or not (key := first_key(results, table)):
             continue
         words += f" (as {table.removesuffix(f'_{kind}')})" * (table != kind)
-        wrecked = _diverged(results, key)
-        if wrecked and kind == "robustness" and not (key := _first_intact(results)):
+        wrecked = diverged(results, key)
+        if wrecked and kind == "robustness" and not (key := first_intact(results)):
             continue
-        rows = _rows(results, table, key)
+        rows = rows_of(results, table, key)
         cut = f" Only its first {MOST_ROWS:,} rows are drawn." * (len(rows) > MOST_ROWS)
         if {x, y} <= set(rows) and len(rows := rows.head(MOST_ROWS).dropna(subset=[x, y])):
             ending = " This replicate diverged." * (wrecked and kind == "trajectory")
-            caption = f"{words}, in {_named(key)}.{ending}{cut}"
+            caption = f"{words}, in {named(key)}.{ending}{cut}"
             yield Drawing(f"{table}_{y}", caption, _series(rows, x, y, label))
 
 
-def _first_key(results: Results, table: str) -> Key | None:
-    batches = parquet.ParquetFile(results.path(table)).iter_batches(
-        1, columns=[*results.swept, "replicate"]
-    )
-    return next((batch.to_pylist()[0] for batch in batches), None)
-
-
-def _first_intact(results: Results) -> Key | None:
-    """Find the first replicate that has species left, and neither failed nor diverged."""
-    file, keys = parquet.ParquetFile(results.path("runs")), [*results.swept, "replicate"]
-    intact = (compute.field("status") == "ok") & (compute.field("richness") > 0)
-    for outcome in map(compute.field, results.provenance["outcomes"]):
-        intact &= outcome.is_null() | (outcome != "diverged")
-    for batch in file.iter_batches(BATCH):
-        if len(found := pa.table(batch).filter(intact)):
-            return dict(found.select(keys).slice(0, 1).to_pylist()[0])
-    return None
-
-
-def _diverged(results: Results, key: Key) -> bool:
-    if not results.summary.diverged.any():
-        return False
-    outcomes = _rows(results, "runs", key)[results.provenance["outcomes"]]
-    return bool((outcomes == "diverged").any(axis=None))
-
-
-def _rows(results: Results, table: str, key: Key) -> pd.DataFrame:
-    """Give one replicate's rows, which stand together; at most a batch more than `MOST_ROWS`."""
-    wanted = compute.scalar(True)
-    for name, value in key.items():
-        wanted &= compute.field(name).is_null() if value is None else compute.field(name) == value
-    parts: list[pd.DataFrame] = []
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
-        if len(found := pa.table(batch).filter(wanted)):
-            parts.append(found.to_pandas())
-        if parts and (not len(found) or sum(map(len, parts)) > MOST_ROWS):
-            break
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-
-
-def _named(key: Key) -> str:
-    where = point({name: value for name, value in key.items() if name != "replicate"})
-    return f"replicate {key['replicate']}" + f", at {where}" * bool(where)
-
-
 def _web(results: Results) -> Iterator[Drawing]:
-    if not (key := _first_intact(results)):
+    if not (key := first_intact(results)):
         return
-    species, links = _rows(results, "species", key), _rows(results, "links", key)
-    pairing = _rows(results, "pairing", key) if "pairing" in results.tables else pd.DataFrame()
+    species, links = rows_of(results, "species", key), rows_of(results, "links", key)
+    pairing = rows_of(results, "pairing", key) if "pairing" in results.tables else pd.DataFrame()
     if not 0 < len(links) <= MOST_ROWS:
         return
     size = f"{counted(len(species), 'species')} and {counted(len(links), 'link')}"
-    caption = f"The web of {_named(key)}: {size}."
+    caption = f"The web of {named(key)}: {size}."
     caption += " Only an even sample of the links is drawn." * (len(links) >= MOST_LINKS)
     caption += " Species without a level are drawn at 0." * bool(species.level.isna().any())
     if "flux" in links and len(links) < MOST_LINKS and (links.flux > 0).any():
-        words = f"The fluxes of {_named(key)}, among {size}."
-        yield Drawing("fluxes", words, flux_figure(species, links, _named(key)))
+        words = f"The fluxes of {named(key)}, among {size}."
+        yield Drawing("fluxes", words, flux_figure(species, links, named(key)))
     if len(pairing) == len(species):
         columns = ["species_id", "paired_as", "partner_id", "surplus"]
         yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from trophos.report.comparisons import EFFORT, MOST_WEBS, Compared, compared_webs
 from trophos.report.coverage import Coverage
-from trophos.report.figures.comparison import SIGNIFICANT, least_p
+from trophos.report.figures.comparison import SIGNIFICANT, least_p, metric_name
 from trophos.report.figures.rows import LETTER, MOST_NAMED, ROW
 from trophos.report.figures.style import BLUE, GREY, RED, Drawing, plain
 from trophos.report.wording import setting, short_labels
@@ -39,6 +39,7 @@ def overview_figures(coverage: Coverage) -> Iterator[Drawing]:
     own = f"The first {MOST_WEBS} also have" if len(webs) > MOST_WEBS else "Each also has"
     for model, part in rows.groupby("model", sort=False):
         grid = part.pivot(index="web", columns="metric", values="side")[part.metric.unique()]
+        grid.columns = [metric_name(metric, coverage) for metric in grid.columns]
         caption = (
             f"Where each of the {len(webs):,} observed webs departs from the {model} model, at p "
             f"below {SIGNIFICANT}, uncorrected. {least_p(coverage.replicates)} {own} a figure of "
@@ -65,8 +66,7 @@ def _figure(grid: pd.DataFrame, names: Sequence[str], model: str) -> Figure:
     colours = ListedColormap(list(SIDES.values()))
     axes.pcolormesh(across, down, grid, cmap=colours, linewidth=0.5 * bool(names), **look)
     axes.invert_yaxis()
-    metrics = [plain(name.replace("_", " ").replace("=", ": ")) for name in grid.columns]
-    axes.set_xticks(across, metrics, rotation=90, fontsize=8)
+    axes.set_xticks(across, grid.columns, rotation=90, fontsize=8)
     if names:
         axes.set_yticks(down, names, fontsize=8)
     else:

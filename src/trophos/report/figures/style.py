@@ -29,6 +29,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = COLOURS = (
 QUIET = "#55606a"
 MARKERS = "osD^vPX*"
 MOST_PANELS = 12
+MOST_NAMED_SPECIES, SPECIES_LETTERS = 60, 26  # along a matrix
 NOTE_HEIGHT = 0.4  # inches above a panel, for what it leaves out
 WIDE_NOTE, NARROW_NOTE = 46, 34  # letters in a line of that, above a usual panel and a narrow one
 CAPTIONS = "captions.json"
@@ -139,6 +140,24 @@ def axis_label(name: str) -> str:
 
 def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, nbins="auto"))
+
+
+def name_species(axes: Axes, names: Sequence[str]) -> None:
+    """Label the rows and columns of a species-by-species image, unless they are too many."""
+    if len(names) > MOST_NAMED_SPECIES:
+        return
+    labels = [plain(name, SPECIES_LETTERS) for name in names]
+    size = 8 if len(names) <= MOST_NAMED_SPECIES / 3 else 6
+    axes.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
+    axes.set_yticks(range(len(names)), labels, fontsize=size)
+    axes.tick_params(length=0)
+
+
+def matrix_side(names: Sequence[str]) -> float:
+    """Give the inches that such an image needs, with its names."""
+    if len(names) > MOST_NAMED_SPECIES:
+        return 6.0
+    return max(3.0, 0.1 * len(names)) + 0.055 * min(max(map(len, names)), SPECIES_LETTERS) + 0.6
 
 
 def numeric_axis(axes: Axes, values: pd.Series) -> None:

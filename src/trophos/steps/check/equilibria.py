@@ -15,7 +15,7 @@ from trophos.dynamics.equilibrium import (
     feasible_equilibrium,
 )
 from trophos.dynamics.lyapunov import certificate
-from trophos.dynamics.stability import local_stability
+from trophos.dynamics.stability import NEUTRAL_WITHIN, local_stability
 from trophos.model.community import Community
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, Column
 from trophos.steps import sizes
@@ -173,7 +173,9 @@ def feasibility(community: Community, keep: Keep) -> Outcome[None]:
     seconds=lambda p, size: 3e-4 + 3e-7 * size**2 + 1e-9 * size**3,
     nonlinear_seconds=_search_seconds,
 )
-def stability(community: Community, *, neutral_within: Unseeded[Share] = 1e-12) -> Outcome[None]:
+def stability(
+    community: Community, *, neutral_within: Unseeded[Share] = NEUTRAL_WITHIN
+) -> Outcome[None]:
     """Judge the feasible equilibrium by its eigenvalues, and look for a Lyapunov certificate.
 
     For nonlinear rates it judges the equilibrium that `feasibility` would find.

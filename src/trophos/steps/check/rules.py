@@ -23,6 +23,9 @@ NUTRIENTS = {
     "nutrients": "whether each basal species has its `own` nutrient or all draw on a `shared` one. "
     "By default a web without rates has `own`, and a community is taken as it is"
 }
+ORDER = {
+    "order": f"of removals for the robustness curve and R50 (Dunne et al. 2002). {orders.AFRESH}"
+}
 LINKS_ALONE = {"nutrients": "to judge the links alone, give it `nutrients: own`"}
 NOTABLE_SHARE = 0.05
 
@@ -247,10 +250,7 @@ def suggest_links(subject: Subject, *, nutrients: Nutrients | None = None) -> Ou
             Column("richness", int, "species left once starvation has run its course"),
         ),
     },
-    meanings=NUTRIENTS
-    | {
-        "order": f"of removals for the robustness curve and R50 (Dunne et al. 2002). {orders.AFRESH}"
-    },
+    meanings=NUTRIENTS | ORDER,
     fits=orders.require_fitting_order,
     linear=True,
     linear_unless=LINKS_ALONE,

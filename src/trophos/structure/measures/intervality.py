@@ -12,7 +12,7 @@ import numpy as np
 from trophos.base.bits import WORD, bit_count
 from trophos.base.compiled import kernel
 from trophos.base.types import Ints
-from trophos.base.uniform import uniform
+from trophos.base.uniform import State, uniform
 
 HOTTEST = 0.3  # the first temperature, as a share of the gaps that a species makes at the start
 COLDEST = 0.12  # the last temperature, in gaps
@@ -72,7 +72,7 @@ def _as_bits(size: int, members: Ints, diets: Ints) -> Ints:
 
 
 @kernel
-def _anneal(own: Ints, weights: Ints, order: Ints, moves: int, state: Ints) -> tuple[int, Ints]:
+def _anneal(own: Ints, weights: Ints, order: Ints, moves: int, state: State) -> tuple[int, Ints]:
     """Give the fewest gaps that were met, and that order. Cooling is by equal ratios."""
     size, words = own.shape
     sets = own, np.zeros((size + 1, words), np.int64), np.zeros((size + 1, words), np.int64)
@@ -112,7 +112,7 @@ def _rearrange(order: Ints, trial: Ints, first: int, last: int, kind: int) -> No
     """Fill a stretch of `trial` with that of `order`, after one move."""
     for place in range(first, last + 1):
         source = place
-        if kind == REVERSAL or (kind == SWAP and (place == first or place == last)):
+        if kind == REVERSAL or (kind == SWAP and not first < place < last):
             source = first + last - place
         elif kind == TO_FRONT:
             source = place - 1 if place > first else last

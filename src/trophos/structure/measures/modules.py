@@ -11,7 +11,7 @@ import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Ints
-from trophos.base.uniform import uniform
+from trophos.base.uniform import State, uniform
 from trophos.model.graph import component_labels, grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.neighbours import Neighbours, neighbours
@@ -53,7 +53,7 @@ def modularity_of(graph: Neighbours, module: Ints) -> float:
 
 
 @kernel
-def _search(graph: Graph, restarts: int, state: Ints) -> Ints:
+def _search(graph: Graph, restarts: int, state: State) -> Ints:
     size = len(graph[3])
     best = np.arange(size)
     best_score = _score(graph, best)
@@ -84,12 +84,12 @@ def _score(graph: Graph, module: Ints) -> int:
         for other in others[starts[node] : starts[node + 1]]:
             score += len(others) * (module[other] == module[node])
     for total in totals:
-        score -= total * total
+        score -= int(total * total)
     return score
 
 
 @kernel
-def _dissolved(module: Ints, state: Ints) -> Ints:
+def _dissolved(module: Ints, state: State) -> Ints:
     """Put each member of a random node's module into a module of its own."""
     chosen = module[int(uniform(state) * len(module))]
     trial = module.copy()
@@ -116,7 +116,7 @@ def _renumber(module: Ints) -> int:
 
 
 @kernel
-def _louvain(graph: Graph, module: Ints, state: Ints) -> Ints:
+def _louvain(graph: Graph, module: Ints, state: State) -> Ints:
     """Improve a partition by moving nodes, then whole modules, until none gains by it."""
     found = np.arange(len(module))
     for depth in range(len(found)):
@@ -132,7 +132,7 @@ def _louvain(graph: Graph, module: Ints, state: Ints) -> Ints:
 
 
 @kernel
-def _move_nodes(graph: Graph, module: Ints, state: Ints) -> None:
+def _move_nodes(graph: Graph, module: Ints, state: State) -> None:
     """Move nodes, in random order, to the neighbouring module that gains most.
 
     A node is looked at again only after a neighbour has moved. Each move raises Q, so this ends.

@@ -10,7 +10,7 @@ from trophos.steps.lineage import BARE, Lineage
 
 
 def lineage_after(step: Step, p: Any, before: Lineage, made: float | FoodWeb) -> Lineage:
-    """A plug-in may give a web any traits and weights. Rates stay nonlinear until a step discards them."""
+    """A plug-in may give any traits or weights. Rates stay nonlinear until a step discards them."""
     if step.stage == "check":
         return before
     if isinstance(made, FoodWeb):

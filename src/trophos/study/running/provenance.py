@@ -44,6 +44,7 @@ def provenance(collected: Collected, tables: list[str]) -> dict[str, Any]:
             "resolved": _with_paths(resolved, relative),
             "points": len(study.points),
             "chains": list(chains),
+            "made_by": _last_changes(collected),
             "files": {relative[file]: found for file, found in files.items()},
             "notes": study.notes,
             "warnings": study.warnings,
@@ -62,6 +63,15 @@ def provenance(collected: Collected, tables: list[str]) -> dict[str, Any]:
         | _metrics(collected)
         | _repeats(collected)
     )
+
+
+def _last_changes(collected: Collected) -> list[str]:
+    """Name the steps that leave the web or community which the checks at the end see."""
+    found = set()
+    for point in collected.reader.plan.study.points:
+        used = [call.step_among(collected.steps) for call in point.calls]
+        found.update([step.title for step in used if step.stage != "check"][-1:])
+    return sorted(found)
 
 
 def _resolved(call: Call) -> dict[str, Any]:
@@ -107,6 +117,7 @@ def _metrics(collected: Collected) -> dict[str, Any]:
     return {
         "main_metrics": main,
         "meanings": {name: column.meaning for name, column in known.items()},
+        "bounds": {name: column.bound for name, column in known.items() if column.bound},
         "undefined": {name: reason for name, reason in undefined.items() if reason},
         "outcomes": [name for name, column in known.items() if "diverged" in column.categories],
     }

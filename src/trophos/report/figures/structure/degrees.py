@@ -1,0 +1,64 @@
+"""Cumulative distributions of the numbers of prey, of predators and of both."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+import pyarrow.parquet as parquet
+
+from trophos.report.figures.style import (
+    COLOURS,
+    MARKERS,
+    Drawing,
+    footnote,
+    legend_title,
+    panels,
+    series_of,
+    share_legend,
+    whole_ticks,
+)
+from trophos.report.replicates import BATCH, tables_like
+from trophos.results.tables import Results
+
+LABELS = {"prey": "prey, k", "predators": "predators, k", "both": "prey and predators, k"}
+MOST_MARKED = 40
+
+
+def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
+    for table in tables_like(results, "degrees"):
+        if not (series := series_of(_pooled(results, table, swept), swept)):
+            continue
+        figure, grid = panels(len(LABELS), width=2.6)
+        for axes, (direction, label) in zip(grid, LABELS.items(), strict=True):
+            for place, (name, rows) in enumerate(series[: len(COLOURS)]):
+                counts = rows[rows.direction == direction].set_index("degree").species_count
+                shares = counts.sort_index(ascending=False).cumsum() / counts.sum()
+                marker = MARKERS[place] if len(shares) <= MOST_MARKED else ""
+                axes.plot(shares, color=COLOURS[place], marker=marker, markersize=2.5, label=name)
+            axes.set(xlabel=label, yscale="log")
+            whole_ticks(axes.xaxis)
+        for axes in grid[1:]:
+            axes.sharey(grid[0])
+        grid[0].autoscale(axis="y")
+        grid[0].set_ylabel("share of species with k or more")
+        share_legend(figure, grid, legend_title(swept))
+        key = (
+            "An exponential tail is a straight line. A cannibal link is one prey and one predator."
+        )
+        if results.provenance["study"]["replicates"] > 1:
+            key += " The species of all replicates are pooled."
+        if len(series) > len(COLOURS):
+            key += f" Shown are the first {len(COLOURS)} of {len(series):,} points."
+        footnote(figure, key)
+        yield Drawing(table, f"Cumulative degree distributions. {key}", figure)
+
+
+def _pooled(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
+    """Add up the species of each degree over the replicates."""
+    keys = [*swept, "direction", "degree"]
+    batches = parquet.ParquetFile(results.path(table)).iter_batches(
+        BATCH, columns=[*keys, "species_count"]
+    )
+    sums = [batch.to_pandas().groupby(keys, sort=False, dropna=False).sum() for batch in batches]
+    if not sums:
+        return pd.DataFrame(columns=keys)
+    return pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum().reset_index()

@@ -1,0 +1,1 @@
+"""Figures of random matrices, assembly graphs and net effects."""

@@ -1,0 +1,81 @@
+"""Choose one replicate to draw, and read its rows without loading a whole table."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as compute
+import pyarrow.parquet as parquet
+
+from trophos.report.wording import point
+from trophos.results.tables import Results
+
+MOST_ROWS = 500_000  # of one replicate
+BATCH = 2**16
+MOST_WRECKS = 50  # that are passed over in looking for a replicate to show
+Key = dict[str, Any]  # a replicate's swept values and its number
+
+
+def tables_like(results: Results, kind: str) -> dict[str, str]:
+    """Find a table under its own name and under any `as`. Give each one's prefix."""
+    found = [table for table in results.tables if f"_{table}".endswith(f"_{kind}")]
+    return {table: table.removesuffix(kind) for table in found}
+
+
+def shown_key(results: Results, table: str) -> Key | None:
+    """Find the first replicate that has rows and did not diverge; the observed web's, if any."""
+    model, keys = results.provenance["null_model"], [*results.swept, "replicate"]
+    wrecked = 0
+    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH, columns=keys):
+        rows = batch.filter(compute.field(model) == "observed") if model else batch
+        for key in pa.table(rows).group_by(keys, use_threads=False).aggregate([]).to_pylist():
+            if not diverged(results, key):
+                return dict(key)
+            if (wrecked := wrecked + 1) == MOST_WRECKS:
+                return None
+    return None
+
+
+def first_key(results: Results, table: str) -> Key | None:
+    batches = parquet.ParquetFile(results.path(table)).iter_batches(
+        1, columns=[*results.swept, "replicate"]
+    )
+    return next((batch.to_pylist()[0] for batch in batches), None)
+
+
+def first_intact(results: Results) -> Key | None:
+    """Find the first replicate that has species left, and neither failed nor diverged."""
+    file, keys = parquet.ParquetFile(results.path("runs")), [*results.swept, "replicate"]
+    intact = (compute.field("status") == "ok") & (compute.field("richness") > 0)
+    for outcome in map(compute.field, results.provenance["outcomes"]):
+        intact &= outcome.is_null() | (outcome != "diverged")
+    for batch in file.iter_batches(BATCH):
+        if len(found := pa.table(batch).filter(intact)):
+            return dict(found.select(keys).slice(0, 1).to_pylist()[0])
+    return None
+
+
+def diverged(results: Results, key: Key) -> bool:
+    if not results.summary.diverged.any():
+        return False
+    outcomes = rows_of(results, "runs", key)[results.provenance["outcomes"]]
+    return bool((outcomes == "diverged").any(axis=None))
+
+
+def rows_of(results: Results, table: str, key: Key) -> pd.DataFrame:
+    """Give one replicate's rows, which stand together; at most a batch more than `MOST_ROWS`."""
+    wanted = compute.scalar(True)
+    for name, value in key.items():
+        wanted &= compute.field(name).is_null() if value is None else compute.field(name) == value
+    parts: list[pd.DataFrame] = []
+    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
+        if len(found := pa.table(batch).filter(wanted)):
+            parts.append(found.to_pandas())
+        if parts and (not len(found) or sum(map(len, parts)) > MOST_ROWS):
+            break
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def named(key: Key) -> str:
+    where = point({name: value for name, value in key.items() if name != "replicate"})
+    return f"replicate {key['replicate']}" + f", at {where}" * bool(where)
