@@ -11,6 +11,7 @@ NAMES = (
     "reading",
     "webs",
     "rules",
+    "structure",
     "integration",
     "knockouts",
     "bioenergetics",

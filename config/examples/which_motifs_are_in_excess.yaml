@@ -3,6 +3,6 @@ seed: 1
 studies:
   motifs:
     replicates: 500
-    generate: [{file: {path: webs/wood.csv}}, null_model]
+    generate: [{file: {path: bay.csv}}, {null_model: {require: [fed]}}]
     check: motifs
     sweep: {model: [observed, rewire]}

@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from trophos.base.errors import counted
+
 
 def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[str]:
     """Give the first cautions, each with its sweep point, and count the rest."""
@@ -12,7 +14,7 @@ def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[s
         where = ", ".join(f"{name} = {_shown(value)}" for name, value in caution["where"].items())
         lines.append(f"At {where}: {caution['text']}" if where else caution["text"])
     if more := about["caution_count"] - len(lines):
-        lines.append(f"There are {more:,} more such cautions, at other sweep points.")
+        lines.append(f"And {counted(more, 'more such caution')}, at other sweep points.")
     return lines
 
 

@@ -72,6 +72,9 @@ def _overwritten(step: Step, later: Step, kept: set[str]) -> Iterator[str]:
     tables = [f"table {name}" for name in step.tables if name in later.tables and name in kept]
     twice = step.title == later.title
     lost = ["columns"] * (twice and bool(step.columns or not step.built_in)) + tables
+    if later.stage == "check" and step.name != later.name:
+        own = {column.name: column for column in step.columns}
+        lost += [f"column {c.name}" for c in later.columns if own.get(c.name, c) != c]
     if lost:
         cause = f"{step.name} is used twice" if twice else f"{later.name} follows {step.name}"
         yield (

@@ -1,6 +1,7 @@
 """Cumulative distributions of the numbers of prey, of predators and of both."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 import pyarrow.parquet as parquet
@@ -21,6 +22,11 @@ from trophos.results.tables import Results
 
 LABELS = {"prey": "prey, k", "predators": "predators, k", "both": "prey and predators, k"}
 MOST_MARKED = 40
+# Curves can coincide, as a web's and its rewirings' do, so later ones let earlier ones show.
+LINES: list[dict[str, Any]] = [
+    {"linestyle": style, "markersize": size}
+    for style, size in (("-", 4), ("--", 2), (":", 2), ("-.", 2))
+]
 
 
 def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
@@ -33,7 +39,8 @@ def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
                 counts = rows[rows.direction == direction].set_index("degree").species_count
                 shares = counts.sort_index(ascending=False).cumsum() / counts.sum()
                 marker = MARKERS[place] if len(shares) <= MOST_MARKED else ""
-                axes.plot(shares, color=COLOURS[place], marker=marker, markersize=2.5, label=name)
+                look = LINES[place % len(LINES)] | {"color": COLOURS[place], "marker": marker}
+                axes.plot(shares, label=name, **look)
             axes.set(xlabel=label, yscale="log")
             whole_ticks(axes.xaxis)
         for axes in grid[1:]:

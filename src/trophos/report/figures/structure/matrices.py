@@ -84,7 +84,7 @@ def _gap_drawings(shown: Shown, prefix: str) -> Iterator[Drawing]:
         _links(axes, names, position[members], position[owners])
         title = f"{counted(gaps, f'{side} gap')} " + ("(an upper bound)" if gaps else "(exact)")
         axes.set(xlabel=along, ylabel=down, title=title)
-        key = f"A gap lies between a {down}'s first and last {noun}, and is not one itself."
+        key = f"A gap is a species between a {down}'s first and last {noun} that has no link to it."
         handles = [Patch(color=BLACK, label="link"), Patch(color=ORANGE, label="gap")]
         figure.legend(handles=handles, loc="outside upper right", ncols=2)
         footnote(figure, key)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.patheffects import withStroke
 
 from trophos.base.errors import counted
 from trophos.report.figures.style import (
@@ -38,6 +39,11 @@ LOOKS: dict[str, dict[str, Any]] = {
 }
 NODE: dict[str, Any] = {"linestyle": "", "markersize": 7, "zorder": 3}
 UNRESOLVED: dict[str, Any] = {"marker": "o", "color": RED, "markerfacecolor": "none", "ms": 13}
+LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "fontsize": 7,
+    "path_effects": [withStroke(linewidth=2, foreground="white")],
+}
 KEY = "An arrow is an invasion; it leads sideways or down where others are lost."
 
 
@@ -45,22 +51,27 @@ def assembly_figures(results: Results) -> Iterator[Drawing]:
     for table, prefix in tables_like(results, "states").items():
         if f"{prefix}transitions" not in results.tables or not (key := shown_key(results, table)):
             continue
-        name, states = f"{prefix}assembly_graph", rows_of(results, table, key)
-        caption = f"The assembly graph of {named(key)}, with {counted(len(states), 'state')}."
+        name, states = f"{prefix}assembly_graph", rows_of(results, table, key).set_index("state")
+        size, words = counted(len(states), "state"), KEY
         if len(states) > MOST_STATES:
-            yield message_drawing(name, f"{len(states):,} states are too many to draw as a graph.")
+            words += f" Of {size}, only the empty one, the ends and those on cycles are drawn."
+            states = states[states.end_state | states.cycle.notna() | (states.index == 0)]
+        if len(states) > MOST_STATES:
+            yield message_drawing(name, f"{size} are too many to draw; see {table}.parquet.")
             continue
         moves = rows_of(results, f"{prefix}transitions", key)
         moves = moves.reindex(columns=["state", "next_state"])
-        yield Drawing(name, f"{caption} {KEY}", _figure(states.set_index("state"), moves))
+        drawn = moves.next_state.isin(states.index) | moves.next_state.isna()
+        figure = _figure(states, moves[moves.state.isin(states.index) & drawn], words)
+        yield Drawing(name, f"The assembly graph of {named(key)}, with {size}. {words}", figure)
 
 
-def _figure(states: pd.DataFrame, moves: pd.DataFrame) -> Figure:
+def _figure(states: pd.DataFrame, moves: pd.DataFrame, key: str) -> Figure:
     edges = moves.dropna().astype(int).drop_duplicates()
     states = _placed(states, edges)
     widest, rows = states.y.value_counts().max(), states.y.max() + 1
     labelled = widest <= MOST_LABELLED
-    size = np.clip(0.62 * widest + 1.5, 5.5, 11), max(0.8 * rows + 1.4, 3.6)
+    size = np.clip(0.62 * widest + 1.5, 5.5, 11), np.clip(0.8 * rows + 1.4, 3.6, 9)
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.add_subplot(xlim=(0, 1), ylim=(-0.5, rows - 0.5), xticks=[])
     axes.spines.bottom.set_visible(False)
@@ -77,11 +88,10 @@ def _figure(states: pd.DataFrame, moves: pd.DataFrame) -> Figure:
         )
     figure.legend(handles=handles, loc="outside upper left", ncols=3)
     shown = states if labelled else states[states.end_state]
-    for state, row in shown.iterrows():
-        box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.6}
-        look = {"textcoords": "offset points", "fontsize": 7, "va": "center", "bbox": box}
-        axes.annotate(_letters(state) or "empty", (row.x, row.y), (8, 0), **look)  # type: ignore[arg-type]
-    footnote(figure, f"{KEY} {_key_to_letters(shown)}")
+    labels, of_letters = _labels(shown.members)
+    for label, row in zip(labels, shown.itertuples(), strict=True):
+        axes.annotate(label or "empty", (row.x, row.y), (5, 6), **LABEL)
+    footnote(figure, f"{key} {of_letters}")
     return figure
 
 
@@ -135,15 +145,16 @@ def _nodes(axes: Axes, states: pd.DataFrame) -> list[Line2D]:
     return handles
 
 
-def _letters(state: Any) -> str:
-    return "".join(letter for place, letter in enumerate(LETTERS) if state >> place & 1)
-
-
-def _key_to_letters(states: pd.DataFrame) -> str:
-    """Name each letter's species, from the states whose members can be told apart."""
+def _labels(members: pd.Series) -> tuple[list[str], str]:
+    """Label states by their species' ids, or else by letters. Give the key to those."""
+    if members.str.fullmatch(r"[\d; ]*").all():
+        return [names.replace("; ", ",") for names in members], ""
+    labels = [
+        "".join(letter for place, letter in enumerate(LETTERS) if state >> place & 1)
+        for state in members.index
+    ]
     names: dict[str, str] = {}
-    for state, members in states.members.items():
-        if len(parts := members.split("; ")) == len(letters := _letters(state)):
+    for letters, parts in zip(labels, members.str.split("; "), strict=True):
+        if len(parts) == len(letters):  # unless a name has a semicolon of its own
             names |= zip(letters, parts, strict=True)
-    words = [f"{letter}: {plain(names[letter], 30)}" for letter in sorted(names)]
-    return f"Species {', '.join(words)}." if words else ""
+    return labels, "; ".join(f"{letter}: {plain(names[letter], 30)}" for letter in sorted(names))
