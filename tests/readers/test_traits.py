@@ -144,6 +144,7 @@ CHANGES = {
     "add_concomitant": {},
     "null_model": {"model": "observed"},
     "remove_species": {"names": ["Quillop"]},
+    "random_matrix": {"sigma": 0.1},
     "perturb": {"growth": 0.1},
 }
 

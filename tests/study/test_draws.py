@@ -14,6 +14,7 @@ from trophos.study.running.replicate import bind
 STEPS = built_in_steps()
 EFFORT = {"points", "time_scale", "max_steps", "max_draws", "burn_in", "samples", "jump"}
 EFFORT |= {"max_chain_steps", "max_iterations", "neutral_within", "settle_time", "window"}
+EFFORT |= {"restarts", "moves", "max_pool", "founder"}
 LAYOUT = {"first", "sheet", "columns", "encoding"}
 SOLVERS = {"integrate", "immigration_assembly"}  # a generator's `tolerance` picks its webs
 NICHE = {"niche": {"species": 15, "connectance": 0.15}}

@@ -18,11 +18,15 @@ ANSWERS = {
     "does_warming_offset_enrichment": ["*/figures/heatmap.png"],
     "where_a_food_chain_turns_chaotic": ["*/figures/bifurcation.png"],
     "where_energy_flows_and_who_holds_it_up": ["*/figures/fluxes.png", "*/figures/knockouts.png"],
+    "which_motifs_are_in_excess": ["*/comparison.parquet", "*/figures/motifs.png"],
+    "where_mays_threshold_lies": ["*/figures/complexity.png"],
+    "where_assembly_can_end": ["*/transitions.parquet", "*/figures/assembly_graph.png"],
 }
 REDUCED = {
     "how_body_size_helps_species_persist": ("replicates: 100", "replicates: 5"),
     "does_warming_offset_enrichment": ("replicates: 30", "replicates: 3"),
     "where_a_food_chain_turns_chaotic": ("steps: 241", "steps: 13"),
+    "where_mays_threshold_lies": ("replicates: 20", "replicates: 2"),
 }
 BLOCK = re.compile(r"(?:`([\w./]+)`:\n\n)?```(\w+)\n(.*?)```", re.S)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from trophos.base.bits import WORD, bit_count
 from trophos.base.compiled import kernel
@@ -19,7 +20,8 @@ LANCZOS_VECTORS = 60
 
 def betweenness(web: FoodWeb) -> Floats:
     """Sum each species' share of the shortest paths between two others, along the links."""
-    return _dependencies(*grouped(web.richness, web.resources, web.consumers))
+    starts, consumers = grouped(web.richness, web.resources, web.consumers)
+    return _dependencies(starts, consumers.astype(np.uint16))  # `limits.SPECIES` fits in these
 
 
 def closeness(web: FoodWeb) -> Floats:
@@ -77,13 +79,13 @@ def _leading_pair(matrix: scipy.sparse.csr_array) -> tuple[float, Floats]:
 
 
 @kernel
-def _dependencies(starts: Ints, targets: Ints) -> Floats:
+def _dependencies(starts: Ints, targets: NDArray[np.uint16]) -> Floats:
     """Brandes's (2001) method: search from each source, and share its paths out on the way back."""
     size = len(starts) - 1
     total, paths, pull = np.zeros(size), np.zeros(size), np.zeros(size)
-    distance, queue = np.full(size, -1, np.int64), np.empty(size, np.int64)
+    distance, queue = np.full(size, -1, np.int16), np.empty(size, np.uint16)
     # The links that lie on shortest paths, in the order in which they are met.
-    tails, heads = np.empty(len(targets), np.int64), np.empty(len(targets), np.int64)
+    tails, heads = np.empty_like(targets), np.empty_like(targets)
     for source in range(size):
         queue[0], distance[source], paths[source] = source, 0, 1.0
         done, reached, used = 0, 1, 0

@@ -81,8 +81,8 @@ def _score(graph: Graph, module: Ints) -> int:
     score = 0
     for node in range(len(degree)):
         totals[module[node]] += degree[node]
-        for other in others[starts[node] : starts[node + 1]]:
-            score += len(others) * (module[other] == module[node])
+        for k in range(starts[node], starts[node + 1]):
+            score += len(others) * (module[others[k]] == module[node])
     for total in totals:
         score -= int(total * total)
     return score
@@ -155,9 +155,10 @@ def _move_nodes(graph: Graph, module: Ints, state: State) -> None:
         queued[node] = False
         count = 0
         for k in range(starts[node], starts[node + 1]):
-            near[count] = module[others[k]]
-            count += links_to[module[others[k]]] == 0
-            links_to[module[others[k]]] += links[k]
+            near[count] = beside = module[others[k]]
+            so_far = links_to[beside]
+            links_to[beside] = so_far + links[k]
+            count += so_far == 0
         home = best = module[node]
         totals[home] -= degree[node]
         best_gain = ends * links_to[home] - degree[node] * totals[home]
