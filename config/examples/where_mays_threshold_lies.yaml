@@ -8,4 +8,4 @@ studies:
     check: stability
     sweep:
       kind: [random, predator_prey, mixture, competition, mutualism]
-      sigma: {from: 0.05, to: 1.2, steps: 22, scale: log}
+      sigma: {from: 0.04, to: 1.25, steps: 22, scale: log}

@@ -39,6 +39,8 @@ EXPECTED = {
         "degree_correlation": None, "motif_loop": 1, "nestedness": 0,
     },
 }  # fmt: skip
+MASSES = "name,mass\nalga,1\nmoss,2\nsnail,30\nfish,400\n"
+WEIGHED = "{file: {path: flows.csv, species_table: masses.csv}}"
 FLOWS = "resource,consumer,flow\nalga,snail,{}\nmoss,snail,{}\nalga,fish,{}\nsnail,fish,{}\n"
 
 
@@ -99,6 +101,11 @@ def test_abundance_against_mass():
             "sweep: {model: [observed, rewire]}",
             "null_model leaves none",
         ),
+        (
+            f"generate: [{WEIGHED}, {{null_model: {{model: niche}}}}]\ncheck: size_structure",
+            "the niche model's webs have none; use the model rewire",
+        ),
+        (LAKE + "check: nestedness", "no step, but a column of modularity"),
         (NICHE + "check: size_structure", "size_structure needs body masses"),
         (NICHE + "check: {removals: {order: highest_mass}}", "highest_mass needs body masses"),
         (
@@ -109,8 +116,16 @@ def test_abundance_against_mass():
 )
 def test_refusals_come_before_any_job(tmp_path, body, words):
     write(tmp_path / "flows.csv", FLOWS.format(1, 2, 3, 4))
+    write(tmp_path / "masses.csv", MASSES)
     with pytest.raises(trophos.InputError, match=rf"study.yaml:4: .*{words}"):
         planned(tmp_path, body)
+
+
+def test_measured_masses_are_not_silently_replaced(tmp_path):
+    write(tmp_path / "flows.csv", FLOWS.format(1, 2, 3, 4))
+    write(tmp_path / "masses.csv", MASSES)
+    (advice,) = planned(tmp_path, f"generate: [{WEIGHED}, body_masses]").advice
+    assert advice.startswith("body_masses replaces the masses from 'mass'")
 
 
 @pytest.mark.parametrize(("flows", "warned"), [((1, 2, 3, 4), False), ((0.3, 0.7, 0.5, 0.5), True)])

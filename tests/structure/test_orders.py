@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import trophos
-from tests.helpers import web
+from tests.experiments.studies import LAKE, computed, planned
+from tests.helpers import drawn, step, web
 from tests.structure.webs import pairs, random_web, with_quantities
 
 MEASURES = (
@@ -17,9 +18,8 @@ MEASURES = (
 
 
 def removed(one, order, count, seed=0):
-    return trophos.run(
-        one, generate={"remove_species": {"order": order, "count": count}}, seed=seed
-    )
+    rng = np.random.default_rng(seed)
+    return step("remove_species")(one, rng, order=order, count=count).subject
 
 
 def scores(one, name):
@@ -38,7 +38,7 @@ def test_each_removal_takes_the_extreme_of_those_left(extreme, name):
     left = one = with_quantities(web(*between, *product(range(5), range(5, 21))))
     for count in range(1, 5):
         values = scores(left, name)
-        left = removed(one, f"{extreme}_{name}", count).web
+        left = removed(one, f"{extreme}_{name}", count)
         (gone,) = set(values.index) - set(left.species_ids)
         assert values[gone] == pytest.approx(values.max() if extreme == "highest" else values.min())
 
@@ -46,8 +46,27 @@ def test_each_removal_takes_the_extreme_of_those_left(extreme, name):
 @pytest.mark.parametrize("name", ["betweenness", "closeness", "eigenvector_centrality"])
 def test_ties_fall_at_random_also_between_components(name):
     chains = web((0, 1), (1, 2), (3, 4), (4, 5))
-    left = {tuple(removed(chains, f"highest_{name}", 1, seed).web.labels) for seed in range(12)}
+    left = {tuple(removed(chains, f"highest_{name}", 1, seed).labels) for seed in range(12)}
     assert left == {("0", "3", "4", "5"), ("0", "1", "2", "3")}
+
+
+def test_the_figure_has_the_mean_curve_of_each_order(tmp_path):
+    body = "replicates: 4\ncheck: removals\nkeep: robustness\n"
+    results = computed(tmp_path, LAKE + body + "sweep: {order: [random, highest_pagerank]}")
+    curves = results.robustness.pivot(index=["order", "replicate"], columns="removed").richness
+    means = curves.fillna(0).groupby("order").mean()
+    lines = drawn(results)["robustness_richness"].figure.axes[0].lines
+    assert len(lines) == 2
+    for line in lines:
+        shown = line.get_ydata().tolist()
+        assert (
+            shown[-1] == 0 and shown == means.loc[line.get_label().strip()].tolist()[: len(shown)]
+        )
+
+
+def test_a_near_miss_is_told_every_order(tmp_path):
+    with pytest.raises(trophos.InputError, match=r"The choices are .*highest_betweenness"):
+        planned(tmp_path, LAKE + "check: {removals: {order: betweenness}}")
 
 
 def test_the_curve_of_a_chain_by_mass():

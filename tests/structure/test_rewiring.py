@@ -10,7 +10,7 @@ from hypothesis import example, given
 
 import trophos
 from tests.experiments.studies import computed
-from tests.helpers import assert_mean, step, web, webs
+from tests.helpers import assert_mean, drawn, step, web, webs
 from tests.structure.webs import pairs, published, random_web, with_quantities
 from tests.twins.measures import degrees_kept
 
@@ -97,6 +97,18 @@ def test_any_measure_gets_a_z_score(tmp_path):
         z = (runs["observed"][name].mean() - null.mean()) / null.std()
         assert rows.z_score[name] == pytest.approx(z) and 0 < rows.p_value[name] <= 1
     assert np.isnan(rows.z_score["mean_generality"])  # which rewiring keeps
+
+
+def test_a_check_before_the_null_model_is_not_compared(tmp_path):
+    results = computed(
+        tmp_path,
+        "replicates: 3\ngenerate: [{file: {path: lake.csv}}, {motifs: {as: own}}, null_model]\n"
+        "check: motifs\nsweep: {model: [observed, rewire]}",
+    )
+    assert {"motif_chain", "own_motif_chain"} <= set(results.summary.metric)
+    compared = set(results.comparison.metric)
+    assert "motif_chain" in compared and not any(name.startswith("own_") for name in compared)
+    assert "comparison" in drawn(results)
 
 
 def test_a_requirement_that_no_rewiring_can_meet():

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 
 import trophos
-from tests.helpers import measure, web, webs
+from tests.experiments.studies import computed
+from tests.helpers import measure, web, webs, write
 from tests.structure.test_twins import graph_of
 from tests.structure.webs import pairs, random_web
 from tests.twins import measures as twin
@@ -48,6 +49,13 @@ def test_a_shuffled_niche_web_has_no_gaps_in_its_diets():
     shuffled = trophos.FoodWeb(50, new[one.resources], new[one.consumers])
     assert twin.gaps(range(50), pairs(shuffled)) > 500
     assert measure(shuffled, {"intervality": {"restarts": 2}})["diet_gaps"] == 0
+
+
+@pytest.mark.parametrize(("moves", "warned"), [(100, True), (1000, False)])
+def test_too_few_moves_for_the_size_are_named(tmp_path, moves, warned):
+    write(tmp_path / "web.csv", "resource,consumer\na,x\nb,x\nb,y\nc,y\nc,z\na,z\n")
+    body = f"generate: {{file: {{path: web.csv}}}}\ncheck: {{intervality: {{moves: {moves}}}}}"
+    assert bool(computed(tmp_path, body).provenance["cautions"]) == warned
 
 
 @settings(max_examples=60)

@@ -14,7 +14,7 @@ from trophos.study.running.replicate import bind
 STEPS = built_in_steps()
 EFFORT = {"points", "time_scale", "max_steps", "max_draws", "burn_in", "samples", "jump"}
 EFFORT |= {"max_chain_steps", "max_iterations", "neutral_within", "settle_time", "window"}
-EFFORT |= {"restarts", "moves", "max_pool", "founder"}
+EFFORT |= {"restarts", "moves"}
 LAYOUT = {"first", "sheet", "columns", "encoding"}
 SOLVERS = {"integrate", "immigration_assembly"}  # a generator's `tolerance` picks its webs
 NICHE = {"niche": {"species": 15, "connectance": 0.15}}
@@ -31,7 +31,7 @@ def keys(name, chosen):
 def test_only_the_model_chooses_the_draws(name):
     for parameter in STEPS[name].parameters:
         free = parameter in EFFORT | LAYOUT or (parameter == "tolerance" and name in SOLVERS)
-        free |= name in ("knockouts", "attractor")  # all their parameters govern effort
+        free |= name in ("knockouts", "attractor", "assembly_graph", "permanence")  # all is effort
         same = np.equal(keys(name, {parameter: "changed"}), keys(name, {}))
         assert same.tolist() == [free, free], parameter
 

@@ -103,11 +103,10 @@ def test_figures_leave_wrecks_out_and_say_so(blown):
     outcome = next(a for a in figures["metrics"].figure.axes if a.get_ylabel() == "share diverged")
     assert outcome.get_title("left") == ""
     first = intact.iloc[0]
-    for name in ("web", "robustness_richness"):
-        assert (
-            f"replicate {first.replicate}, at connectance = {first.connectance}"
-            in figures[name].caption
-        )
+    where = f"replicate {first.replicate}, at connectance = {first.connectance}"
+    assert where in figures["web"].caption
+    starts = [line.get_ydata()[0] for line in figures["robustness_richness"].figure.axes[0].lines]
+    assert sorted(starts) == pytest.approx(sorted(means))
     assert "This replicate diverged" in figures["trajectory_density"].caption
     placed = blown.levels.dropna().query("connectance == 0.1")
     count = (intact.connectance == 0.1).sum()

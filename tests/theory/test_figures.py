@@ -61,6 +61,16 @@ def test_the_share_stable_against_complexity(tmp_path):
     assert axes.lines[-1].get_xdata()[0] == pytest.approx(np.pi / (np.pi + 2))
 
 
+def test_a_threshold_that_varies_is_drawn_where_the_curve_passes_it(tmp_path):
+    """Mutualists at full connectance turn unstable at sigma (S - 1) sqrt(2 / pi) = 1."""
+    body = "simulate: {random_matrix: {kind: mutualism, sigma: 0.1, connectance: 1}}\n"
+    results = computed(tmp_path, body + "check: stability\nsweep: {species: [5, 13, 14, 40]}")
+    figures = drawn(results)
+    line = figures["complexity"].figure.axes[0].lines[-1]
+    assert line.get_xdata()[0] == pytest.approx(0.1 * (1 + 10 * (np.pi / 2) ** 0.5) ** 0.5, 1e-3)
+    assert "levels" not in figures
+
+
 def test_a_check_that_overwrites_integrated_count_is_named(tmp_path):
     results = computed(
         tmp_path, "simulate: {invasion_assembly: {events: 3}}\ncheck: assembly_graph"

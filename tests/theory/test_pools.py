@@ -13,7 +13,9 @@ from tests.structure.webs import AWKWARD
 from tests.theory.pools import chain, competitors, may_leonard, pair
 from tests.twins import pools as twin
 from trophos import Community
+from trophos.dynamics.equilibrium import feasible_equilibrium
 from trophos.dynamics.invasions import invasion_graph
+from trophos.dynamics.invasions.subsets import feasible_subsets
 
 BOTH = ["assembly_graph", "permanence"]
 COUNTS = ("state", "transition", "end_state", "cycle", "unresolved")
@@ -68,6 +70,30 @@ def test_the_margin_of_may_and_leonard(alpha, beta):
     assert row["permanence_margin"] == pytest.approx(margin, abs=1e-7)
     if abs(margin) > 1e-6:
         assert row["permanence"] == ("permanent" if margin > 0 else "impermanent")
+
+
+def test_assembly_can_end_in_a_cycle_unless_an_invader_breaks_it():
+    assert measure(may_leonard(0.8, 1.4), "assembly_graph")["end_cycle_count"] == 1
+    matrix = -np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = may_leonard(0.8, 1.4).interactions, -2
+    row = measure(Community.from_matrix(np.ones(4), matrix), "assembly_graph")
+    assert (row["cycle_count"], row["end_cycle_count"], row["end_state_count"]) == (1, 0, 1)
+
+
+def test_a_slow_species_does_not_hide_the_sign_of_the_margin():
+    pool, pace = may_leonard(0.8, 1.4), np.array([1, 1, 1e-9])
+    row = measure(Community.from_matrix(pace, pool.interactions * pace[:, None]), "permanence")
+    assert row["permanence"] == "impermanent" and -1e-9 < row["permanence_margin"] < 0
+
+
+def test_what_elimination_makes_of_an_exact_zero_is_not_feasible():
+    row = measure(Community.from_matrix([0, 1], [[-0.8, 0], [-1.4, -0.3]]), *BOTH)
+    assert (row["state_count"], row["end_state_count"], row["permanence"]) == (2, 1, "impermanent")
+    for matrix in np.random.default_rng(0).normal(size=(300, 4, 4)).round(1):
+        matrix[:2, 2:] = 0  # nothing lifts the first two above 0
+        pool = Community.from_matrix([0, 0, 1, 1], matrix)
+        assert feasible_equilibrium(pool) is None
+        assert not (feasible_subsets(pool.growth, matrix).masks & 0b11).any()
 
 
 def test_a_neutral_cycle_is_undecided():
@@ -188,5 +214,5 @@ def test_awkward_webs(name):
 @pytest.mark.parametrize("check", BOTH)
 def test_nonlinear_rates_are_refused_before_any_job(tmp_path, check):
     body = "generate: [{file: {path: lake.csv}}, body_masses]\nsimulate: allometric_rates\n"
-    with pytest.raises(trophos.InputError, match=r"study.yaml:5: .*Lotka-Volterra"):
+    with pytest.raises(trophos.InputError, match=r"study.yaml:5: .*needs linear rates"):
         planned(tmp_path, body + f"check: {check}")

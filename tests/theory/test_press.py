@@ -10,6 +10,7 @@ from tests.helpers import measure, page_of, web
 from tests.theory.pools import chain, competitors, pair
 from trophos import Community
 from trophos.dynamics.equilibrium import feasible_equilibrium
+from trophos.dynamics.net_effects import press_effects
 
 COLUMNS = ("reversed_fraction", "positive_effect_fraction", "hydra_count")
 
@@ -69,8 +70,17 @@ def test_a_small_press_shifts_the_equilibrium_by_the_net_effect(make):
         assert shift == pytest.approx(column, abs=1e-3 * abs(column).max())
 
 
+def test_distant_effects_are_told_from_rounding():
+    def doubted(matrix):
+        return press_effects(Community.from_matrix(-matrix.sum(axis=1), matrix)).lopsided
+
+    assert doubted(-np.eye(20) + 0.1 * np.eye(20, k=1))
+    for matrix in np.random.default_rng(0).uniform(0.5, 3, (50, 5, 5)):
+        assert not doubted(-np.tril(matrix))  # its inverse has exact zeros
+
+
 @pytest.mark.parametrize(("unit", "warned"), [(1, False), (1e12, True)])
 def test_the_report_says_if_units_hide_an_effect(tmp_path, unit, warned):
     pool = {"growth": [1, 1], "interactions": [[-1, -0.5 * unit], [-0.5, -unit]]}
     results = computed(tmp_path, f"generate: {{community: {pool}}}\ncheck: press")
-    assert ("is no rounding error" in page_of(results)) == warned
+    assert ("are no rounding errors" in page_of(results)) == warned

@@ -104,6 +104,12 @@ def test_awkward_webs(name):
     assert (made.columns["complexity"] is None) == (one.richness == 1)
 
 
+@pytest.mark.parametrize(("check", "advised"), [("stability", False), ("removals", True)])
+def test_advice_where_its_growth_rates_would_mislead(tmp_path, check, advised):
+    study = planned(tmp_path, LAKE + f"simulate: {{random_matrix: {{sigma: 1}}}}\ncheck: {check}")
+    assert any("may live without food" in line for line in study.advice) == advised
+
+
 @pytest.mark.parametrize(
     ("body", "words"),
     [

@@ -52,7 +52,8 @@ def settle(growth, matrix, densities, invader):
         return logs.max() - 25
 
     blown_up.terminal = True
-    path = solve_ivp(slope, (0, 1e4), np.log(end[here]), events=blown_up, rtol=1e-8, atol=1e-8)
+    start = np.log(end[here])
+    path = solve_ivp(slope, (0, 1e4), start, "LSODA", events=blown_up, rtol=1e-8, atol=1e-8)
     end[here] = np.exp(path.y[:, -1]) if path.status == 0 else np.nan
     return end
 
@@ -67,15 +68,17 @@ def assembly_graph(growth, matrix):
         for invader in invaders[state]:
             present = state | {invader}
             ends = [end for end in states if end <= present and not invaders[end] & present]
-            if len(ends) > 1:
+            if len(ends) > 1:  # the match is loose, since ties make the approach slow
                 integrated += 1
                 last = settle(growth, matrix, densities, invader)
-                ends = [end for end in ends if np.allclose(last, states[end], 1e-2, 1e-6)]
+                ends = [end for end in ends if np.allclose(last, states[end], 0.1, 1e-3)]
             transitions[masks[state], invader] = masks[ends[0]] if ends else None
     edges = [(start, end) for (start, _), end in transitions.items() if end is not None]
     graph = nx.DiGraph(edges)
     graph.add_nodes_from(masks.values())
     reachable = nx.descendants(graph, 0) | {0}
+    stuck = {start for (start, _), end in transitions.items() if end is None}
+    end_cycles = [p for p in nx.attracting_components(graph) if len(p) > 1 and not p & stuck]
     end_states = {masks[state] for state in states if not invaders[state]}
     return {
         "state_count": len(states),
@@ -84,6 +87,7 @@ def assembly_graph(growth, matrix):
         "end_state_count": len(end_states),
         "reachable_end_count": len(end_states & reachable),
         "cycle_count": sum(len(part) > 1 for part in nx.strongly_connected_components(graph)),
+        "end_cycle_count": len(end_cycles),
         "integrated_count": integrated,
         "unresolved_count": len(transitions) - len(edges),
         "transitions": transitions,

@@ -47,8 +47,14 @@ def folder(tmp_path_factory):
         },
     }
     write(folder / "study.yaml", json.dumps({"studies": studies}))
-    snakemake(folder)
+    write(folder / "said.txt", snakemake(folder).stdout)
     return folder
+
+
+def test_a_run_ends_by_counting_its_failed_replicates(folder):
+    said = (folder / "said.txt").read_text(encoding="utf-8")
+    (line,) = re.findall(r"Take care with .* failed.*", said)
+    assert re.search(r"hard. \d+ of 20 replicates failed. .* were not connected", line)
 
 
 def test_the_page_holds_each_study_and_its_yaml_reproduces_it(folder):

@@ -65,12 +65,13 @@ class Run:
             self.say(printable(f"  {line}"))
 
     def say_cautions(self, study: str) -> None:
-        from trophos.results.cautions import worded_cautions
+        from trophos.results.cautions import worded_cautions, worded_failures
         from trophos.results.tables import load
 
         with suppress(InputError):  # tables that cannot be read have nothing to add here
-            about = load(self.store.root / study).provenance
-            for line in worded_cautions(about, MOST_CAUTIONS):
+            results = load(self.store.root / study)
+            cautions = worded_cautions(results.provenance, MOST_CAUTIONS)
+            for line in (*worded_failures(results), *cautions):
                 self.say(printable(f"Take care with {study}. {line}"))
 
     def say_ending(self) -> None:

@@ -2,7 +2,8 @@
 
 No verdict here depends on the units in which a species is counted. A density counts as positive
 if it exceeds what rounding could make of it, which is a share of |A⁻¹| (|r| + |A| |x|).
-That is the species' own scale: it changes with its units, and with no other's.
+That is the species' own scale: it changes with its units, and with no other's. Elimination can also
+carry rounding into equations whose terms are all 0, so the scale takes in the residual r + A x too.
 """
 
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from trophos.model.graph import grouped
 from trophos.model.web import require_dense
 
 ZERO_DENSITY = 2e-14  # of a species' own scale: what rounding can make of an exact zero
+RESIDUAL_WEIGHT = 2 / ZERO_DENSITY  # so a density must be twice the error that the residual shows
 
 
 class Equilibrium(NamedTuple):
@@ -47,7 +49,8 @@ def equilibrium(community: Community) -> Equilibrium | None:
         density[open_columns] = solution = factors.solve(-rest[open_rows])
         if not (solution > 0).all():
             return Equilibrium(density, False)
-        scale[open_columns] = _own_scales(factors.inverse(), matrix, gross[open_rows], solution)
+        known = rest[open_rows], gross[open_rows]
+        scale[open_columns] = _own_scales(factors.inverse(), matrix, *known, solution)
     feasible = _clear_of_zero(density, scale) or _clear_by_whole_matrix(community, density)
     return Equilibrium(density, feasible)
 
@@ -63,18 +66,23 @@ def feasible_equilibrium(community: Community) -> Floats | None:
     return found.density if found and len(found.density) and found.feasible else None
 
 
-def _own_scales(inverse: Floats, matrix: Floats, gross: Floats, density: Floats) -> Floats:
-    return np.asarray(np.abs(inverse) @ (gross + np.abs(matrix) @ density))
+def _own_scales(
+    inverse: Floats, matrix: Floats, rest: Floats, gross: Floats, density: Floats
+) -> Floats:
+    """`rest` is each equation's known part, and `gross` the summed sizes of its terms."""
+    residual = np.abs(rest + matrix @ density)
+    terms = gross + np.abs(matrix) @ density + RESIDUAL_WEIGHT * residual
+    return np.asarray(np.abs(inverse) @ terms)
 
 
 def _clear_by_whole_matrix(community: Community, density: Floats) -> bool:
     """Settle a doubt. Substitution overstates the scales wherever errors would cancel."""
     if not (density > 0).all() or len(density) > limits.DENSE_SPECIES:
         return False
-    matrix = community.interactions
+    growth, matrix = community.growth, community.interactions
     if (factors := factorised(matrix)) is None:
         return False
-    scale = _own_scales(factors.inverse(), matrix, np.abs(community.growth), density)
+    scale = _own_scales(factors.inverse(), matrix, growth, np.abs(growth), density)
     return _clear_of_zero(density, scale)
 
 

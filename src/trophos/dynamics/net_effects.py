@@ -19,7 +19,7 @@ class Effects(NamedTuple):
 
     direct: Floats  # on its growth rate per capita, of a unit of density
     net: Floats  # on its equilibrium density, of a unit of growth rate
-    lopsided: bool  # a linked pair's net effect was negligible, though more than rounding
+    lopsided: bool  # some net effect was negligible, though more than rounding
 
 
 def press_effects(community: Community) -> Effects | None:
@@ -38,11 +38,17 @@ def press_effects(community: Community) -> Effects | None:
     net = -factors.inverse()
     sizes, species = np.abs(net), slice(community.web.richness)
     negligible = sizes < NEGLIGIBLE * sizes[species, species].max()
-    suspect = (negligible & (direct != 0) & (sizes > 0))[species, species]
+    suspect = (negligible & (sizes > 0))[species, species]
     if suspect.any():
-        suspect &= (sizes > NEGLIGIBLE * (sizes @ np.abs(direct) @ sizes))[species, species]
+        suspect &= (sizes > _rounding(direct, net))[species, species]
     net[negligible] = 0.0
     return Effects(direct[species, species], net[species, species], bool(suspect.any()))
+
+
+def _rounding(direct: Floats, net: Floats) -> Floats:
+    """Bound the error of each net effect, as `equilibrium.py` does that of a density."""
+    residual = np.abs(np.eye(len(net)) + direct @ net)
+    return np.asarray(np.abs(net) @ (NEGLIGIBLE * np.abs(direct) @ np.abs(net) + 2 * residual))
 
 
 def _unstable(community: Community, density: Floats) -> bool:

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 
+from trophos.report.figures.style import plain
 from trophos.report.wording import point
 from trophos.results.tables import Results
 
@@ -46,13 +47,35 @@ def first_key(results: Results, table: str) -> Key | None:
 def first_intact(results: Results) -> Key | None:
     """Find the first replicate that has species left, and neither failed nor diverged."""
     file, keys = parquet.ParquetFile(results.path("runs")), [*results.swept, "replicate"]
-    intact = (compute.field("status") == "ok") & (compute.field("richness") > 0)
-    for outcome in map(compute.field, results.provenance["outcomes"]):
-        intact &= outcome.is_null() | (outcome != "diverged")
+    intact = _sound(results) & (compute.field("richness") > 0)
     for batch in file.iter_batches(BATCH):
         if len(found := pa.table(batch).filter(intact)):
             return dict(found.select(keys).slice(0, 1).to_pylist()[0])
     return None
+
+
+def _sound(results: Results) -> compute.Expression:
+    sound = compute.field("status") == "ok"
+    for outcome in map(compute.field, results.provenance["outcomes"]):
+        sound &= outcome.is_null() | (outcome != "diverged")
+    return sound
+
+
+def spoilt(results: Results, identity: list[str]) -> pd.DataFrame:
+    """List the replicates that failed or diverged, by the columns that tell replicates apart."""
+    if not results.summary[["failed", "diverged"]].any(axis=None):
+        return pd.DataFrame(columns=identity)
+    columns = [*identity, "status", *results.provenance["outcomes"]]
+    batches = parquet.ParquetFile(results.path("runs")).iter_batches(BATCH, columns=columns)
+    found = (pa.table(batch).filter(~_sound(results)).select(identity) for batch in batches)
+    return pd.DataFrame(pa.concat_tables(found).to_pandas())
+
+
+def without(rows: pd.DataFrame, replicates: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows of the replicates that `spoilt` lists."""
+    if not len(replicates):
+        return rows
+    return rows[rows.merge(replicates.assign(_listed=1), "left")["_listed"].isna().to_numpy()]
 
 
 def diverged(results: Results, key: Key) -> bool:
@@ -74,6 +97,11 @@ def rows_of(results: Results, table: str, key: Key) -> pd.DataFrame:
         if parts and (not len(found) or sum(map(len, parts)) > MOST_ROWS):
             break
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+
+
+def swept_to(key: Key) -> str:
+    """Give the sentence by which a figure of one replicate names it, if a sweep has others."""
+    return f" Shown is {plain(named(key), 200)}." * (len(key) > 1)
 
 
 def named(key: Key) -> str:

@@ -4,7 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import pyarrow.parquet as parquet
+
 from trophos.base.errors import counted
+from trophos.results.tables import Results
 
 
 def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[str]:
@@ -16,6 +19,18 @@ def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[s
     if more := about["caution_count"] - len(lines):
         lines.append(f"And {counted(more, 'more such caution')}, at other sweep points.")
     return lines
+
+
+def worded_failures(results: Results) -> list[str]:
+    """Say how many replicates failed, if any, and why the first did."""
+    file = parquet.ParquetFile(results.path("runs"))
+    count, first = 0, ""
+    for batch in file.iter_batches(columns=["reason"]):
+        reasons = batch["reason"].drop_null()
+        count += len(reasons)
+        first = first or next((reason.as_py() for reason in reasons), "")
+    share = f"{count:,} of {counted(file.metadata.num_rows, 'replicate')}"
+    return [f"{share} failed. The first reason is: {first[:300]}"] * bool(count)
 
 
 def _shown(value: Any) -> str:

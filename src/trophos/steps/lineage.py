@@ -16,6 +16,7 @@ class Lineage:
     traits: frozenset[str] = frozenset(TRAITS)  # those that it may have
     made_masses: bool = False  # so that any masses of `web` no longer count
     some_masses: bool = False  # it may have them, though species without one were added
+    massless_model: str = ""  # the null model that took them away
     flows: bool = True  # it may have link weights that are flows
     unweighted_by: str = ""  # the step that took those away
     begun: bool = True  # there is a web at all
@@ -47,7 +48,8 @@ def same_web(p: Any, before: Lineage, after: Lineage) -> Lineage:
 
 
 def with_masses(p: Any, before: Lineage, after: Lineage) -> Lineage:
-    return replace(after, web=before.web, traits=after.traits | {"mass"}, made_masses=True)
+    traits = after.traits | {"mass"}
+    return replace(after, web=before.web, traits=traits, made_masses=True, massless_model="")
 
 
 def with_unweighed_species(p: Any, before: Lineage, after: Lineage) -> Lineage:

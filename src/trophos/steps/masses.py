@@ -36,6 +36,7 @@ def masses_of(web: FoodWeb, step: str) -> Floats:
 def require_masses(lineage: Lineage, step: str) -> None:
     """Do the same before any job, as far as the web is known."""
     if "mass" not in lineage.traits:
+        _refuse_massless_model(lineage, step)
         raise _no_masses(step)
     if lineage.web is not None and not lineage.made_masses:
         masses_of(lineage.web, step)
@@ -43,7 +44,16 @@ def require_masses(lineage: Lineage, step: str) -> None:
 
 def require_some_masses(lineage: Lineage, step: str) -> None:
     if "mass" not in lineage.traits and not lineage.some_masses:
+        _refuse_massless_model(lineage, step)
         raise InputError(f"{step} needs body masses, but this web has none; {MAKE_MASSES}")
+
+
+def _refuse_massless_model(lineage: Lineage, step: str) -> None:
+    if model := lineage.massless_model:
+        raise InputError(
+            f"{step} needs body masses, but the {model} model's webs have none; use the model "
+            "rewire, which keeps yours, or replace them in all webs with `body_masses`"
+        )
 
 
 def named(web: FoodWeb, marked: Bools) -> str:

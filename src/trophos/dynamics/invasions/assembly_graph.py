@@ -37,6 +37,13 @@ class AssemblyGraph:
     def ends(self) -> Bools:
         return np.asarray(self.states.invaders == 0)
 
+    @property
+    def end_cycles(self) -> set[int]:
+        """The cycles that no invasion leaves, and in which none is unresolved."""
+        start, end = self.cycle[self.sources], self.cycle[self.targets]
+        leaving = (start != end) | (self.targets == UNRESOLVED)
+        return set(self.cycle.tolist()) - {NO_CYCLE, *start[leaving].tolist()}
+
 
 def assembly_graph(community: Community, founder: float, settle_time: float) -> AssemblyGraph:
     """Take an invasion's lone candidate for its outcome, and integrate where there are several."""

@@ -63,13 +63,29 @@ def jansen_margin(rates: Floats) -> Margin:
     """Find the largest z that some average of the species' rates reaches in every row.
 
     The solver works to about 1e-7 (Jansen's 1987 linear program), so its sign is not trusted. The
-    weights that it gives must prove z > 0, and those of the dual program z < 0.
+    weights that it gives must prove z > 0, and those of the dual program z < 0. If neither do, a
+    slow species may be the cause, and each species is then taken at its own pace.
     """
+    sizes = np.abs(rates)
+    own_paces = np.where(sizes.any(axis=0), sizes.max(axis=0), 1.0)
+    for paces in (np.full(rates.shape[1], sizes.max() or 1.0), own_paces):
+        weights, dual = _best_weights(rates / paces)
+        weights /= paces
+        averages = rates @ weights
+        least = float(averages.min() / weights.sum())
+        if (averages > MARGINAL * sizes @ weights).all():
+            return Margin(least, 1)
+        if (dual @ rates < -MARGINAL * dual @ sizes).all():
+            return Margin(least, -1)
+    return Margin(0.0, 0)
+
+
+def _best_weights(rates: Floats) -> tuple[Floats, Floats]:
+    """Give the weights of the species, and those of the rows in the dual program."""
     count, size = rates.shape
-    scaled = rates / (np.abs(rates).max() or 1.0)
     found = scipy.optimize.linprog(
         np.append(np.zeros(size), -1.0),
-        A_ub=np.column_stack([-scaled, np.ones(count)]),
+        A_ub=np.column_stack([-rates, np.ones(count)]),
         b_ub=np.zeros(count),
         A_eq=[[1.0] * size + [0.0]],
         b_eq=[1.0],
@@ -77,10 +93,4 @@ def jansen_margin(rates: Floats) -> Margin:
     )
     if not found.success:
         raise ReplicateFailed(f"the linear program for the margin failed: {found.message}")
-    weights, dual = np.maximum(found.x[:size], 0), np.maximum(-found.ineqlin.marginals, 0)
-    averages = rates @ weights / weights.sum()
-    if (averages > MARGINAL * np.abs(rates) @ weights).all():
-        return Margin(float(averages.min()), 1)
-    if (dual @ rates < -MARGINAL * dual @ np.abs(rates)).all():
-        return Margin(float(averages.min()), -1)
-    return Margin(0.0, 0)
+    return np.maximum(found.x[:size], 0), np.maximum(-found.ineqlin.marginals, 0)

@@ -8,7 +8,7 @@ import scipy
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
-from trophos.dynamics.equilibrium import ZERO_DENSITY
+from trophos.dynamics.equilibrium import RESIDUAL_WEIGHT, ZERO_DENSITY
 from trophos.dynamics.uninvadable import MARGINAL
 
 
@@ -47,8 +47,9 @@ def as_marks(mask: int, size: int) -> Bools:
 
 def feasible_subsets(growth: Floats, matrix: Floats) -> Subsets:
     """Find those with one equilibrium, at which every density exceeds what rounding could make."""
-    pace, _, *_, empty = scipy.linalg.lapack.dgeequb(matrix)
-    pace = np.ones(len(growth)) if empty else pace  # powers of 2 that even out the equations
+    pace, *_, status = scipy.linalg.lapack.dgeequb(matrix)  # powers of 2 that even out the rows
+    if status:  # a row or a column is all 0
+        pace = np.ones(len(growth))
     masks, density = _solve_all(growth * pace, np.ascontiguousarray(matrix * pace[:, None]))
     rates, terms = growth + density @ matrix.T, np.abs(growth) + density @ np.abs(matrix).T
     rates[(density > 0) | (np.abs(rates) <= MARGINAL * terms)] = 0.0
@@ -57,6 +58,10 @@ def feasible_subsets(growth: Floats, matrix: Floats) -> Subsets:
 
 @kernel
 def _solve_all(growth: Floats, matrix: Floats) -> tuple[Ints, Floats]:
+    """For a subset of `count` members, the columns of `system` are its A, its −r and an identity.
+
+    Elimination turns the last two into its densities and its inverse.
+    """
     size = len(growth)
     masks, density = np.zeros(1 << size, np.int64), np.zeros((1 << size, size))
     members, system = np.empty(size, np.int64), np.empty((size, 2 * size + 1))
@@ -71,7 +76,7 @@ def _solve_all(growth: Floats, matrix: Floats) -> tuple[Ints, Floats]:
             continue
         for i in range(count):
             density[found, members[i]] = system[i, count]
-        if _clear_of_rounding(growth, matrix, members, count, system, gross):
+        if _clear_of_rounding(growth, matrix, members, count, density[found], system, gross):
             masks[found] = mask
             found += 1
         else:
@@ -107,15 +112,24 @@ def _positive_solution(
 
 @kernel
 def _clear_of_rounding(
-    growth: Floats, matrix: Floats, members: Ints, count: int, system: Floats, gross: Floats
+    growth: Floats,
+    matrix: Floats,
+    members: Ints,
+    count: int,
+    density: Floats,
+    system: Floats,
+    gross: Floats,
 ) -> bool:
     """Apply the test of `equilibrium.py`, which needs the inverse. A singular subset fails it."""
     width = 2 * count + 1
     for i in range(count):
-        gross[i] = abs(growth[members[i]])
+        residual, terms = growth[members[i]], abs(growth[members[i]])
         for j in range(count):
-            gross[i] += abs(matrix[members[i], members[j]]) * system[j, count]
+            effect = matrix[members[i], members[j]] * density[members[j]]
+            residual += effect
+            terms += abs(effect)
             system[i, count + 1 + j] = i == j
+        gross[i] = terms + RESIDUAL_WEIGHT * abs(residual)
     _fill(growth, matrix, members, count, system)
     _triangular(system, count, width)
     for i in range(count - 1, -1, -1):
@@ -127,7 +141,7 @@ def _clear_of_rounding(
             system[i, column] *= reciprocal
         for j in range(count):
             scale += abs(system[i, count + 1 + j]) * gross[j]
-        if not system[i, count] > ZERO_DENSITY * scale:
+        if not density[members[i]] > ZERO_DENSITY * scale:
             return False
     return True
 

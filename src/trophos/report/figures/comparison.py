@@ -55,6 +55,11 @@ def least_p(replicates: int) -> str:
     return words
 
 
+def too_few(replicates: int) -> list[str]:
+    """Give what a figure itself must say if no p can be marked."""
+    return [least_p(replicates)] * (2 / (replicates + 1) >= SIGNIFICANT)
+
+
 def _caption(web: Compared, replicates: int) -> str:
     caption = (
         f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure has "
@@ -81,7 +86,7 @@ def _figure(web: Compared, coverage: Coverage) -> Figure:
     models = list(web.rows.model.unique())
     measures = [rows for _, rows in web.rows.groupby("metric", sort=False)]
     heights = [GAP + LINE * (1 if _remark(rows) else len(models)) for rows in measures]
-    notes = [*model_notes(web, coverage), *web.cautions]
+    notes = [*model_notes(web, coverage), *web.cautions, *too_few(coverage.replicates)]
     footer = [line for note in notes for line in textwrap.wrap(note.replace("`", ""), 150)]
     top = TOP + LINE * (len(models) // 4) + 1.5 * LINE * bool(web.where)
     height = top + sum(heights) + LINE * (len(footer) + 1.5)
@@ -157,6 +162,8 @@ def _on_strip(axes: Axes, rows: pd.DataFrame, y: float) -> pd.DataFrame:
     low, high = values.min(axis=None), values.max(axis=None)
     if not high - low > TIE * abs(high):
         words = "no value in any web" if pd.isna(low) else f"{low:.3g} wherever there is a value"
+        if pd.notna(low) and not rows.n.any():
+            words = "no value in a model's web"
         axes.text(sum(STRIP) / 2 + 0.1, y, words, color=QUIET, **SMALL)
         return values * 0 + sum(STRIP) / 2
     axes.text(STRIP[0] - 0.1, y, f"{low:.3g}", ha="right", color=QUIET, **SMALL)

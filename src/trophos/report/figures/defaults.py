@@ -18,6 +18,7 @@ from trophos.report.figures.structure.abundance import abundance_figures
 from trophos.report.figures.structure.degrees import degree_figures
 from trophos.report.figures.structure.matrices import matrix_figures
 from trophos.report.figures.structure.motifs import motif_figures
+from trophos.report.figures.structure.robustness import robustness_figures
 from trophos.report.figures.style import Drawing, message_drawing
 from trophos.report.figures.sweeps import sweep_figures
 from trophos.report.figures.theory.assembly import assembly_figures
@@ -45,7 +46,10 @@ def study_figures(results: Results) -> Iterator[Drawing]:
         yield from knockout_figures(coverage, swept)
         yield from _table_figures(results, swept)
         yield from _metric_figures(coverage, swept)
-    if not results.provenance["sampled"]:  # a few of a sample's points would show nothing
+    chains = results.provenance["chains"]
+    webless = all(chain[0].startswith("random_matrix") for chain in chains)
+    # A few of a sample's points would show nothing, and a matrix alone has no levels to speak of.
+    if not (results.provenance["sampled"] or webless):
         yield from level_figures(coverage, swept)
     yield from kept.figures(results)
 
@@ -55,6 +59,7 @@ def _table_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
     yield from net_effect_figures(results)
     yield from degree_figures(results, swept)
     yield from abundance_figures(results)
+    yield from robustness_figures(results, swept)
     yield from matrix_figures(results)
 
 

@@ -18,7 +18,6 @@ SERIES = (  # a table, its x and y, the label of x, and the caption
     ("trajectory", "time", "density", "time", "Each species' density over time"),
     ("history", "addition", "density", "species added", "Each density as the web grows"),
     ("history", "event", "richness", "arrivals", "Richness as species arrive"),
-    ("robustness", "removed", "richness", "species removed", "Species left after removals"),
 )
 
 
@@ -30,8 +29,6 @@ def figures(results: Results) -> Iterator[Drawing]:
             continue
         words += f" (as {table.removesuffix(f'_{kind}')})" * (table != kind)
         wrecked = diverged(results, key)
-        if wrecked and kind == "robustness" and not (key := first_intact(results)):
-            continue
         rows = rows_of(results, table, key)
         cut = f" Only its first {MOST_ROWS:,} rows are drawn." * (len(rows) > MOST_ROWS)
         if {x, y} <= set(rows) and len(rows := rows.head(MOST_ROWS).dropna(subset=[x, y])):

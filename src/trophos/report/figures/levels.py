@@ -22,6 +22,7 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
+from trophos.report.replicates import spoilt, without
 from trophos.report.wording import point
 from trophos.results.tables import Results
 
@@ -92,23 +93,12 @@ def _totals(results: Results, swept: Sequence[str]) -> pd.DataFrame:
     """Sum `levels` over the `ok` replicates, a batch at a time."""
     file, values = parquet.ParquetFile(results.path("levels")), ["richness", "amplification"]
     keys, identity = [*swept, "level"], [*swept, "replicate"]
-    failed = _failed(results, identity)
+    left_out = spoilt(results, identity)  # a check can fail after the levels were counted
     sums = []
     for batch in file.iter_batches(BATCH):
-        rows = batch.to_pandas().reindex(columns=[*identity, "level", *values])
-        if failed is not None:  # a check can fail after the levels were counted
-            rows = rows[rows.merge(failed, "left", on=identity).status.isna().to_numpy()]
+        rows = without(batch.to_pandas().reindex(columns=[*identity, "level", *values]), left_out)
         sums.append(rows.groupby(keys, sort=False, dropna=False)[values].sum(min_count=1))
     if not sums:
         return pd.DataFrame(columns=[*keys, *values])
     totals = pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum(min_count=1)
     return totals.reset_index()
-
-
-def _failed(results: Results, identity: list[str]) -> pd.DataFrame | None:
-    if not results.summary.failed.any():
-        return None
-    batches = parquet.ParquetFile(results.path("runs")).iter_batches(
-        BATCH, columns=[*identity, "status"]
-    )
-    return pd.concat(batch.to_pandas().query("status == 'failed'") for batch in batches)

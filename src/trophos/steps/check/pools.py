@@ -22,8 +22,9 @@ MEANINGS = {
 }
 TOO_MANY_SUBSETS = f"more than {MOST_SUBSETS:,} boundary subsets (or no species)"
 UNRESOLVED_TEXT = (
-    "some invasions were unresolved: they reached no state, as when densities cycle or blow up, or "
-    "need more than `settle_time`. Transitions, reachable states and cycles may then be missing."
+    "some invasions were unresolved: they reached no state, as when densities blow up, cycle "
+    "around an unstable equilibrium or need more than `settle_time`. Transitions, reachable states "
+    "and cycles may then be missing."
 )
 
 
@@ -50,6 +51,7 @@ GRAPH_COLUMNS = (
     _count("end_state_count", "states that no species can invade", main=True),
     _count("reachable_end_count", "those of them that are reachable", main=True),
     _count("cycle_count", "sets of several states that all lead to one another", main=True),
+    _count("end_cycle_count", "those that no invasion leaves, so assembly ends in them", main=True),
     _count("unresolved_count", "invasions that have no candidate, or reached none", main=True),
 )
 
@@ -107,6 +109,7 @@ def assembly_graph(
         "end_state_count": graph.ends.sum(),
         "reachable_end_count": (graph.ends & graph.reachable).sum(),
         "cycle_count": graph.cycle.max() + 1,
+        "end_cycle_count": len(graph.end_cycles),
         "unresolved_count": unresolved,
         "integrated_count": graph.integrated,
     }

@@ -14,9 +14,9 @@ from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts
 
 NO_EQUILIBRIUM = "no feasible equilibrium, or an unstable one"
 LOPSIDED = (
-    f"the net effect between some linked species was below {NEGLIGIBLE:g} of the largest, and "
-    "counts as 0, though it is no rounding error. Count species in units that bring their "
-    "densities and rates closer together."
+    f"some net effects were below {NEGLIGIBLE:g} of the largest, and count as 0 in the fractions, "
+    "though they are no rounding errors. That is usual between species that are many links apart. "
+    "Otherwise, count species in units that bring their densities and rates closer together."
 )
 COLUMNS = (
     Column(

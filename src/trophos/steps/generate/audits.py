@@ -82,6 +82,8 @@ def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
             f"The {p.model} model draws webs of another kind: unlike the observed web, {ways}. "
             f"To compare like with like, give null_model `require: [{', '.join(wanted)}]`."
         )
+        if p.model == "rewire" and any(flags.all() for flags in unlike.values()):
+            found["kind"] += " Try that on a few replicates first: it may find no such web."
     if unmet := [n for n in p.require if n in UNLIKE and not seen[f"observed_{n}"].any()]:
         found["require"] = (
             f"The observed web itself fails `require: [{', '.join(unmet)}]`, so the {p.model} "
@@ -97,4 +99,6 @@ def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
 
 
 def _part(flags: Floats) -> str:
-    return f"{int(flags.sum()):,} of {len(flags):,} ({flags.mean():.0%})"
+    share = f" ({flags.mean():.0%})"
+    rounded_up = "100" in share and not flags.all()
+    return f"{int(flags.sum()):,} of {len(flags):,}" + share * (not rounded_up)

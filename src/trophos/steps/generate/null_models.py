@@ -60,7 +60,8 @@ def rewire(web: FoodWeb, rng: Rng, *, swaps_per_link: Swaps = SWAPS_PER_LINK) ->
 def _null_lineage(p: Any, before: Lineage, after: Lineage) -> Lineage:
     if p.model == "observed":
         return replace(after, web=before.web)
-    kept = after if p.model == "rewire" else lineage.BARE
+    bare = replace(lineage.BARE, massless_model=p.model * ("mass" in before.traits))
+    kept = after if p.model == "rewire" else bare
     return lineage.without_flows("null_model")(p, before, kept)
 
 

@@ -140,7 +140,8 @@ def community(
 ) -> Community:
     """Use your own rates in dx_i/dt = x_i (r_i + Σ_j A_ij x_j).
 
-    Species i is taken to eat j where i gains from j and j loses to i.
+    Species i is taken to eat j where i gains from j and j loses to i. A file may label its rows
+    and columns, and those labels name the species.
 
     Args:
         growth: the growth rates r, as a list or a file with one row or column

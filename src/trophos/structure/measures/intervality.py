@@ -75,8 +75,8 @@ def _as_bits(size: int, members: Ints, diets: Ints) -> Ints:
 def _anneal(own: Ints, weights: Ints, order: Ints, moves: int, state: State) -> tuple[int, Ints]:
     """Give the fewest gaps that were met, and that order. Cooling is by equal ratios."""
     size, words = own.shape
-    sets = own, np.zeros((size + 1, words), np.int64), np.zeros((size + 1, words), np.int64)
-    trial_sets = own, sets[1].copy(), sets[2].copy()
+    empty = np.zeros((size + 1, words), np.int64)
+    sets, trial_sets = (own, empty.copy(), empty.copy()), (own, empty.copy(), empty.copy())
     costs, trial_costs = np.zeros(size, np.int64), np.zeros(size, np.int64)
     gaps = _recount(sets, sets, weights, order, costs, 0, size - 1)
     best, best_order, trial = gaps, order.copy(), order.copy()
@@ -127,13 +127,14 @@ def _recount(
 ) -> int:
     """Count the gaps along a stretch, and write its sets. Those at its ends come from `around`.
 
-    Row p of the second set has the diets that are met before place p; of the third, from p on.
+    Row p of `before` has the diets that are met before place p; of `onward`, from p on.
     """
     own, before, onward = sets
+    _, outer_before, outer_onward = around
     words = own.shape[1]
     for word in range(words):
-        before[first, word] = around[1][first, word]
-        onward[last + 1, word] = around[2][last + 1, word]
+        before[first, word] = outer_before[first, word]
+        onward[last + 1, word] = outer_onward[last + 1, word]
     for place in range(last, first - 1, -1):
         for word in range(words):
             onward[place, word] = onward[place + 1, word] | own[order[place], word]

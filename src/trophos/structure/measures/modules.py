@@ -54,7 +54,8 @@ def modularity_of(graph: Neighbours, module: Ints) -> float:
 
 @kernel
 def _search(graph: Graph, restarts: int, state: State) -> Ints:
-    size = len(graph[3])
+    _, _, _, degree = graph
+    size = len(degree)
     best = np.arange(size)
     best_score = _score(graph, best)
     for _ in range(restarts):

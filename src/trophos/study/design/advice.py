@@ -11,11 +11,13 @@ from trophos.study.reading.requests import Request
 
 DAY = 86_400  # seconds
 IN_GRAMS = re.compile(r"\b(g|grams?)\b|_g\b", re.IGNORECASE)
+NEED_GROWTH_RATES = ("assembly_graph", "permanence", "knockouts", "removals", "remove_species")
 
 
 def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[str]:
     """Advise on the steps of one point."""
     yield from unit_advice(calls)
+    yield from _replacement_advice([call for call in calls if not call.code])
     kept = {table for call in calls for table in call.tables} - {"levels"}
     for place, request in enumerate(chain):
         step = request.step
@@ -25,6 +27,25 @@ def chain_advice(chain: Sequence[Request], calls: Sequence[Call]) -> Iterator[st
             yield "Nothing follows perturb, so no column shows its effect. Add `integrate`."
         for later in chain[place + 1 :]:
             yield from _overwritten(step, later.step, kept)
+
+
+def _replacement_advice(calls: Sequence[Call]) -> Iterator[str]:
+    """Speak up where a step's own numbers take the place of what a user's web says."""
+    for place, call in enumerate(calls):
+        later = [other.step for other in calls[place + 1 :]]
+        if "body_masses" in later and (source := _mass_source(call)):
+            yield f"body_masses replaces the masses from {source}. To use them, leave it out."
+        on_a_web = call.step == "random_matrix" and call.parameters["species"] is None
+        if on_a_web and (misled := [step for step in later if step in NEED_GROWTH_RATES]):
+            yield (
+                "random_matrix chooses growth rates to suit its matrix, so in "
+                f"{misled[0]} a consumer may live without food. With random_rates it cannot."
+            )
+
+
+def _mass_source(call: Call) -> str:
+    found = (re.search(r"Took mass from ('.*?')", note) for note in call.notes)
+    return next((match[1] for match in found if match), "")
 
 
 def unit_advice(calls: Sequence[Call]) -> Iterator[str]:
@@ -38,8 +59,7 @@ def _mass_advice(calls: Sequence[Call]) -> Iterator[str]:
     source = ""
     for call in calls:
         if call.step in ("file", "body_masses"):
-            found = (re.search(r"Took mass from ('.*?')", note) for note in call.notes)
-            source = next((match[1] for match in found if match), "")
+            source = _mass_source(call)
         if call.step == "thermal_rates" and source and not IN_GRAMS.search(source):
             yield (
                 f"thermal_rates takes the masses from {source} for grams, and converts nothing. "

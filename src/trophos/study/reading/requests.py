@@ -48,6 +48,9 @@ def _request(stage: str, item: Located, library: Library) -> Request:
         )
     if at.value not in library.steps:
         fitting = [name for name, step in library.steps.items() if stage in step.stages]
+        for name in fitting:
+            if any(column.name == at.value for column in library.steps[name].columns):
+                raise at.refuse(f"{at.value} is no step, but a column of {name}; name that step")
         raise at.refuse(unknown("step", at.value, fitting))
     step = library.steps[at.value]
     if stage not in step.stages:

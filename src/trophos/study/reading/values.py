@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from trophos.base.errors import unknown
+from trophos.base.errors import listing, unknown
 from trophos.study.reading.source import Located
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
@@ -42,7 +42,10 @@ def validated(name: str, annotation: Any, given: Located) -> Any:
         except (ValidationError, ValueError, TypeError):
             continue
     if isinstance(value, str) and (choices := _choices(annotation)):
-        raise given.refuse(f"{name}: {unknown('value', value, choices)}")
+        message = unknown("value", value, choices)
+        if message.endswith("?"):  # what is spelt alike may mean the opposite
+            message += f" The choices are {listing(choices, 40)}"
+        raise given.refuse(f"{name}: {message}")
     hint = ""
     if isinstance(value, list) and "list" not in described(annotation):
         hint = "; to try several values, put the list under `sweep`"

@@ -64,10 +64,19 @@ class Deriver:
         if all(call.step != "null_model" for call in point.calls):
             return []
         observed = self._samples_at(point.values | {column: "observed"})
+        early = self._checked_before_the_model(point)
         return [
             compare(seen.values, drawn.values, row)
             for seen, drawn, row in zip(observed, summariser.samples(), summary, strict=True)
+            if row["metric"].partition("=")[0] not in early
         ]
+
+    def _checked_before_the_model(self, point: Point) -> set[str]:
+        """Name the columns that are of the observed web at every `model`: they compare nothing."""
+        used = [call.step_among(self.collected.steps) for call in point.calls]
+        place = [step.name for step in used].index("null_model")
+        early = {c.name for step in used[:place] if step.stage == "check" for c in step.columns}
+        return early - {column.name for step in used[place:] for column in step.columns}
 
     def _contrasts(self, point: Point, summariser: Summariser) -> Rows:
         if (reference := point.values | self.study.baseline) == point.values:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trophos.report.figures.style import BLACK, BLUE, Drawing, panels
-from trophos.report.replicates import named, rows_of, shown_key
+from trophos.report.figures.style import BLACK, BLUE, Drawing, footnote, panels
+from trophos.report.replicates import named, rows_of, shown_key, swept_to
 from trophos.results.tables import Results
 from trophos.structure.measures.masses import abundance_line
 
@@ -31,6 +31,7 @@ def abundance_figures(results: Results) -> Iterator[Drawing]:
     axes.plot(ends, 10**line.intercept * ends**line.slope, BLACK, linewidth=1, label=fit)
     axes.set(xscale="log", yscale="log", xlabel="body mass", ylabel="abundance (biomass / mass)")
     axes.legend()
+    footnote(figure, swept_to(key).strip())
     caption = f"Abundance against mass in the final web of {named(key)}, in the file's units. "
     caption += "The line is fitted to the logarithms by least squares."
     if lacking := len(species) - len(shown):

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow.parquet as parquet
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from trophos.report.figures.style import (
     COLOURS,
@@ -39,13 +40,19 @@ def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
                 counts = rows[rows.direction == direction].set_index("degree").species_count
                 shares = counts.sort_index(ascending=False).cumsum() / counts.sum()
                 marker = MARKERS[place] if len(shares) <= MOST_MARKED else ""
-                look = LINES[place % len(LINES)] | {"color": COLOURS[place], "marker": marker}
+                look: dict[str, Any] = LINES[place % len(LINES)] | {
+                    "color": COLOURS[place],
+                    "marker": marker,
+                }
                 axes.plot(shares, label=name, **look)
             axes.set(xlabel=label, yscale="log")
             whole_ticks(axes.xaxis)
         for axes in grid[1:]:
             axes.sharey(grid[0])
         grid[0].autoscale(axis="y")
+        grid[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        grid[0].yaxis.set_major_formatter("{x:g}")
+        grid[0].yaxis.set_minor_formatter(NullFormatter())
         grid[0].set_ylabel("share of species with k or more")
         share_legend(figure, grid, legend_title(swept))
         key = (

@@ -22,7 +22,15 @@ from trophos.report.figures.style import (
     name_species,
     panels,
 )
-from trophos.report.replicates import MOST_ROWS, named, rows_of, shown_key, tables_like
+from trophos.report.replicates import (
+    MOST_ROWS,
+    Key,
+    named,
+    rows_of,
+    shown_key,
+    swept_to,
+    tables_like,
+)
 from trophos.results.tables import Results
 from trophos.structure.measures.intervality import count_gaps
 from trophos.structure.measures.modules import NO_MODULE, modularity_of
@@ -39,7 +47,7 @@ class Shown:
     web: FoodWeb
     rows: pd.DataFrame
     run: pd.Series
-    where: str
+    key: Key
 
 
 def matrix_figures(results: Results) -> Iterator[Drawing]:
@@ -63,7 +71,7 @@ def _shown(results: Results, table: str) -> Shown | None:
     if min(resources.min(), consumers.min()) < 0:
         return None
     web = FoodWeb(len(rows), resources, consumers, names=tuple(rows.name))
-    return Shown(web, rows, rows_of(results, "runs", key).iloc[0], named(key))
+    return Shown(web, rows, rows_of(results, "runs", key).iloc[0], key)
 
 
 def _gap_drawings(shown: Shown, prefix: str) -> Iterator[Drawing]:
@@ -87,8 +95,8 @@ def _gap_drawings(shown: Shown, prefix: str) -> Iterator[Drawing]:
         key = f"A gap is a species between a {down}'s first and last {noun} that has no link to it."
         handles = [Patch(color=BLACK, label="link"), Patch(color=ORANGE, label="gap")]
         figure.legend(handles=handles, loc="outside upper right", ncols=2)
-        footnote(figure, key)
-        caption = f"The web of {shown.where}, in the best order found: {title}. {key}"
+        footnote(figure, key + swept_to(shown.key))
+        caption = f"The web of {named(shown.key)}, in the best order found: {title}. {key}"
         yield Drawing(f"{prefix}{side}_gaps", caption, figure)
 
 
@@ -111,8 +119,8 @@ def _module_drawing(shown: Shown, prefix: str) -> Iterator[Drawing]:
     axes.set(xlabel="consumer", ylabel="resource", title=title)
     key = "Each black cell is a link, and each blue square a module."
     key += " Isolated species come last, in none." * bool((module == NO_MODULE).any())
-    footnote(figure, key)
-    caption = f"The web of {shown.where}, in the best partition found: {title}. {key}"
+    footnote(figure, key + swept_to(shown.key))
+    caption = f"The web of {named(shown.key)}, in the best partition found: {title}. {key}"
     yield Drawing(f"{prefix}modules", caption, figure)
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from trophos.report.comparisons import compared_webs
 from trophos.report.coverage import Coverage
-from trophos.report.figures.comparison import SIGNIFICANT, least_p
+from trophos.report.figures.comparison import SIGNIFICANT, least_p, too_few
 from trophos.report.figures.rows import STRIPE
 from trophos.report.figures.style import BLACK, QUIET, Drawing, footnote, model_look, plain
 from trophos.report.wording import number
@@ -23,6 +23,10 @@ HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markersize": 5, "linestyl
 KEY = (
     "z is the web's count less the model's mean, in the model's standard deviations. Symbols are "
     f"filled where p is below {SIGNIFICANT}, uncorrected. Arrows run from resource to consumer."
+)
+TIED = (
+    "Rewiring keeps the degrees, which ties the counts together: more omnivory means fewer chains, "
+    "shared prey and shared predators."
 )
 
 
@@ -63,7 +67,8 @@ def _figure(rows: pd.DataFrame, where: str, replicates: int) -> Figure:
     _scores(axes, rows, replicates)
     figure.legend(loc="outside upper right", ncols=3, title="null model")
     axes.set_title(plain(where, 70))
-    footnote(figure, KEY)
+    tied = [TIED] * ("rewire" in set(rows.model))
+    footnote(figure, " ".join([KEY, *tied, *too_few(replicates)]))
     return figure
 
 

@@ -25,7 +25,7 @@ from trophos.report.figures.style import (
     plain,
     whole_ticks,
 )
-from trophos.report.replicates import named, rows_of, shown_key, tables_like
+from trophos.report.replicates import named, rows_of, shown_key, swept_to, tables_like
 from trophos.results.tables import Results
 
 MOST_STATES = 300
@@ -62,7 +62,9 @@ def assembly_figures(results: Results) -> Iterator[Drawing]:
         moves = rows_of(results, f"{prefix}transitions", key)
         moves = moves.reindex(columns=["state", "next_state"])
         drawn = moves.next_state.isin(states.index) | moves.next_state.isna()
-        figure = _figure(states, moves[moves.state.isin(states.index) & drawn], words)
+        figure = _figure(
+            states, moves[moves.state.isin(states.index) & drawn], words + swept_to(key)
+        )
         yield Drawing(name, f"The assembly graph of {named(key)}, with {size}. {words}", figure)
 
 
@@ -71,7 +73,7 @@ def _figure(states: pd.DataFrame, moves: pd.DataFrame, key: str) -> Figure:
     states = _placed(states, edges)
     widest, rows = states.y.value_counts().max(), states.y.max() + 1
     labelled = widest <= MOST_LABELLED
-    size = np.clip(0.62 * widest + 1.5, 5.5, 11), np.clip(0.8 * rows + 1.4, 3.6, 9)
+    size = np.clip(0.62 * widest + 1.5, 5.5, 11), np.clip(0.8 * states.y.nunique() + 1.4, 3.6, 9)
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.add_subplot(xlim=(0, 1), ylim=(-0.5, rows - 0.5), xticks=[])
     axes.spines.bottom.set_visible(False)
@@ -148,7 +150,7 @@ def _nodes(axes: Axes, states: pd.DataFrame) -> list[Line2D]:
 def _labels(members: pd.Series) -> tuple[list[str], str]:
     """Label states by their species' ids, or else by letters. Give the key to those."""
     if members.str.fullmatch(r"[\d; ]*").all():
-        return [names.replace("; ", ",") for names in members], ""
+        return [names.replace("; ", ",") for names in members], "Labels list the members' ids."
     labels = [
         "".join(letter for place, letter in enumerate(LETTERS) if state >> place & 1)
         for state in members.index

@@ -45,8 +45,8 @@ def complexity_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Dra
         share_legend(figure, axes, title)
         key = "Each point is at the mean complexity of its replicates; bars are 95% intervals."
         if points.threshold.notna().any():
-            key += " Dashed: the theory's threshold for large matrices (Allesina and Tang 2012)"
-            key += "; a band where it varies along a curve."
+            key += " Dashed: the theory's threshold for large matrices (Allesina and Tang 2012);"
+            key += " if that varies along a curve, where the curve passes it."
         else:
             key += " No threshold is drawn, since the theory does not hold on a given web."
         if len(series) > MOST_SERIES:
@@ -85,11 +85,17 @@ def _series(
 
 def _draw(axes: Axes, points: pd.DataFrame, series: int, label: str) -> None:
     mean_with_interval(axes, points.complexity, points, series, label=label, markersize=3)
-    if not len(thresholds := points.threshold.dropna()):
-        return
-    look = {"color": COLOURS[series], "linewidth": 0.9, "zorder": 1}
-    axes.axvline(thresholds.median(), linestyle="--", **look)  # type: ignore[arg-type]
-    axes.axvspan(thresholds.min(), thresholds.max(), color=COLOURS[series], alpha=0.12, linewidth=0)
+    for threshold in _thresholds(points.dropna(subset="threshold")):
+        axes.axvline(threshold, linestyle="--", color=COLOURS[series], linewidth=0.9, zorder=1)
+
+
+def _thresholds(points: pd.DataFrame) -> list[float]:
+    """Give a curve's one threshold, or else the complexities at which it passes its points' own."""
+    if points.threshold.max() <= CLEAR_RANGE * points.threshold.min():
+        return [float(points.threshold.median())]
+    x, excess = points.complexity.to_numpy(), (points.complexity - points.threshold).to_numpy()
+    passing = np.flatnonzero(np.diff(excess > 0))
+    return list(x[passing] - excess[passing] * np.diff(x)[passing] / np.diff(excess)[passing])
 
 
 def _axes(axes: Axes, points: pd.DataFrame) -> None:

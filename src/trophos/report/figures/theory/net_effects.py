@@ -17,7 +17,7 @@ from trophos.report.figures.style import (
     name_species,
     panels,
 )
-from trophos.report.replicates import MOST_ROWS, named, rows_of, shown_key, tables_like
+from trophos.report.replicates import MOST_ROWS, named, rows_of, shown_key, swept_to, tables_like
 from trophos.results.tables import Results
 
 WIDE_RANGE = 30  # of the largest effect over the median one; past it, colours go by decades
@@ -33,6 +33,7 @@ def net_effect_figures(results: Results) -> Iterator[Drawing]:
             yield message_drawing(table, f"Too many species to draw; see {table}.parquet.")
         else:
             figure, words = _heat_map(rows)
+            footnote(figure, words + swept_to(key))
             yield Drawing(table, f"Net effects in {named(key)}. {words}", figure)
 
 
@@ -56,7 +57,6 @@ def _heat_map(rows: pd.DataFrame) -> tuple[Figure, str]:
         size = min(5, 90 / len(names))
         axes.plot(across, down, "o", color=BLACK, mfc="white", mew=0.5, markersize=size)
         key += " A dot marks a net effect whose sign is opposite to the direct effect's."
-    footnote(figure, key)
     return figure, key
 
 

@@ -19,7 +19,8 @@ NO_RATIO = "no link between two species that have masses"
 NO_LINE = "no biomasses for two species of different mass"
 DOUBTS = {
     "unweighted": "some links had no weight, so the columns of weighted_structure are null. Give "
-    "every link one, or take its species out with `remove_species`.",
+    "every link one, or take its species out with `remove_species`; they are the ones with a null "
+    "in `effective_partners`.",
     "shares": "most consumers' weights add up to 1, or to 100, so they seem to be diet shares. "
     "weighted_structure needs flows: with shares, only `effective_prey` and "
     "`quantitative_generality` mean what they say.",
@@ -48,7 +49,7 @@ def _require_flows(p: Any, known: Known) -> None:
     if cause := known.lineage.unweighted_by:
         raise InputError(
             f"weighted_structure needs flows as link weights, but {cause} leaves none; list the "
-            f"check before {cause}"
+            f"check before {cause}, to measure the web as it was"
         )
     raise InputError(
         "weighted_structure needs flows as link weights, but this web has none; give `file` a "

@@ -17,6 +17,7 @@ from trophos.structure.measures.nestedness import nestedness
 
 Restarts = Unseeded[Annotated[int, Ge(1), Le(10_000)]]
 Moves = Unseeded[Annotated[int, Ge(1), Le(10**9)]]
+ENOUGH_MOVES = 4  # times the squared richness; with less than half, shuffled niche webs keep gaps
 
 GAPS = (
     Column(
@@ -40,8 +41,8 @@ GAPS = (
 
 def _audit_gaps(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     text = (
-        "only one restart reached the reported `{}`, so the true least may well be lower. Raise "
-        "`moves`, and see whether it falls."
+        "`{}` may be far above the true least: only one restart reached it, or `moves` is below "
+        f"{ENOUGH_MOVES} S². Raise `moves`, and see whether it falls."
     )
     return counted_doubts({column.name: text.format(column.name) for column in GAPS}, seen)
 
@@ -84,7 +85,7 @@ def intervality(
         found = fewest_gaps(web.richness, members, diets, rng, restarts, moves)
         columns[f"{side}_gaps"] = found.gaps
         positions[f"{side}_position"] = found.position
-        if found.gaps and found.finds == 1:
+        if found.gaps and (found.finds == 1 or moves < ENOUGH_MOVES * web.richness**2):
             columns[audit_column("intervality", f"{side}_gaps")] = True
     return Outcome(None, columns, {"gap_orders": by_species(web, positions)})
 

@@ -1,0 +1,58 @@
+"""The species left after each removal, with a curve for each sweep point."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+import pyarrow.parquet as parquet
+
+from trophos.report.figures.style import (
+    COLOURS,
+    Drawing,
+    footnote,
+    legend_title,
+    panels,
+    series_of,
+    share_legend,
+    whole_ticks,
+)
+from trophos.report.replicates import BATCH, spoilt, tables_like, without
+from trophos.results.tables import Results
+
+
+def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
+    replicates = results.provenance["study"]["replicates"]
+    for table in tables_like(results, "robustness"):
+        if not (series := series_of(_totals(results, table, swept), swept)):
+            continue
+        figure, (axes,) = panels(width=6)
+        key = "Each curve is one replicate."
+        if replicates > 1:
+            key = "Each curve is a mean over replicates; a web that has emptied counts as 0."
+        counts = []
+        for label, rows in series[: len(COLOURS)]:
+            counts.append(rows["size"].max())
+            means = rows.set_index("removed")["sum"].sort_index() / counts[-1]
+            axes.plot(means, label=label + f" (n = {counts[-1]:,})" * int(counts[-1] < replicates))
+        if min(counts) < replicates:
+            key += " Replicates that failed, diverged or had no species are left out."
+        if len(series) > len(COLOURS):
+            key += f" Shown are the first {len(COLOURS)} of {len(series):,} points."
+        axes.set(xlabel="species removed", ylabel="species left", ylim=(0, None))
+        whole_ticks(axes.xaxis)
+        share_legend(figure, axes, legend_title(swept))
+        footnote(figure, key)
+        yield Drawing(f"{table}_richness", f"Species left after removals. {key}", figure)
+
+
+def _totals(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
+    """Give the `sum` of the richness after each removal, and the `size` of that sum."""
+    file, keys = parquet.ParquetFile(results.path(table)), [*swept, "removed"]
+    if not {"removed", "richness"} <= set(file.schema_arrow.names):  # a plug-in's own table
+        return pd.DataFrame(columns=keys)
+    left_out, sums = spoilt(results, [*swept, "replicate"]), []
+    for batch in file.iter_batches(BATCH):
+        rows = without(batch.to_pandas(), left_out)
+        sums.append(rows.groupby(keys, sort=False, dropna=False).richness.agg(["sum", "size"]))
+    if not sums:
+        return pd.DataFrame(columns=keys)
+    return pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum().reset_index()
