@@ -25,8 +25,8 @@ KEY = (
     f"filled where p is below {SIGNIFICANT}, uncorrected. Arrows run from resource to consumer."
 )
 TIED = (
-    "Rewiring keeps the degrees, which ties the counts together: more omnivory means fewer chains, "
-    "shared prey and shared predators."
+    "Rewiring keeps the degrees, which ties the counts together: more omnivory means fewer shared "
+    "prey and fewer shared predators."
 )
 
 
