@@ -50,6 +50,6 @@ studies:
     generate:
       - niche: {species: 20, connectance: 0.15, require: [fed]}
       - body_masses
-    simulate: [allometric_rates, {integrate: {t_end: 1e12, threshold: 1e-6}}]
+    simulate: [allometric_rates, {integrate: {t_end: 1e10, threshold: 1e-6}}]
     sweep:
       ratio: [1, 10, 100, 1000]
