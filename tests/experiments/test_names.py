@@ -120,6 +120,18 @@ def test_a_plugin_keeps_the_names_that_it_had_first(tmp_path):
     assert trophos.run(**steps).columns["mean_biomass"] == -1
 
 
+def test_a_plugins_table_is_not_taken_for_a_later_built_in_one(tmp_path):
+    kept = ["degrees", "my_degrees", "modules", "gap_orders", "net_effects", "states", "robustness"]
+    plugin = f"""
+        @trophos.step("check", tables=dict.fromkeys({kept}, ()))
+        def mine(web: trophos.FoodWeb) -> trophos.Outcome:
+            return trophos.Outcome(None, {{}}, dict.fromkeys({kept}, {{"y": [1, 2]}}))
+    """
+    results = computed(tmp_path, LAKE + f"check: mine\nkeep: {kept}", plugin)
+    assert set(results.tables) == {"runs", "levels", "summary", *kept}
+    assert results.modules.y.tolist() == [1, 2] and list(drawn(results)) == ["levels"]
+
+
 def test_a_plugin_may_not_take_a_name_of_release_1_0(tmp_path):
     with pytest.raises(trophos.InputError, match="already a step called 'removals'"):
         planned(tmp_path, LAKE, OLD_PLUGIN.replace("knockouts", "removals"))

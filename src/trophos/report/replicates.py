@@ -18,8 +18,12 @@ Key = dict[str, Any]  # a replicate's swept values and its number
 
 
 def tables_like(results: Results, kind: str) -> dict[str, str]:
-    """Find a table under its own name and under any `as`. Give each one's prefix."""
-    found = [table for table in results.tables if f"_{table}".endswith(f"_{kind}")]
+    """Find a built-in step's table under its own name and under any `as`. Give each one's prefix.
+
+    A plug-in's table may have the same name, but need not mean the same.
+    """
+    built_in = [t for t in results.tables if t not in results.provenance.get("plugin_tables", [])]
+    found = [table for table in built_in if f"_{table}".endswith(f"_{kind}")]
     return {table: table.removesuffix(kind) for table in found}
 
 

@@ -40,8 +40,8 @@ def read_study(
     unasked = {*ALWAYS_WRITTEN, *(table for table, key in WRITTEN_WITH.items() if key in parts)}
     kept = parts["keep"].items() if "keep" in parts else []
     named = {validated("keep", str, item) for item in kept}
-    keep = sorted(_with_what_figures_need(named, resolver) - unasked)
     design = read_design(parts, resolver, seed)
+    keep = sorted(_with_what_figures_need(named, design, resolver) - unasked)
     found, advice = _resolved(design, keep, written, resolver)
     for _, chain in points(design.stages, design.edges) if design.edges else ():
         resolver.calls(chain, keep)
@@ -69,8 +69,12 @@ def read_study(
     return replace(study, advice=[*pairing_advice(study, steps), *advice])
 
 
-def _with_what_figures_need(named: set[str], resolver: Resolver) -> set[str]:
-    needs = (pair for step in resolver.library.steps.values() for pair in step.drawn_with.items())
+def _with_what_figures_need(named: set[str], design: Design, resolver: Resolver) -> set[str]:
+    """Ask only the study's own steps, since a plug-in's table may have the name of another's."""
+    if not any(named & step.drawn_with.keys() for step in resolver.library.steps.values()):
+        return named
+    used = (request.step for _, chain in points(design.stages, design.axes) for request in chain)
+    needs = (pair for step in used for pair in step.drawn_with.items())
     return named | {needed for table, needed in needs if table in named}
 
 

@@ -59,6 +59,9 @@ def provenance(collected: Collected, tables: list[str]) -> dict[str, Any]:
             "sampled": study.sampled,
             "advice": study.advice,
             "tables": tables,
+            "plugin_tables": sorted(
+                {table for call in calls if call.code for table in call.tables}
+            ),
         }
         | _metrics(collected)
         | _repeats(collected)

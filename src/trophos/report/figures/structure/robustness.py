@@ -47,8 +47,6 @@ def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawi
 def _totals(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
     """Give the `sum` of the richness after each removal, and the `size` of that sum."""
     file, keys = parquet.ParquetFile(results.path(table)), [*swept, "removed"]
-    if not {"removed", "richness"} <= set(file.schema_arrow.names):  # a plug-in's own table
-        return pd.DataFrame(columns=keys)
     left_out, sums = spoilt(results, [*swept, "replicate"]), []
     for batch in file.iter_batches(BATCH):
         rows = without(batch.to_pandas(), left_out)
