@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 from markupsafe import Markup, escape
 from ruamel.yaml import YAML
@@ -21,7 +20,7 @@ from trophos.report.comparisons import EFFORT, MOST_WEBS, compared_webs
 from trophos.report.coverage import Coverage
 from trophos.report.tables import comparison_rows, contrast_rows, sensitivity_rows, summary_rows
 from trophos.report.wording import column_of, number, point
-from trophos.results.cautions import worded_cautions
+from trophos.results.cautions import failures, worded_cautions
 from trophos.results.tables import Results, load
 
 TABLE_ROWS = 400
@@ -112,14 +111,7 @@ def _unswept_parameters(about: dict[str, Any]) -> dict[str, str]:
 
 
 def _failures(runs: parquet.ParquetFile, results: Results) -> dict[str, Any]:
-    count = 0
-    examples: list[dict[str, Any]] = []
-    for batch in runs.iter_batches(
-        2**18, columns=[*results.swept, "replicate", "status", "reason"]
-    ):
-        failed = batch.filter(compute.equal(batch["status"], "failed")).drop_columns("status")
-        count += len(failed)
-        examples += failed.slice(0, MOST_REASONS - len(examples)).to_pylist()
+    count, examples = failures(runs, [*results.swept, "replicate", "reason"], MOST_REASONS)
     points = results.summary.query("metric == 'richness'")
     found = {"count": count, "examples": examples, "diverged": int(points.diverged.sum())}
     return found | {"after_blow_up": count > points.failed.sum()}

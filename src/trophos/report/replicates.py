@@ -1,5 +1,6 @@
-"""Choose one replicate to draw, and read its rows without loading a whole table."""
+"""Read the rows of one replicate, or sums over all, without loading a whole table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from trophos.report.wording import point
 from trophos.results.tables import Results
 
 MOST_ROWS = 500_000  # of one replicate
-BATCH = 2**16
+BATCH, SUMMED_BATCH = 2**16, 2**19
 MOST_WRECKS = 50  # that are passed over in looking for a replicate to show
 Key = dict[str, Any]  # a replicate's swept values and its number
 
@@ -65,7 +66,27 @@ def _sound(results: Results) -> compute.Expression:
     return sound
 
 
-def spoilt(results: Results, identity: list[str]) -> pd.DataFrame:
+def summed(
+    results: Results, table: str, keys: Sequence[str], values: Sequence[str], *, sound_only: bool
+) -> pd.DataFrame:
+    """Add up some columns over the replicates, and the rows as `_count`. A sum of nulls is null.
+
+    `sound_only` leaves out the replicates that failed or diverged.
+    """
+    identity = [*results.swept, "replicate"]
+    left_out = _spoilt(results, identity) if sound_only else pd.DataFrame()
+    sums = []
+    for batch in parquet.ParquetFile(results.path(table)).iter_batches(SUMMED_BATCH):
+        rows = _without(batch.to_pandas(), left_out).reindex(columns=[*keys, *values])
+        groups = rows.assign(_count=1).groupby(list(keys), sort=False, dropna=False)
+        sums.append(groups.sum(min_count=1))
+    if not sums:
+        return pd.DataFrame(columns=[*keys, *values, "_count"])
+    groups = pd.concat(sums).groupby(level=list(keys), sort=False, dropna=False)
+    return groups.sum(min_count=1).reset_index()
+
+
+def _spoilt(results: Results, identity: list[str]) -> pd.DataFrame:
     """List the replicates that failed or diverged, by the columns that tell replicates apart."""
     if not results.summary[["failed", "diverged"]].any(axis=None):
         return pd.DataFrame(columns=identity)
@@ -75,8 +96,8 @@ def spoilt(results: Results, identity: list[str]) -> pd.DataFrame:
     return pd.DataFrame(pa.concat_tables(found).to_pandas())
 
 
-def without(rows: pd.DataFrame, replicates: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the rows of the replicates that `spoilt` lists."""
+def _without(rows: pd.DataFrame, replicates: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows of the replicates that `_spoilt` lists."""
     if not len(replicates):
         return rows
     return rows[rows.merge(replicates.assign(_listed=1), "left")["_listed"].isna().to_numpy()]

@@ -1,13 +1,16 @@
-"""The cautions in a study's provenance, in words."""
+"""The cautions in a study's provenance, and its failed replicates, in words."""
 
 import json
 from collections.abc import Mapping
 from typing import Any
 
+import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 
 from trophos.base.errors import counted
 from trophos.results.tables import Results
+
+BATCH = 2**18
 
 
 def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[str]:
@@ -21,16 +24,23 @@ def worded_cautions(about: Mapping[str, Any], most: int | None = None) -> list[s
     return lines
 
 
+def failures(runs: parquet.ParquetFile, columns: list[str], most: int) -> tuple[int, list[Any]]:
+    """Count the failed replicates, and give some columns of the first few."""
+    count = 0
+    examples: list[dict[str, Any]] = []
+    for batch in runs.iter_batches(BATCH, columns=[*columns, "status"]):
+        failed = batch.filter(compute.equal(batch["status"], "failed")).select(columns)
+        count += len(failed)
+        examples += failed.slice(0, most - len(examples)).to_pylist()
+    return count, examples
+
+
 def worded_failures(results: Results) -> list[str]:
     """Say how many replicates failed, if any, and why the first did."""
-    file = parquet.ParquetFile(results.path("runs"))
-    count, first = 0, ""
-    for batch in file.iter_batches(columns=["reason"]):
-        reasons = batch["reason"].drop_null()
-        count += len(reasons)
-        first = first or next((reason.as_py() for reason in reasons), "")
-    share = f"{count:,} of {counted(file.metadata.num_rows, 'replicate')}"
-    return [f"{share} failed. The first reason is: {first[:300]}"] * bool(count)
+    runs = parquet.ParquetFile(results.path("runs"))
+    count, examples = failures(runs, ["reason"], 1)
+    share = f"{count:,} of {counted(runs.metadata.num_rows, 'replicate')}"
+    return [f"{share} failed. The first reason is: {row['reason'][:300]}" for row in examples]
 
 
 def _shown(value: Any) -> str:

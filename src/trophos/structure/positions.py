@@ -11,7 +11,7 @@ import numpy as np
 
 from trophos.base.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
-from trophos.model.graph import distances, grouped
+from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.chains import loop_labels
 
@@ -29,11 +29,13 @@ class Positions(NamedTuple):
     highest: Floats
 
 
-def chain_positions(web: FoodWeb, max_steps: int) -> Positions | None:
-    """Give None where `food_chains` does: if walking the loops takes more than `max_steps`."""
+def chain_positions(web: FoodWeb, fed: Bools, max_steps: int) -> Positions | None:
+    """Give None where `food_chains` does: if walking the loops takes more than `max_steps`.
+
+    `fed` marks the species that have a path from a basal one.
+    """
     size, apart = web.richness, web.resources != web.consumers
     resources, consumers = web.resources[apart], web.consumers[apart]
-    fed = distances(*grouped(size, resources, consumers), web.basal, np.ones(size, bool)) >= 0
     label = loop_labels(web)
     inside = label[resources] == label[consumers]
     entering = ~inside & fed[resources]

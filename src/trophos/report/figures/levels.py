@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow.parquet as parquet
 
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
@@ -22,20 +20,19 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
-from trophos.report.replicates import spoilt, without
+from trophos.report.replicates import summed
 from trophos.report.wording import point
-from trophos.results.tables import Results
 
-BATCH = 2**19
 MOST_LINEAR_LEVELS = 30  # loops can lift a few species to levels in the hundreds
 OBSERVED = {"color": BLACK, "marker": "x"}
 
 
 def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
     """A level that a web lacks counts as 0."""
-    totals = _totals(coverage.results, swept)
+    values = "richness", "amplification"
+    totals = summed(coverage.results, "levels", [*swept, "level"], values, sound_only=True)
     placed = totals.dropna(subset="level")
-    value = next((n for n in ("richness", "amplification") if placed[n].notna().any()), None)
+    value = next((n for n in values if placed[n].notna().any()), None)
     if value is None:
         return
     points = coverage.results.summary.query("metric == 'richness'").assign(point=0, undefined=0)
@@ -87,18 +84,3 @@ def _omitted(shown: int, with_levels: int, points: int) -> str:
         return ""
     empty = f"; at {points - with_levels:,}, no web that counts has a level"
     return f"Shown are {shown} of {points:,} sweep points{empty * (with_levels < points)}."
-
-
-def _totals(results: Results, swept: Sequence[str]) -> pd.DataFrame:
-    """Sum `levels` over the `ok` replicates, a batch at a time."""
-    file, values = parquet.ParquetFile(results.path("levels")), ["richness", "amplification"]
-    keys, identity = [*swept, "level"], [*swept, "replicate"]
-    left_out = spoilt(results, identity)  # a check can fail after the levels were counted
-    sums = []
-    for batch in file.iter_batches(BATCH):
-        rows = without(batch.to_pandas().reindex(columns=[*identity, "level", *values]), left_out)
-        sums.append(rows.groupby(keys, sort=False, dropna=False)[values].sum(min_count=1))
-    if not sums:
-        return pd.DataFrame(columns=[*keys, *values])
-    totals = pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum(min_count=1)
-    return totals.reset_index()

@@ -9,12 +9,13 @@ from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.levels import LEVEL_ROUNDING, shortest_levels
+from trophos.structure.measures.degrees import generality, vulnerability
 
 
 def composition(web: FoodWeb) -> dict[str, Any]:
     """Give the shares of each kind of species, and how unevenly links are spread."""
     size = web.richness
-    prey, predators = (np.bincount(end, minlength=size) for end in (web.consumers, web.resources))
+    prey, predators = generality(web), vulnerability(web)
     top, basal, per_species = predators == 0, web.basal, web.link_count / size
     columns = {
         "links_per_species": per_species,

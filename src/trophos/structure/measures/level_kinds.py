@@ -17,10 +17,11 @@ def level_kinds(web: FoodWeb, *, count_cannibalism: bool, max_steps: int) -> dic
     unknown = np.full(web.richness, np.nan)
     shortest = shortest_levels(web)
     fed = ~np.isnan(shortest)
-    chains = chain_positions(web, max_steps) or Positions(unknown, unknown)
-    averaged = trophic_levels(web)
+    chains = chain_positions(web, fed, max_steps) or Positions(unknown, unknown)
     if count_cannibalism:
         averaged = _diet_levels(web, fed, np.ones(web.link_count), 1.0, count_cannibalism)
+    else:
+        averaged = trophic_levels(web)
     weights, flow = known_weights(web), unknown
     if not np.isnan(weights).all():
         flow = _diet_levels(web, fed, weights, np.nan, count_cannibalism)

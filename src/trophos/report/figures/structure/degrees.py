@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import pandas as pd
-import pyarrow.parquet as parquet
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from trophos.report.figures.style import (
@@ -18,7 +16,7 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
-from trophos.report.replicates import BATCH, tables_like
+from trophos.report.replicates import summed, tables_like
 from trophos.results.tables import Results
 
 LABELS = {"prey": "prey, k", "predators": "predators, k", "both": "prey and predators, k"}
@@ -32,7 +30,9 @@ LINES: list[dict[str, Any]] = [
 
 def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
     for table in tables_like(results, "degrees"):
-        if not (series := series_of(_pooled(results, table, swept), swept)):
+        keys = [*swept, "direction", "degree"]
+        pooled = summed(results, table, keys, ["species_count"], sound_only=False)
+        if not (series := series_of(pooled, swept)):
             continue
         figure, grid = panels(len(LABELS), width=2.6)
         for axes, (direction, label) in zip(grid, LABELS.items(), strict=True):
@@ -64,15 +64,3 @@ def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
             key += f" Shown are the first {len(COLOURS)} of {len(series):,} points."
         footnote(figure, key)
         yield Drawing(table, f"Cumulative degree distributions. {key}", figure)
-
-
-def _pooled(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
-    """Add up the species of each degree over the replicates."""
-    keys = [*swept, "direction", "degree"]
-    batches = parquet.ParquetFile(results.path(table)).iter_batches(
-        BATCH, columns=[*keys, "species_count"]
-    )
-    sums = [batch.to_pandas().groupby(keys, sort=False, dropna=False).sum() for batch in batches]
-    if not sums:
-        return pd.DataFrame(columns=keys)
-    return pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum().reset_index()

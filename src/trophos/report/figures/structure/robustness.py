@@ -2,9 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import pandas as pd
-import pyarrow.parquet as parquet
-
 from trophos.report.figures.style import (
     COLOURS,
     Drawing,
@@ -15,14 +12,15 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
-from trophos.report.replicates import BATCH, spoilt, tables_like, without
+from trophos.report.replicates import summed, tables_like
 from trophos.results.tables import Results
 
 
 def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
     replicates = results.provenance["study"]["replicates"]
     for table in tables_like(results, "robustness"):
-        if not (series := series_of(_totals(results, table, swept), swept)):
+        totals = summed(results, table, [*swept, "removed"], ["richness"], sound_only=True)
+        if not (series := series_of(totals, swept)):
             continue
         figure, (axes,) = panels(width=6)
         key = "Each curve is one replicate."
@@ -30,8 +28,8 @@ def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawi
             key = "Each curve is a mean over replicates; a web that has emptied counts as 0."
         counts = []
         for label, rows in series[: len(COLOURS)]:
-            counts.append(rows["size"].max())
-            means = rows.set_index("removed")["sum"].sort_index() / counts[-1]
+            counts.append(rows["_count"].max())
+            means = rows.set_index("removed").richness.sort_index() / counts[-1]
             axes.plot(means, label=label + f" (n = {counts[-1]:,})" * int(counts[-1] < replicates))
         if min(counts) < replicates:
             key += " Replicates that failed, diverged or had no species are left out."
@@ -42,15 +40,3 @@ def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawi
         share_legend(figure, axes, legend_title(swept))
         footnote(figure, key)
         yield Drawing(f"{table}_richness", f"Species left after removals. {key}", figure)
-
-
-def _totals(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
-    """Give the `sum` of the richness after each removal, and the `size` of that sum."""
-    file, keys = parquet.ParquetFile(results.path(table)), [*swept, "removed"]
-    left_out, sums = spoilt(results, [*swept, "replicate"]), []
-    for batch in file.iter_batches(BATCH):
-        rows = without(batch.to_pandas(), left_out)
-        sums.append(rows.groupby(keys, sort=False, dropna=False).richness.agg(["sum", "size"]))
-    if not sums:
-        return pd.DataFrame(columns=keys)
-    return pd.concat(sums).groupby(level=keys, sort=False, dropna=False).sum().reset_index()
