@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-from trophos.cli.jobs import use_one_thread
+from trophos.cli.jobs.work import use_one_thread
 
 NAMES = (
     "trees",

@@ -1,6 +1,6 @@
 import os
 
-from trophos.cli.jobs import use_one_thread
+from trophos.cli.jobs.work import use_one_thread
 
 use_one_thread()  # before NumPy loads
 
@@ -10,7 +10,7 @@ import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 from tests.helpers import DATA  # noqa: E402
-from trophos.readers import download  # noqa: E402
+from trophos.readers.published import download  # noqa: E402
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=120, database=None,

@@ -18,9 +18,9 @@ from trophos.report.page import write_report
 from trophos.steps import built_in_steps
 from trophos.study.reading.config import read_config, validate_config
 from trophos.study.reading.source import parse_yaml
-from trophos.study.running.aggregate import aggregate
 from trophos.study.running.plan import Store
 from trophos.study.running.planner import Planner
+from trophos.study.running.tables.aggregate import aggregate
 from trophos.study.running.worker import run_shard
 
 ROOT = Path(__file__).parents[1]

@@ -9,8 +9,8 @@ import trophos
 from tests.bioenergetics.models import HASTINGS_POWELL, communities, followed, hopf, niche_web
 from tests.helpers import web
 from tests.twins import bioenergetics as twin
-from trophos.base.lanes import LANES, load, store
-from trophos.base.vectors import exp
+from trophos.base.kernels.lanes import LANES, load, store
+from trophos.base.kernels.vectors import exp
 from trophos.results import states
 
 MUTUAL = trophos.Community.from_matrix(

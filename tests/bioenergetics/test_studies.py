@@ -18,7 +18,7 @@ from tests.helpers import (
     web,
     write,
 )
-from trophos.study.design.ranges import stepped_values
+from trophos.study.design.axes.ranges import stepped_values
 from trophos.study.reading.config import read_config
 from trophos.study.reading.source import located
 

@@ -19,9 +19,9 @@ from tests.publishing.studies import NAMES, chosen, drawing_of
 from trophos.report.figures import fonts
 from trophos.report.figures.kinds.choice import KINDS, Chosen, listing_in
 from trophos.report.figures.kinds.drawing import draw
-from trophos.report.figures.routes import routes
 from trophos.report.figures.saving import save_figures
 from trophos.report.figures.style import spaced_by_ratio
+from trophos.report.figures.webs.routes import routes
 from trophos.study.reading.config import read_config
 
 LONG = "a label that goes on and on, to say at length what was measured, and in which units"

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.helpers import ROOT, command, write
-from trophos.cli import check
+from trophos.cli.check import diagnosis as check
 from trophos.readers.web import read
 
 POND = ROOT / "config/examples/pond.csv"

@@ -7,8 +7,8 @@ import pytest
 import trophos
 from tests.helpers import links_of
 from trophos.base.files import file_digest
-from trophos.readers import download
-from trophos.readers.catalog import CATALOG, catalog_web
+from trophos.readers.published import download
+from trophos.readers.published.catalog import CATALOG, catalog_web
 from trophos.readers.web import read
 from trophos.structure.merging import merged
 

@@ -9,7 +9,7 @@ import trophos
 from tests.helpers import assert_mean, links_of, measure, step, web, webs
 from tests.twins import rules as twin
 from trophos.assembly.tree import tree_community
-from trophos.base.compiled import interpreted
+from trophos.base.kernels.compiled import interpreted
 from trophos.generators.layered import paired_resources
 from trophos.structure.rules import suggestions
 from trophos.structure.rules.removals import Feeding, single_removals

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import trophos
 from tests.helpers import ROOT, assert_share, compute, drawn, page_of
-from trophos.report.figures import comparison
+from trophos.report.figures.null_models import comparison
 from trophos.results.comparison import compare
 from trophos.results.summary import describe
 

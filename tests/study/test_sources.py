@@ -11,7 +11,7 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from tests.helpers import ROOT
-from trophos.readers.catalog import CATALOG
+from trophos.readers.published.catalog import CATALOG
 from trophos.steps import built_in_steps
 from trophos.steps.definition import REQUIRED
 

@@ -12,7 +12,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
 from tests.helpers import ROOT, command, write
-from trophos.base.compiled import Kernel
+from trophos.base.kernels.compiled import Kernel
 
 INSTALL = runpy.run_path(str(ROOT / "scripts/install.py"))
 DAMAGE = {

@@ -7,7 +7,7 @@ import pytest
 
 import trophos
 from tests.helpers import ROOT, compute, snakemake, tables, write
-from trophos.base.compiled import Kernel
+from trophos.base.kernels.compiled import Kernel
 from trophos.study.reading.config import read_config
 from trophos.study.running.plan import Store
 from trophos.study.running.planner import Planner

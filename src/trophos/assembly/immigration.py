@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.integration import MAX_STEPS, NO_TIMES
 from trophos.model.community import Community

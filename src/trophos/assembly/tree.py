@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from trophos.base import limits
-from trophos.base.compiled import kernel
 from trophos.base.errors import InputError
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints, Table
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, unchecked

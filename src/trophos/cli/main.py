@@ -11,7 +11,7 @@ from typer import Argument, Option
 from trophos.base.errors import InputError
 from trophos.base.version import __version__
 from trophos.cli import sharing
-from trophos.cli.jobs import use_one_thread
+from trophos.cli.jobs.work import use_one_thread
 
 app = typer.Typer(
     help=f"Trophos {__version__}: which food webs can coexist, and how do they come to be?",
@@ -64,9 +64,9 @@ def check(
     plot: Annotated[Path | None, Option(help="Draw the web to a .png, .pdf or .svg file.")] = None,
 ) -> None:
     """Say whether a web can coexist, why not, and what would mend it."""
-    from trophos.cli import check as checking
-    from trophos.cli import overview
-    from trophos.cli.inspection import Inspection
+    from trophos.cli.check import diagnosis as checking
+    from trophos.cli.check import overview
+    from trophos.cli.check.inspection import Inspection
     from trophos.readers.choice import EVERY_WEB
 
     several = len(files) > 1 or web == EVERY_WEB
@@ -135,7 +135,7 @@ def steps(
 @app.command()
 def webs() -> None:
     """List the published webs in the catalog."""
-    from trophos.readers.catalog import CATALOG
+    from trophos.readers.published.catalog import CATALOG
 
     print(f"{'name':14}{'taxa':>5}  {'versions':19}source")
     for name, entry in CATALOG.items():

@@ -46,7 +46,7 @@ class Run:
 
     def job(self, name: str) -> list[str]:
         """Give the command that runs a function of `jobs`."""
-        return [self.python, "-P", str(Path(__file__).with_name("launch.py")), name]
+        return [self.python, "-P", str(Path(__file__).parent / "jobs" / "launch.py"), name]
 
     def say(self, text: str) -> None:
         print(text, file=self.calm or sys.stderr)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trophos.base import limits
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.factors import factorised
 from trophos.dynamics.search import searched_equilibrium

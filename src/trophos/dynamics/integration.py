@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, unchecked

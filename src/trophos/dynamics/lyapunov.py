@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 from trophos.dynamics.weights import searched_weights
 from trophos.model.community import Community

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats
 from trophos.dynamics.equilibrium import feasible_equilibrium
 from trophos.dynamics.lyapunov import Certificate

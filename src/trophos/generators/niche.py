@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.uniform import uniform
 from trophos.base.types import Floats, Ints
-from trophos.base.uniform import uniform
 from trophos.generators.acceptance import Links, Target
 
 CELLS = 2  # of the niche axis for each species, to find the ends of diets quickly

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 from trophos.generators.acceptance import Links, Target
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Ints
 from trophos.generators.acceptance import Links, Target
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.uniform import State, uniform
 from trophos.base.types import Bools, Ints
-from trophos.base.uniform import State, uniform
 from trophos.model.web import FoodWeb, unchecked
 from trophos.structure.neighbours import neighbours
 

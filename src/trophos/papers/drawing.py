@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from trophos.report.figures.kinds.choice import Chosen
 from trophos.report.figures.kinds.drawing import draw
 from trophos.report.figures.style import Drawing, mean_with_interval
-from trophos.report.figures.webs import draw_web
+from trophos.report.figures.webs.drawing import draw_web
 from trophos.results.summary import describe
 from trophos.results.tables import Results
 

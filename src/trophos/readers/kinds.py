@@ -9,9 +9,9 @@ from typing import Any
 from trophos.base.errors import InputError
 from trophos.readers.books import workbook_webs
 from trophos.readers.choice import Webs, only
-from trophos.readers.content import read_bytes
 from trophos.readers.draft import Draft
-from trophos.readers.encodings import decode
+from trophos.readers.files.content import read_bytes
+from trophos.readers.files.encodings import decode
 from trophos.readers.matrices.arrays import read_array
 from trophos.readers.matrices.market import MARKET, read_market
 from trophos.readers.networks.edgelist import is_edgelist, read_edgelist

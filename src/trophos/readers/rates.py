@@ -11,7 +11,7 @@ from trophos.base.errors import InputError, listing
 from trophos.base.types import Floats
 from trophos.model.community import Community
 from trophos.model.web import require_dense
-from trophos.readers.content import read_bytes
+from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets.notation import notation_of
 from trophos.readers.sheets.opening import grids
 

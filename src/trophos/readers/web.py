@@ -8,13 +8,13 @@ from typing import Any
 from trophos.base.errors import InputError, unknown
 from trophos.base.types import Role
 from trophos.model.web import FoodWeb
-from trophos.readers.catalog import CATALOG, catalog_web
 from trophos.readers.choice import WebName, Webs
-from trophos.readers.encodings import require_encoding
+from trophos.readers.files.encodings import require_encoding
 from trophos.readers.flows.feeding import feeding_part
 from trophos.readers.flows.names import outside_among
 from trophos.readers.kinds import open_webs
 from trophos.readers.orientation import how_read, settled_role
+from trophos.readers.published.catalog import CATALOG, catalog_web
 from trophos.readers.remarks import link_warnings, name_warnings, web_notes
 from trophos.readers.species.table import add_species_table, species_grid
 

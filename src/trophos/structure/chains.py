@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb

@@ -5,7 +5,7 @@ Only links that feed count: cannibal links and one-way concomitant ones are igno
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb

@@ -13,7 +13,7 @@ from trophos.results.sensitivity import SENSITIVITY
 from trophos.results.summary import SUMMARY
 from trophos.steps import built_in_steps
 from trophos.steps.definition import REQUIRED, STAGES, Parameter, Step
-from trophos.study.design.sample import Method, Size
+from trophos.study.design.axes.sample import Method, Size
 from trophos.study.reading.config import SETTINGS
 from trophos.study.reading.figures import PLAIN_KEYS, Format
 from trophos.study.reading.requests import AS

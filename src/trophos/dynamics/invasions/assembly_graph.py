@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from trophos.base.compiled import kernel
 from trophos.base.errors import ReplicateFailed
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.integration import WINDOW, integrate
 from trophos.dynamics.invasions.subsets import Subsets, as_marks, feasible_subsets

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
+from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.types import Ints
 from trophos.dynamics.invasions.subsets import Subsets
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.equilibrium import RESIDUAL_WEIGHT, ZERO_DENSITY
 from trophos.dynamics.uninvadable import MARGINAL

@@ -5,10 +5,10 @@ They never change a step, and do not depend on the times at which densities are 
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, fused, load, plus, spread, store, times
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES, fused, load, plus, spread, store, times
+from trophos.base.kernels.vectors import aligned, padded
 from trophos.base.types import Floats, Ints
-from trophos.base.vectors import aligned, padded
 from trophos.dynamics.solvers.series import (
     INVERSES,
     ORDER,

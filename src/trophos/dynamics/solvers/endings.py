@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 
 FINISHED, DIVERGED, OUT_OF_STEPS, HALTED, STUCK = range(5)

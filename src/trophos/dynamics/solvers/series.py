@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined
-from trophos.base.lanes import (
+from trophos.base.kernels.compiled import inlined
+from trophos.base.kernels.lanes import (
     LANES,
     fused,
     larger,

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.vectors import aligned, padded
 from trophos.base.types import Floats
-from trophos.base.vectors import aligned, padded
 from trophos.model.equations.growth import evaluate, gross_rates
 from trophos.model.equations.layout import ABSENT, Rates, laid_out, plain_rates
 from trophos.model.equations.slopes import fill_slopes

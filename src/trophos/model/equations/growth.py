@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined
-from trophos.base.lanes import LANES, fused, load, minus, over, plus, spread, store, times
+from trophos.base.kernels.compiled import inlined
+from trophos.base.kernels.lanes import LANES, fused, load, minus, over, plus, spread, store, times
+from trophos.base.kernels.vectors import exp
 from trophos.base.types import Floats
-from trophos.base.vectors import exp
 from trophos.model.equations.layout import MIXED, Equations, Links, Nutrients, State
 from trophos.model.equations.tiles import entries, product, products, span
 

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.vectors import aligned, padded
 from trophos.base.types import Bools, Floats, Ints
-from trophos.base.vectors import aligned, padded
 from trophos.model.equations.tiles import Tiles, tiled
 from trophos.model.graph import grouped
 from trophos.model.nonlinear import Pools, Response

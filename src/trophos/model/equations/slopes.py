@@ -7,10 +7,10 @@ diagonal that have no limit at a density of 0.
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, fused, load, spread, store
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES, fused, load, spread, store
+from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Floats
-from trophos.base.vectors import aligned
 from trophos.model.equations.growth import limiting
 from trophos.model.equations.layout import MIXED, Equations
 from trophos.model.equations.tiles import entries

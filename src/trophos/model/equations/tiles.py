@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, fused, load, plus, spread
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES, fused, load, plus, spread
+from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Floats, Ints
-from trophos.base.vectors import aligned
 
 
 class Tiles(NamedTuple):

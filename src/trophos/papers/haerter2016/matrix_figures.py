@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from trophos.papers.drawing import titled, web_of_point
 from trophos.papers.rows import Studies
 from trophos.report.figures.style import Drawing, panels
-from trophos.report.figures.webs import draw_matrix
+from trophos.report.figures.webs.drawing import draw_matrix
 from trophos.results.tables import Results
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from trophos.base.errors import InputError
 from trophos.readers.choice import Parts, Webs, only
-from trophos.readers.content import read_bytes
 from trophos.readers.draft import NotAWeb
+from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets.opening import grids
 from trophos.readers.species.table import add_species_table, species_grid
 from trophos.readers.tables import table_webs

@@ -11,7 +11,7 @@ import numpy as np
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.readers.draft import too_deep
-from trophos.readers.encodings import guessed
+from trophos.readers.files.encodings import guessed
 from trophos.readers.sheets.cells import text_of
 
 WORKSPACES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"RDB2\n", b"RDB3\n")

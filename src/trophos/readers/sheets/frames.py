@@ -7,7 +7,7 @@ from typing import Any
 
 from trophos.base import limits
 from trophos.base.errors import InputError
-from trophos.readers.content import too_large
+from trophos.readers.files.content import too_large
 from trophos.readers.sheets.grid import Grid, value_grid
 
 PARQUET = b"PAR1"

@@ -1,7 +1,7 @@
 """Open the tables of a file, whatever they are to be read as."""
 
 from trophos.base.errors import InputError
-from trophos.readers.encodings import decode
+from trophos.readers.files.encodings import decode
 from trophos.readers.sheets.frames import PARQUET, parquet_grid
 from trophos.readers.sheets.grid import Grid
 from trophos.readers.sheets.text import text_grid

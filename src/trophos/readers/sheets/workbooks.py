@@ -6,7 +6,7 @@ import zipfile
 
 from trophos.base import limits
 from trophos.base.errors import InputError, unknown
-from trophos.readers.content import too_large
+from trophos.readers.files.content import too_large
 from trophos.readers.sheets.grid import Grid, value_grid
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from trophos.base.errors import InputError, counted
-from trophos.readers.content import read_bytes
 from trophos.readers.draft import Draft
-from trophos.readers.encodings import is_unicode
+from trophos.readers.files.content import read_bytes
+from trophos.readers.files.encodings import is_unicode
 from trophos.readers.links.headers import column_named, link_columns
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.frames import frame_grid

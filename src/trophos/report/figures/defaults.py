@@ -6,18 +6,19 @@ from itertools import chain
 
 from trophos.report.coverage import Coverage
 from trophos.report.figures import kept
-from trophos.report.figures.comparison import comparison_figures
-from trophos.report.figures.distributions import distribution_figures
 from trophos.report.figures.dynamics.bifurcations import bifurcation_figures
 from trophos.report.figures.experiments.contrasts import contrast_figures
 from trophos.report.figures.experiments.knockouts import knockout_figures
 from trophos.report.figures.experiments.repeats import repeat_figures
 from trophos.report.figures.experiments.samples import sample_figures
-from trophos.report.figures.heatmap import heatmap_figures
 from trophos.report.figures.kinds.choice import Figures
 from trophos.report.figures.kinds.drawing import chosen_figures
-from trophos.report.figures.levels import level_figures
-from trophos.report.figures.overview import overview_figures
+from trophos.report.figures.metrics.distributions import distribution_figures
+from trophos.report.figures.metrics.heatmap import heatmap_figures
+from trophos.report.figures.metrics.levels import level_figures
+from trophos.report.figures.metrics.sweeps import sweep_figures
+from trophos.report.figures.null_models.comparison import comparison_figures
+from trophos.report.figures.null_models.overview import overview_figures
 from trophos.report.figures.saving import save_figures
 from trophos.report.figures.structure.abundance import abundance_figures
 from trophos.report.figures.structure.degrees import degree_figures
@@ -25,7 +26,6 @@ from trophos.report.figures.structure.matrices import matrix_figures
 from trophos.report.figures.structure.motifs import motif_figures
 from trophos.report.figures.structure.robustness import robustness_figures
 from trophos.report.figures.style import Drawing, message_drawing
-from trophos.report.figures.sweeps import sweep_figures
 from trophos.report.figures.theory.assembly import assembly_figures
 from trophos.report.figures.theory.complexity import complexity_figures
 from trophos.report.figures.theory.net_effects import net_effect_figures

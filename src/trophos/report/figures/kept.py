@@ -6,12 +6,12 @@ from dataclasses import replace
 import pandas as pd
 
 from trophos.base.errors import counted
-from trophos.report.figures.diagnosis import diagnosis_figure
 from trophos.report.figures.dynamics.fluxes import flux_figure
 from trophos.report.figures.kinds.choice import COURSES, Chosen
 from trophos.report.figures.kinds.drawing import draw
 from trophos.report.figures.style import Drawing
-from trophos.report.figures.webs import MOST_LINKS
+from trophos.report.figures.webs.diagnosis import diagnosis_figure
+from trophos.report.figures.webs.drawing import MOST_LINKS
 from trophos.report.replicates import (
     MOST_ROWS,
     Key,

@@ -14,9 +14,9 @@ from trophos.base.types import Role, Share, Unseeded
 from trophos.generators.additions import with_two_way_share
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
-from trophos.readers.catalog import CATALOG, Version, catalog_entry, catalog_web
 from trophos.readers.choice import Webs
-from trophos.readers.download import WORKBOOK
+from trophos.readers.published.catalog import CATALOG, Version, catalog_entry, catalog_web
+from trophos.readers.published.download import WORKBOOK
 from trophos.readers.rates import read_community
 from trophos.readers.web import Reading, chosen_from, opened
 from trophos.steps import methods, sizes

@@ -4,8 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from trophos.base.bits import WORD, bit_count
-from trophos.base.compiled import kernel
+from trophos.base.kernels.bits import WORD, bit_count
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 from trophos.model.graph import component_labels, grouped
 from trophos.model.web import FoodWeb

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb

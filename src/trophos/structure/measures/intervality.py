@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.bits import WORD, bit_count
-from trophos.base.compiled import kernel
+from trophos.base.kernels.bits import WORD, bit_count
+from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.uniform import State, uniform
 from trophos.base.types import Ints
-from trophos.base.uniform import State, uniform
 
 HOTTEST = 0.3  # the first temperature, as a share of the gaps that a species makes at the start
 COLDEST = 0.12  # the last temperature, in gaps

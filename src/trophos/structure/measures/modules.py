@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.uniform import State, uniform
 from trophos.base.types import Ints
-from trophos.base.uniform import State, uniform
 from trophos.model.graph import component_labels, grouped
 from trophos.model.web import FoodWeb
 from trophos.structure.neighbours import Neighbours, neighbours

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Ints
 from trophos.model.web import FoodWeb
 from trophos.structure.neighbours import MUTUAL, PREDATOR, PREY, neighbours

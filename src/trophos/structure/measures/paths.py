@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Ints
 from trophos.model.graph import component_labels, distances, grouped
 

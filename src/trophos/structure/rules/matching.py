@@ -6,7 +6,7 @@ need to start from a matching that is nearly right (see benchmarks/rules.py).
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Ints
 
 

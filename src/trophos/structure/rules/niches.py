@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from trophos.base.compiled import kernel
 from trophos.base.errors import InputError, unknown
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints, Nutrients
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import component_labels, grouped

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trophos.base.compiled import kernel
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Ints
 from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import distances, grouped

@@ -17,9 +17,9 @@ from trophos.results.tables import swept_values
 from trophos.study.archive.recomputing import Wanted
 from trophos.study.archive.stored_rows import by_point
 from trophos.study.archive.tally import Tally, shown
-from trophos.study.running.aggregate import rows_of_point
-from trophos.study.running.collected import Collected
-from trophos.study.running.derived import Deriver, derived_tables
+from trophos.study.running.tables.aggregate import rows_of_point
+from trophos.study.running.tables.collected import Collected
+from trophos.study.running.tables.derived import Deriver, derived_tables
 
 Rows = dict[str, list[pd.DataFrame]]  # by table
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from trophos.base.errors import InputError, counted, listing
 from trophos.base.version import __version__
-from trophos.readers.download import FILES
+from trophos.readers.published.download import FILES
 from trophos.results import tables
 from trophos.results.tables import METHODS, REFERENCES, Results
 from trophos.study.archive import layout

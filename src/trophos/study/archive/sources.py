@@ -15,7 +15,7 @@ from trophos.study.model import Config
 from trophos.study.reading.chain import located_from
 from trophos.study.reading.config import validate_config
 from trophos.study.reading.source import parse_yaml, read_yaml
-from trophos.study.running.provenance import as_written
+from trophos.study.running.tables.provenance import as_written
 from trophos.study.stored import input_folder, study_files
 
 REWRITTEN = "# Written from the tables' own record, since no study file gives just these results.\n"

@@ -13,7 +13,7 @@ from trophos.results.tables import Results
 from trophos.study.archive import layout
 from trophos.study.archive.recomputing import Wanted
 from trophos.study.model import Study
-from trophos.study.running.derived import derived_tables
+from trophos.study.running.tables.derived import derived_tables
 
 PLACE = "trophos:place"
 METRICS_PER_COLUMN = 10  # at most; a column of categories has a metric for each

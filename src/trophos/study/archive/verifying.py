@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from trophos.base.errors import InputError, counted, listing, unknown
-from trophos.readers.download import FILES
+from trophos.readers.published.download import FILES
 from trophos.results import tables
 from trophos.study.archive.comparing import compare_design, compare_tables
 from trophos.study.archive.layout import RESULTS, Inside
@@ -19,8 +19,8 @@ from trophos.study.archive.unpacking import Unpacked, unpack
 from trophos.study.model import Study, versions
 from trophos.study.reading.config import validate_config
 from trophos.study.reading.source import read_yaml
-from trophos.study.running.collected import Collected
 from trophos.study.running.plan import Store
+from trophos.study.running.tables.collected import Collected
 
 MOST_FAULTS = 20
 MALFORMED = (pa.ArrowException, OSError, LookupError, TypeError, ValueError, AttributeError)

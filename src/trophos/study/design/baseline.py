@@ -7,8 +7,8 @@ from typing import Any
 from trophos.base.errors import listing, unknown
 from trophos.results.columns import CASE
 from trophos.steps.definition import STAGES
+from trophos.study.design.axes.sweep import stage_label
 from trophos.study.design.points import Axis, Option
-from trophos.study.design.sweep import stage_label
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.requests import requests
 from trophos.study.reading.source import Located

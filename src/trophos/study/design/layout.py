@@ -7,13 +7,13 @@ from itertools import product
 from typing import Any
 
 from trophos.steps.definition import STAGES
+from trophos.study.design.axes.cases import Case, case_axis, changes, read_cases
+from trophos.study.design.axes.columns import taken_columns
+from trophos.study.design.axes.sample import read_sample
+from trophos.study.design.axes.sweep import parameter_axes, stage_axes
+from trophos.study.design.axes.targets import Chains
 from trophos.study.design.baseline import baseline_values
-from trophos.study.design.cases import Case, case_axis, changes, read_cases
-from trophos.study.design.columns import taken_columns
 from trophos.study.design.points import Axis, chain_of, refuse_too_many
-from trophos.study.design.sample import read_sample
-from trophos.study.design.sweep import parameter_axes, stage_axes
-from trophos.study.design.targets import Chains
 from trophos.study.reading.case_table import read_case_table
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.requests import Stages, requests

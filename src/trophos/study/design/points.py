@@ -8,7 +8,7 @@ from typing import Any
 
 from trophos.base import limits
 from trophos.steps.definition import STAGES
-from trophos.study.design.targets import Target
+from trophos.study.design.axes.targets import Target
 from trophos.study.reading.requests import Request, Stages
 from trophos.study.reading.source import Located
 

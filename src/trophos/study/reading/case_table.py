@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from trophos.base.errors import InputError, listing
-from trophos.readers.content import read_bytes
+from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
 from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, decimal_marks, usual_mark

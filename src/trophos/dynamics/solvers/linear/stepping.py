@@ -7,9 +7,9 @@ density can go negative, and extinctions and samples are read off one polynomial
 import numpy as np
 
 from trophos.base import limits
-from trophos.base.compiled import inlined, kernel
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Bools, Floats, Ints
-from trophos.base.vectors import aligned
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.crossing import first_crossing
 from trophos.dynamics.solvers.endings import (

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import (
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import (
     LANES,
     fused,
     load,
     plus,
     spread,
 )
+from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Floats, Ints
-from trophos.base.vectors import aligned
 from trophos.dynamics.solvers.series import place_of
 from trophos.model.graph import grouped
 

@@ -6,8 +6,8 @@ The step is then taken in log density, the integral of g, whose series converges
 
 from typing import Any
 
-from trophos.base.compiled import inlined
-from trophos.base.lanes import (
+from trophos.base.kernels.compiled import inlined
+from trophos.base.kernels.lanes import (
     LANES,
     fused,
     larger,

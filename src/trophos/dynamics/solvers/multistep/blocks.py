@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, fused, load, minus, plus, spread, store, times
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES, fused, load, minus, plus, spread, store, times
 from trophos.base.types import Floats
 
 

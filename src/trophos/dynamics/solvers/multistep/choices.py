@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from trophos.base.compiled import inlined
-from trophos.base.lanes import LANES, larger, largest, load, magnitude, minus, spread, store, times
+from trophos.base.kernels.compiled import inlined
+from trophos.base.kernels.lanes import (
+    LANES,
+    larger,
+    largest,
+    load,
+    magnitude,
+    minus,
+    spread,
+    store,
+    times,
+)
 from trophos.dynamics.solvers.multistep.corrector import derivative_weight
 from trophos.dynamics.solvers.multistep.formulas import (
     ADAMS,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import (
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import (
     LANES,
     fused,
     larger,

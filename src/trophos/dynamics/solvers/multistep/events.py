@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import (
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import (
     LANES,
     larger,
     largest,
@@ -17,8 +17,8 @@ from trophos.base.lanes import (
     store,
     times,
 )
+from trophos.base.kernels.vectors import aligned, exp
 from trophos.base.types import Floats
-from trophos.base.vectors import aligned, exp
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.crossing import first_crossing
 from trophos.dynamics.solvers.multistep.memory import Control, Memory, shift

@@ -4,10 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, fused, larger, largest, load, magnitude, spread, store, times
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import (
+    LANES,
+    fused,
+    larger,
+    largest,
+    load,
+    magnitude,
+    spread,
+    store,
+    times,
+)
+from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Floats
-from trophos.base.vectors import aligned
 from trophos.dynamics.solvers.multistep.formulas import ROWS
 
 CONTROL = np.dtype(

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES
 from trophos.base.types import Floats
 from trophos.dynamics.solvers.averages import Window
 from trophos.dynamics.solvers.endings import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.compiled import inlined
+from trophos.base.kernels.compiled import inlined
 from trophos.base.types import Floats, Ints
 
 KEPT = 200  # of each kind, for each population

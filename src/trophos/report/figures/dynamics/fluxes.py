@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from trophos.report.figures.style import BLACK, GREEN, RED, footnote, panels, plain, shortened
-from trophos.report.figures.webs import (
+from trophos.report.figures.webs.drawing import (
     MOST_NAMES,
     draw_links,
     level_axes,

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from trophos.report.coverage import Coverage
-from trophos.report.figures.rows import Rows
+from trophos.report.figures.metrics.rows import Rows
 from trophos.report.figures.style import (
     COLOURS,
     NARROW_NOTE,

@@ -9,7 +9,7 @@ import scipy
 from matplotlib.axes import Axes
 
 from trophos.report.coverage import Coverage
-from trophos.report.figures.rows import MOST_NAMED, Rows
+from trophos.report.figures.metrics.rows import MOST_NAMED, Rows
 from trophos.report.figures.style import (
     BLACK,
     BLUE,

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from trophos.report.coverage import Coverage
-from trophos.report.figures.rows import Rows
+from trophos.report.figures.metrics.rows import Rows
 from trophos.report.figures.style import (
     BLACK,
     COLOURS,

@@ -13,7 +13,13 @@ from trophos.report.figures.kinds.contents.single import absent_note, panels_of
 from trophos.report.figures.kinds.layout.placing import place_names
 from trophos.report.figures.kinds.layout.sheet import MM, Grid, Key, Sheet
 from trophos.report.figures.style import BLACK, GREEN, ORANGE, SKY, Drawing
-from trophos.report.figures.webs import MOST_LINKS, WEAK, draw_web, needs_arrows, strong_links
+from trophos.report.figures.webs.drawing import (
+    MOST_LINKS,
+    WEAK,
+    draw_web,
+    needs_arrows,
+    strong_links,
+)
 from trophos.report.replicates import MOST_ROWS, rows_of
 from trophos.report.wording import power_words
 

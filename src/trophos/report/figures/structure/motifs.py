@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from trophos.report.comparisons import compared_webs
 from trophos.report.coverage import Coverage
-from trophos.report.figures.comparison import SIGNIFICANT, least_p, too_few
-from trophos.report.figures.rows import STRIPE
+from trophos.report.figures.metrics.rows import STRIPE
+from trophos.report.figures.null_models.comparison import SIGNIFICANT, least_p, too_few
 from trophos.report.figures.style import BLACK, QUIET, Drawing, footnote, model_look, plain
 from trophos.report.wording import number
 from trophos.structure.measures.motifs import MOTIFS, Motif

@@ -8,9 +8,9 @@ import numpy as np
 
 from trophos.base.errors import InputError, unknown
 from trophos.model.web import ONE_WAY, FoodWeb
-from trophos.readers.content import read_bytes
-from trophos.readers.download import R_FILE, WORKBOOK, data_file
 from trophos.readers.draft import distinct
+from trophos.readers.files.content import read_bytes
+from trophos.readers.published.download import R_FILE, WORKBOOK, data_file
 from trophos.readers.r.values import RValue, r_objects
 from trophos.readers.sheets.cells import text_of
 

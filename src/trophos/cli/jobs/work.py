@@ -55,8 +55,8 @@ def run_shard(output: str) -> None:
 
 
 def aggregate(stamp: str) -> None:
-    from trophos.study.running import aggregate
     from trophos.study.running.plan import STAMP, Store
+    from trophos.study.running.tables import aggregate
 
     path = Path(stamp)
     store = Store(path.parents[1])
@@ -103,7 +103,7 @@ def retrieve(output: str) -> None:
     import shutil
 
     from trophos.base.files import atomic
-    from trophos.readers.download import data_file
+    from trophos.readers.published.download import data_file
 
     source = data_file(Path(output).name)
     with atomic(Path(output)) as partial:

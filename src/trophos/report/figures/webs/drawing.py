@@ -9,7 +9,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
 from trophos.base.types import Bools, Floats, Ints
-from trophos.report.figures.routes import ALONG, MOST_ROUTED, routes
 from trophos.report.figures.style import (
     BLACK,
     BLUE,
@@ -18,6 +17,7 @@ from trophos.report.figures.style import (
     plain,
     whole_ticks,
 )
+from trophos.report.figures.webs.routes import ALONG, MOST_ROUTED, routes
 
 MOST_NAMES, MOST_LINKS, MOST_CELLS = 30, 20_000, 1000
 WEAK = 0.1  # of the greatest weight

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 from trophos.base.errors import InputError, listing
 from trophos.readers.choice import EVERY_WEB
+from trophos.study.design.axes.targets import Target
 from trophos.study.design.points import Axis, points
-from trophos.study.design.targets import Target
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.requests import Stages
 from trophos.study.reading.source import Located

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import interpreted
 from trophos.base.errors import InputError, counted, listing, printable
 from trophos.base.files import atomic
+from trophos.base.kernels.compiled import interpreted
 from trophos.base.types import Floats, Nutrients
 from trophos.readers.web import Reading
 from trophos.results.states import links_table, species_table
@@ -231,9 +231,9 @@ def _suggestions(facts: dict[str, Any]) -> Iterator[str]:
 def plot(source: str, diagnosis: Diagnosis, path: Path) -> None:
     import pandas
 
-    from trophos.report.figures.diagnosis import diagnosis_figure
     from trophos.report.figures.saving import font_advice, save_figure
     from trophos.report.figures.style import styled
+    from trophos.report.figures.webs.diagnosis import diagnosis_figure
 
     found, web = diagnosis.found, diagnosis.found.web
     species = pandas.DataFrame(species_table(web, diagnosis.levels) | pairing_table(found))

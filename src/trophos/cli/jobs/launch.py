@@ -9,9 +9,9 @@ from importlib import import_module, util
 from pathlib import Path
 
 if __name__ == "__main__":
-    spec = util.spec_from_file_location("trophos", Path(__file__).parents[1] / "__init__.py")
+    spec = util.spec_from_file_location("trophos", Path(__file__).parents[2] / "__init__.py")
     assert spec and spec.loader
     sys.modules["trophos"] = package = util.module_from_spec(spec)
     spec.loader.exec_module(package)
-    jobs = import_module("trophos.cli.jobs")
+    jobs = import_module("trophos.cli.jobs.work")
     jobs.run(getattr(jobs, sys.argv.pop(1)))

@@ -8,7 +8,7 @@ from trophos.results.comparison import COMPARISON, SPREAD
 from trophos.results.contrasts import CONTRASTS
 from trophos.results.sensitivity import SENSITIVITY
 from trophos.results.summary import SUMMARY
-from trophos.study.design.targets import Chains, Target
+from trophos.study.design.axes.targets import Chains, Target
 
 _OF_KEYS: dict[str, Columns] = {"cases": (CASE,), "baseline": CONTRASTS, "sample": SENSITIVITY}
 

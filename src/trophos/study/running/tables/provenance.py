@@ -14,9 +14,9 @@ import pyarrow.compute as compute
 from trophos.results.columns import REPLICATE, RUNS, SIZES, SOUND
 from trophos.steps.definition import Step
 from trophos.study.model import Call, Study, versions
-from trophos.study.running.accounts import accounts, drawing_kinds
-from trophos.study.running.collected import Collected
 from trophos.study.running.precedence import settled_runs
+from trophos.study.running.tables.accounts import accounts, drawing_kinds
+from trophos.study.running.tables.collected import Collected
 
 POINTS_IN_METADATA = 100
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from trophos.base.compiled import interpreted
 from trophos.base.errors import InputError
+from trophos.base.kernels.compiled import interpreted
 from trophos.base.types import Nutrients, Role
-from trophos.cli.check import Diagnosis, diagnose
-from trophos.cli.overview import Entry
+from trophos.cli.check.diagnosis import Diagnosis, diagnose
+from trophos.cli.check.overview import Entry
 from trophos.generators.additions import with_two_way_share
 from trophos.readers.choice import EVERY_WEB
 from trophos.readers.web import CATALOG_PREFIX, Reading, chosen_from, opened, read

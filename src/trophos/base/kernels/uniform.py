@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from trophos.base.compiled import inlined
+from trophos.base.kernels.compiled import inlined
 
 State = NDArray[np.uint64]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophos.base.compiled import inlined
+from trophos.base.kernels.compiled import inlined
 
 WORD = 64
 

@@ -7,8 +7,8 @@ from typing import Any
 from trophos.base.errors import printable
 from trophos.results.columns import CASE
 from trophos.steps.definition import STAGES
+from trophos.study.design.axes.targets import Chains, target
 from trophos.study.design.points import SET_BY_CASE, Axis, Option, Setting
-from trophos.study.design.targets import Chains, target
 from trophos.study.reading.case_table import cell_value
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.requests import Stages, requests

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from trophos.base.types import Bools, Ints
 from trophos.report.figures.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, panels, plain
-from trophos.report.figures.webs import (
+from trophos.report.figures.webs.drawing import (
     MOST_NAMES,
     draw_links,
     draw_matrix,

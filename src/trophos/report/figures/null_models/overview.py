@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 
 from trophos.report.comparisons import EFFORT, MOST_WEBS, Compared, compared_webs
 from trophos.report.coverage import Coverage
-from trophos.report.figures.comparison import SIGNIFICANT, least_p, metric_name
-from trophos.report.figures.rows import LETTER, MOST_NAMED, ROW
+from trophos.report.figures.metrics.rows import LETTER, MOST_NAMED, ROW
+from trophos.report.figures.null_models.comparison import SIGNIFICANT, least_p, metric_name
 from trophos.report.figures.style import BLUE, GREY, RED, Drawing, plain
 from trophos.report.wording import setting, short_labels
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from trophos.report.coverage import Coverage
-from trophos.report.figures.rows import Rows
+from trophos.report.figures.metrics.rows import Rows
 from trophos.report.figures.style import (
     COLOURS,
     MARKERS,

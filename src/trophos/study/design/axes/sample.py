@@ -11,10 +11,10 @@ from annotated_types import Ge, Le
 from trophos.base import limits
 from trophos.base.types import Floats
 from trophos.steps.definition import STAGES
-from trophos.study.design.columns import column_name
+from trophos.study.design.axes.columns import column_name
+from trophos.study.design.axes.ranges import ENDS, read_range
+from trophos.study.design.axes.targets import Chains, Target, target
 from trophos.study.design.points import SAMPLED, Axis, Option, Setting
-from trophos.study.design.ranges import ENDS, read_range
-from trophos.study.design.targets import Chains, Target, target
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.source import Located
 from trophos.study.reading.values import takes_fractions, validated

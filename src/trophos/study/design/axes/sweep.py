@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from trophos.steps.definition import STAGES
-from trophos.study.design.columns import column_name
-from trophos.study.design.every import asks_for_all, every_value
-from trophos.study.design.patterns import expanded
+from trophos.study.design.axes.columns import column_name
+from trophos.study.design.axes.every import asks_for_all, every_value
+from trophos.study.design.axes.patterns import expanded
+from trophos.study.design.axes.ranges import stepped_values
+from trophos.study.design.axes.targets import Chains, target
 from trophos.study.design.points import SWEPT, Axis, Option, Setting, refuse_too_many
-from trophos.study.design.ranges import stepped_values
-from trophos.study.design.targets import Chains, target
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.requests import Request, Stages, requests
 from trophos.study.reading.source import Located

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from trophos.base.compiled import inlined, kernel
-from trophos.base.lanes import LANES, as_exponent, clipped, fused, minus, spread, times
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.lanes import LANES, as_exponent, clipped, fused, minus, spread, times
 from trophos.base.types import Floats
 
 EXPONENT_BIAS = 1023

@@ -17,8 +17,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from trophos.base.cache import guarded
 from trophos.base.files import cache_folder, digest, file_digest
+from trophos.base.kernels.cache import guarded
 
 F = TypeVar("F", bound=Callable[..., Any])
 _INTERPRET = ContextVar("interpret", default=False)

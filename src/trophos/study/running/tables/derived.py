@@ -15,8 +15,8 @@ from trophos.results.contrasts import CONTRASTS, contrast
 from trophos.results.sensitivity import SENSITIVITY, group_pulls, sensitivities
 from trophos.results.summary import SUMMARY, Sample, Summariser
 from trophos.study.model import Point, Study
-from trophos.study.running.collected import Collected
 from trophos.study.running.streams import sample_shares_draws
+from trophos.study.running.tables.collected import Collected
 
 Rows = list[dict[str, Any]]
 

@@ -11,12 +11,12 @@ from trophos.base.files import atomic, write_text
 from trophos.results.columns import schema_of
 from trophos.results.tables import TableWriter, load
 from trophos.study.model import Study
-from trophos.study.running.cautions import cautions
 from trophos.study.running.cleanup import withdraw_drawn
-from trophos.study.running.collected import Collected
-from trophos.study.running.derived import Deriver
 from trophos.study.running.plan import Plan, Store
-from trophos.study.running.provenance import provenance
+from trophos.study.running.tables.cautions import cautions
+from trophos.study.running.tables.collected import Collected
+from trophos.study.running.tables.derived import Deriver
+from trophos.study.running.tables.provenance import provenance
 from trophos.study.running.worker import ShardReader, plan_steps
 
 

@@ -1,0 +1,1 @@
+"""Compiling hot loops, and what compiled code is built from."""

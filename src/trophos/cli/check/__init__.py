@@ -1,0 +1,1 @@
+"""`trophos check`: can this web coexist?"""

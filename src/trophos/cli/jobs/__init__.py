@@ -1,0 +1,1 @@
+"""The workflow's jobs: what they do, and how they start."""

@@ -1,0 +1,1 @@
+"""The catalog of published webs, and their files."""

@@ -1,0 +1,1 @@
+"""The default figures of a study's main metrics and levels."""

@@ -1,0 +1,1 @@
+"""Observed webs beside their null models."""

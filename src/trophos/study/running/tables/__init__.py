@@ -1,0 +1,1 @@
+"""From a study's shards to its Parquet tables."""
