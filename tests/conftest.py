@@ -12,6 +12,8 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 from tests.helpers import DATA  # noqa: E402
 from trophos.readers.published import download  # noqa: E402
 
+pytest_plugins = ["tests.awkward_study"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=120, database=None,
     suppress_health_check=list(HealthCheck),

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import trophos
-from tests.experiments.studies import LAKE, NICHE, computed, planned
 from tests.helpers import measure, page_of, web, write
 from tests.structure.webs import AWKWARD, with_quantities
+from tests.study.design.studies import LAKE, NICHE, computed, planned
 
 CHECKS = [
     "structure", "level_measures", "degrees", {"intervality": {"moves": 200}}, "motifs",

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import trophos
-from tests.experiments.studies import LAKE, computed, planned
 from tests.helpers import drawn, step, web
 from tests.structure.webs import pairs, random_web, with_quantities
+from tests.study.design.studies import LAKE, computed, planned
 
 MEASURES = (
     "mass", "generality", "vulnerability", "betweenness", "closeness", "eigenvector_centrality",

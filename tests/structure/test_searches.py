@@ -7,10 +7,10 @@ import pytest
 from hypothesis import example, given, settings
 
 import trophos
-from tests.experiments.studies import computed
 from tests.helpers import measure, web, webs, write
 from tests.structure.test_twins import graph_of
 from tests.structure.webs import pairs, random_web
+from tests.study.design.studies import computed
 from tests.twins import measures as twin
 
 SHORT = {"intervality": {"restarts": 2, "moves": 3000}}
