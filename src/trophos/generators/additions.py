@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.types import Bools, Ints
+from trophos.base.types import Bools, Floats, Ints
+from trophos.generators.picks import distinct_picks
 from trophos.model.web import FEEDING, ONE_WAY, TWO_WAY, FoodWeb
 from trophos.structure.levels import rounded, trophic_levels
 
@@ -20,28 +21,63 @@ def with_parasites(
     web: FoodWeb, rng: np.random.Generator, count: int, links: int, hosts: Hosts, hyper: float
 ) -> FoodWeb:
     """Give each new parasite one host, and each further link to a random parasite with room."""
-    size, level = web.richness, np.nan_to_num(rounded(trophic_levels(web)))
-    was_parasite = np.zeros(size, bool) if web.parasite is None else web.parasite
-    allowed = np.flatnonzero(~was_parasite & (level >= UPPER_LEVEL * (hosts == "upper")))
+    was_parasite = np.zeros(web.richness, bool) if web.parasite is None else web.parasite
+    allowed, group = _possible_hosts(web, ~was_parasite, hosts)
     if count and not len(allowed):
         raise ReplicateFailed(f"the web has no species that can be a host with hosts: {hosts}")
-    firsts = rng.choice(allowed, count)
-    pools = [
-        allowed[(allowed != h) & ((level[allowed] == level[h]) | (hosts != "same_level"))]
-        for h in firsts
-    ]
+    newcomers = web.richness + np.arange(count)
+    firsts = rng.integers(len(allowed), size=count)
     among_parasites = rng.binomial(links - count, hyper) if count > 1 else 0
-    others = [size + np.delete(np.arange(count), p) for p in range(count if among_parasites else 0)]
-    resources, consumers = [firsts], [size + np.arange(count)]
-    for choices, number in ((pools, links - count - among_parasites), (others, among_parasites)):
-        shares = _share_out(rng, number, np.array([len(pool) for pool in choices], dtype=np.int64))
-        resources += [
-            rng.choice(pool, n, replace=False) for pool, n in zip(choices, shares, strict=True)
-        ]
-        consumers.append(size + np.repeat(np.arange(len(choices)), shares))
+    further, shares = _others_of_group(rng, group, firsts, links - count - among_parasites)
+    resources = [allowed[firsts], allowed[further]]
+    consumers = [newcomers, newcomers.repeat(shares)]
+    if among_parasites:
+        further, shares = _others_of_group(rng, np.zeros(count), np.arange(count), among_parasites)
+        resources.append(newcomers[further])
+        consumers.append(newcomers.repeat(shares))
     parasite = np.append(was_parasite, np.ones(count, bool))
     grown = _with_newcomers(web, count, PARASITE_NAME, parasite)
     return grown.with_links(np.concatenate(resources), np.concatenate(consumers))
+
+
+def _possible_hosts(web: FoodWeb, free_living: Bools, hosts: Hosts) -> tuple[Ints, Floats]:
+    """List who can be a host, and give each a group. The hosts of one parasite share a group."""
+    if hosts == "upper":
+        free_living = free_living & (rounded(trophic_levels(web)) >= UPPER_LEVEL)
+    allowed = np.flatnonzero(free_living)
+    if hosts == "same_level":
+        level = rounded(trophic_levels(web))[allowed]
+        return allowed, np.where(np.isnan(level), 0, level)
+    return allowed, np.zeros(len(allowed))
+
+
+def _others_of_group(
+    rng: np.random.Generator, group: Floats, members: Ints, links: int
+) -> tuple[Ints, Ints]:
+    """Share links out among the members, each link to a different other one of the member's group.
+
+    Give those others, member by member, and how many each member has.
+    """
+    if not links:
+        return members[:0], np.zeros_like(members)
+    order = group.argsort(kind="stable")
+    in_order, own = group[order], group[members]
+    starts = in_order.searchsorted(own)
+    room = in_order.searchsorted(own, side="right") - starts - 1
+    shares = _share_out(rng, links, room)
+    places = starts.repeat(shares) + distinct_picks(rng, room, shares)
+    places += places >= order.argsort()[members].repeat(shares)  # skip the member itself
+    return order[places], shares
+
+
+def _share_out(rng: np.random.Generator, links: int, room: Ints) -> Ints:
+    if links > room.sum():
+        raise ReplicateFailed(f"{links:,} further links were asked for, but {room.sum():,} fit")
+    shares = np.zeros_like(room)
+    while (left := links - shares.sum()) > 0:  # each round fills a parasite, or is the last
+        has_room = shares < room
+        shares = np.minimum(shares + rng.multinomial(left, has_room / has_room.sum()), room)
+    return shares
 
 
 def with_generalists(web: FoodWeb, count: int) -> FoodWeb:
@@ -72,21 +108,12 @@ def _with_newcomers(web: FoodWeb, count: int, name: str, parasite: Bools | None)
     )
 
 
-def _share_out(rng: np.random.Generator, links: int, room: Ints) -> Ints:
-    if links > room.sum():
-        raise ReplicateFailed(f"{links:,} further links were asked for, but {room.sum():,} fit")
-    shares = np.zeros_like(room)
-    while (left := links - shares.sum()) > 0:  # each round fills a parasite, or is the last
-        has_room = shares < room
-        shares = np.minimum(shares + rng.multinomial(left, has_room / has_room.sum()), room)
-    return shares
-
-
 def with_omnivory(
     web: FoodWeb, rng: np.random.Generator, count: int, at_level: int | None
 ) -> FoodWeb:
     """Let consumers eat species at their own level, or two or more levels down."""
-    level, linked = rounded(trophic_levels(web)), web.to_numpy()
+    level = rounded(trophic_levels(web))
+    linked = web.to_numpy()
     gap = level - level[:, None]
     eaters = level > 1 if at_level is None else level == at_level
     possible = ((gap >= 2) | np.triu(gap == 0, 1)) & eaters & ~linked & ~linked.T
@@ -108,7 +135,8 @@ def with_concomitant(
             "add_concomitant needs to know the parasites; first use add_parasites, a catalog "
             "web's `par` version, or a species table with a `parasite` column"
         )
-    feeds = np.zeros_like(linked := web.to_numpy(), dtype=np.float32)
+    linked = web.to_numpy()
+    feeds = np.zeros_like(linked, dtype=np.float32)
     feeds[web.resources, web.consumers] = web.link_kinds == FEEDING
     possible = (feeds.T @ feeds > 0) & web.parasite[:, None] & ~web.parasite & ~linked
     resources, consumers = np.nonzero(possible)

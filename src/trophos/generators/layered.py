@@ -19,13 +19,14 @@ def layered_links(rng: np.random.Generator, counts: Sequence[int], links: int) -
     """Give each consumer one prey from the level below, and place the other links uniformly."""
     starts = np.cumsum([0, *counts])
     level = np.repeat(np.arange(len(counts) - 1), counts[1:])  # of each consumer's prey
-    pool, consumers = np.asarray(counts)[level], np.arange(counts[0], starts[-1])
+    pool = np.asarray(counts)[level]
+    consumers = np.arange(counts[0], starts[-1])
     first = rng.integers(pool)
     bounds = np.cumsum(np.append(0, pool - 1))
     picks = rng.choice(bounds[-1], links - len(first), replace=False)
     eater = np.searchsorted(bounds, picks, side="right") - 1
     prey = picks - bounds[eater]
-    prey += prey >= first[eater]
+    prey += prey >= first[eater]  # skip the prey that it has
     eaters = np.append(np.arange(len(first)), eater)
     return starts[level[eaters]] + np.append(first, prey), consumers[eaters]
 
@@ -35,7 +36,8 @@ def paired_resources(rng: np.random.Generator, counts: Sequence[int], nutrients:
 
     At each level the first species pair downward, each with one of the last species below.
     """
-    starts, resources = np.cumsum([0, *counts]), []
+    starts = np.cumsum([0, *counts])
+    resources = []
     for level, (count, paired) in enumerate(zip(counts, pairs_below(counts), strict=True)):
         low, high = (starts[level - 1], starts[level]) if level else (-nutrients, 0)
         resources += [np.arange(high - paired, high), rng.integers(low, high, count - paired)]

@@ -92,7 +92,7 @@ def _add_parasites_method(p: Any) -> str:
     verify=_verify_parasites,
     leaves=lambda p, known: _with_more_species(known, p.count, PARASITE_NAME, known.treelike),
     passes=lineage.with_unweighed_species,
-    seconds=lambda p, size: 5e-4 + 3e-5 * p.count,
+    seconds=lambda p, size: 1e-4 + 4e-7 * (size + p.count * p.links_per_parasite),
     method=_add_parasites_method,
 )
 def add_parasites(
