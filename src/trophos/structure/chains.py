@@ -40,8 +40,9 @@ def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
     Between loops the counts add up in linear time. Inside a loop each path must be walked, and
     None is returned if that takes more than `max_steps`.
     """
-    size, apart = web.richness, web.resources != web.consumers
-    resources, consumers, basal = web.resources[apart], web.consumers[apart], web.basal
+    size, basal = web.richness, web.basal
+    apart = web.resources != web.consumers
+    resources, consumers = web.resources[apart], web.consumers[apart]
     label = loop_labels(web)
     inside = label[resources] == label[consumers]
     fed = distances(*grouped(size, resources, consumers), basal, np.ones(size, bool)) >= 0
@@ -83,7 +84,7 @@ def _chain_sums(
     exits: Ints,
     order: Ints,
     entered: Bools,
-    most: int,
+    steps_left: int,
 ) -> tuple[Floats, Ints, bool]:
     """Give, for the chains upward from each entered species: their count, lengths and squares.
 
@@ -96,7 +97,9 @@ def _chain_sums(
     path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)
     on_path, went_on = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
     for root in order:
-        depth = 0 if entered[root] else -1
+        if not entered[root]:
+            continue
+        depth = 0
         path[0], cursor[0], went_on[0] = root, starts[root], False
         while depth >= 0:
             node = path[depth]
@@ -104,8 +107,8 @@ def _chain_sums(
             if cursor[depth] < starts[node + 1]:
                 onward = within[cursor[depth]]
                 cursor[depth] += 1
-                most -= 1
-                if most < 0:
+                steps_left -= 1
+                if steps_left < 0:
                     return sums, powers, False
                 if not on_path[onward]:
                     went_on[depth] = True
@@ -148,17 +151,22 @@ def _components(starts: Ints, targets: Ints) -> Ints:
     """Tarjan's method, which finishes components in the order that `_chain_sums` needs."""
     size = len(starts) - 1
     label, number = np.full(size, -1, np.int64), np.full(size, -1, np.int64)
-    low, cursor = np.empty(size, np.int64), starts[:size].copy()
+    low = np.empty(size, np.int64)
+    cursor = starts[:size].copy()
     path, waiting = np.empty(size, np.int64), np.empty(size, np.int64)
     seen = held = found = 0
     for root in range(size):
-        path[0], depth = root, 0 if number[root] < 0 else -1
+        if number[root] >= 0:
+            continue
+        depth = 0
+        path[0] = root
         while depth >= 0:
             node = path[depth]
             if number[node] < 0:
                 number[node] = low[node] = seen
+                seen += 1
                 waiting[held] = node
-                seen, held = seen + 1, held + 1
+                held += 1
             if cursor[node] < starts[node + 1]:
                 target = targets[cursor[node]]
                 if number[target] < 0:

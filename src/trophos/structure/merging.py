@@ -14,11 +14,15 @@ def trophic_groups(web: FoodWeb) -> Ints:
     size = web.richness
     order = np.lexsort((web.resources, web.consumers))
     resources, consumers = web.resources[order], web.consumers[order]
-    sides = [grouped(size, consumers, resources), grouped(size, resources, consumers)]
-    lists = [[ends[a:b].tobytes() for a, b in pairwise(at)] for at, ends in sides]
-    numbers: dict[tuple[bytes, ...], int] = {}
-    groups = [numbers.setdefault(key, len(numbers)) for key in zip(*lists, strict=True)]
+    prey = _as_keys(*grouped(size, consumers, resources))
+    predators = _as_keys(*grouped(size, resources, consumers))
+    numbers: dict[tuple[bytes, bytes], int] = {}
+    groups = [numbers.setdefault(key, len(numbers)) for key in zip(prey, predators, strict=True)]
     return np.array(groups, dtype=np.int64)
+
+
+def _as_keys(starts: Ints, partners: Ints) -> list[bytes]:
+    return [partners[begin:end].tobytes() for begin, end in pairwise(starts)]
 
 
 def merged(web: FoodWeb) -> FoodWeb:
@@ -47,11 +51,15 @@ def merged(web: FoodWeb) -> FoodWeb:
         fields["biomass"] = np.bincount(group, web.biomass, size)
     if web.mass is not None:
         fields["mass"] = _typical_masses(web.mass, group, first)
-    members: list[list[str]] = [[] for _ in range(size)]
-    for number, name in zip(group, web.names or (), strict=False):
-        members[number].append(name)
-    names = tuple(" + ".join(names) for names in members) if web.names else None
+    names = _joined_names(web.names, group, size) if web.names else None
     return unchecked(FoodWeb, richness=size, names=names, departed=web.departed, **fields)
+
+
+def _joined_names(names: tuple[str, ...], group: Ints, size: int) -> tuple[str, ...]:
+    members: list[list[str]] = [[] for _ in range(size)]
+    for number, name in zip(group, names, strict=True):
+        members[number].append(name)
+    return tuple(map(" + ".join, members))
 
 
 def _typical_masses(mass: Floats, group: Ints, first: Ints) -> Floats:

@@ -9,6 +9,7 @@ from trophos.model.web import FoodWeb
 from trophos.structure.measures.paths import graph_measures
 
 BINS = 20
+EDGE_ROUNDING = 1e-9  # of a bin's width: an overlap so little above an edge is on it
 CONSUMPTION = 0.1  # of the external resource, by each basal species
 SINGULAR_KERNEL = 1e12  # condition number
 
@@ -37,7 +38,8 @@ def projection_measures(weights: Floats) -> dict[str, Any]:
     """Measure one overlap graph."""
     size = len(weights)
     first, second = (np.ascontiguousarray(end) for end in np.nonzero(np.triu(weights)))
-    graph, pairs = graph_measures(size, first, second), size * (size - 1) / 2
+    graph = graph_measures(size, first, second)
+    pairs = size * (size - 1) / 2
     return {
         "nodes": size,
         "connectance": graph.edges / pairs if pairs else None,
@@ -81,7 +83,8 @@ def predation_overlaps(web: FoodWeb, counted: Bools) -> Floats:
 
 def overlap_bins(overlaps: Floats) -> Ints:
     """Count overlaps of exactly 0, then those in each bin of (0, 1], upper edge included."""
-    return np.bincount(np.ceil(overlaps * BINS - 1e-9).astype(np.int64), minlength=BINS + 1)
+    bins = np.ceil(overlaps * BINS - EDGE_ROUNDING).astype(np.int64)
+    return np.bincount(bins, minlength=BINS + 1)
 
 
 def overlap_table(counts: Ints) -> Table:

@@ -34,7 +34,8 @@ def chain_positions(web: FoodWeb, fed: Bools, max_steps: int) -> Positions | Non
 
     `fed` marks the species that have a path from a basal one.
     """
-    size, apart = web.richness, web.resources != web.consumers
+    size = web.richness
+    apart = web.resources != web.consumers
     resources, consumers = web.resources[apart], web.consumers[apart]
     label = loop_labels(web)
     inside = label[resources] == label[consumers]

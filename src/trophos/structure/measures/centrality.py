@@ -52,7 +52,8 @@ def eigenvector_centrality(web: FoodWeb) -> Floats:
 
 def leading_eigenvectors(web: FoodWeb) -> tuple[Floats, bool]:
     """Give that of each component with the highest eigenvalue, and whether there are several."""
-    size, graph = web.richness, neighbours(web)
+    size = web.richness
+    graph = neighbours(web)
     entries = np.ones(len(graph.others)), graph.others, graph.starts
     matrix = scipy.sparse.csr_array(entries, shape=(size, size))
     label = component_labels(size, web.resources, web.consumers)
@@ -83,7 +84,8 @@ def _dependencies(starts: Ints, targets: NDArray[np.uint16]) -> Floats:
     """Brandes's (2001) method: search from each source, and share its paths out on the way back."""
     size = len(starts) - 1
     total, paths, pull = np.zeros(size), np.zeros(size), np.zeros(size)
-    distance, queue = np.full(size, -1, np.int16), np.empty(size, np.uint16)
+    distance = np.full(size, -1, np.int16)
+    queue = np.empty(size, np.uint16)
     # The links that lie on shortest paths, in the order in which they are met.
     tails, heads = np.empty_like(targets), np.empty_like(targets)
     for source in range(size):
@@ -120,7 +122,8 @@ def _summed_nearness(starts: Ints, others: Ints) -> Floats:
         for source in range(first, min(first + WORD, size)):
             seen[source] = front[source] = 1 << (source - first)
         for distance in range(1, size):
-            arrived, moving = np.zeros(size, np.int64), False
+            arrived = np.zeros(size, np.int64)
+            moving = False
             for node in range(size):
                 if front[node]:
                     for other in others[starts[node] : starts[node + 1]]:

@@ -16,7 +16,8 @@ def composition(web: FoodWeb) -> dict[str, Any]:
     """Give the shares of each kind of species, and how unevenly links are spread."""
     size = web.richness
     prey, predators = generality(web), vulnerability(web)
-    top, basal, per_species = predators == 0, web.basal, web.link_count / size
+    top, basal = predators == 0, web.basal
+    per_species = web.link_count / size
     columns = {
         "links_per_species": per_species,
         "top_fraction": top.mean(),
@@ -75,14 +76,15 @@ def max_similarity(web: FoodWeb) -> float | None:
         return None
     species = np.concatenate([web.consumers, web.resources])
     partners = np.concatenate([web.resources, web.consumers + size])
-    lists = grouped(size, species, partners), grouped(2 * size, partners, species)
-    return float(_greatest_similarity(*lists[0], *lists[1]).mean())
+    by_species, by_partner = grouped(size, species, partners), grouped(2 * size, partners, species)
+    return float(_greatest_similarity(*by_species, *by_partner).mean())
 
 
 @kernel
 def _greatest_similarity(starts: Ints, partners: Ints, back_starts: Ints, back: Ints) -> Floats:
     size = len(starts) - 1
-    best, shared = np.zeros(size), np.zeros(size, np.int64)
+    best = np.zeros(size)
+    shared = np.zeros(size, np.int64)
     for i in range(size):
         for k in range(starts[i], starts[i + 1]):
             for far in range(back_starts[partners[k]], back_starts[partners[k] + 1]):

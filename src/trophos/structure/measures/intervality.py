@@ -47,7 +47,8 @@ def fewest_gaps(
         _as_bits(size, members, diets), axis=0, return_inverse=True, return_counts=True
     )
     streams = rng.bit_generator.random_raw(1)
-    best, finds, order = np.inf, 0, np.arange(len(own))
+    best, finds = np.inf, 0
+    order = np.arange(len(own))
     for restart in range(restarts):
         stream = np.random.default_rng([*streams, restart])
         start = stream.permutation(len(own))
@@ -57,7 +58,9 @@ def fewest_gaps(
         finds += gaps == best
         if best == 0:
             break
-    position = np.argsort(np.argsort(np.argsort(order)[group.ravel()], kind="stable"))
+    place_of_group = np.argsort(order)
+    in_order = np.argsort(place_of_group[group.ravel()], kind="stable")
+    position = np.argsort(in_order)
     return Ordering(count_gaps(position, members, diets), position, finds)
 
 
@@ -76,10 +79,12 @@ def _anneal(own: Ints, weights: Ints, order: Ints, moves: int, state: State) -> 
     """Give the fewest gaps that were met, and that order. Cooling is by equal ratios."""
     size, words = own.shape
     empty = np.zeros((size + 1, words), np.int64)
-    sets, trial_sets = (own, empty.copy(), empty.copy()), (own, empty.copy(), empty.copy())
+    sets = own, empty.copy(), empty.copy()
+    trial_sets = own, empty.copy(), empty.copy()
     costs, trial_costs = np.zeros(size, np.int64), np.zeros(size, np.int64)
     gaps = _recount(sets, sets, weights, order, costs, 0, size - 1)
-    best, best_order, trial = gaps, order.copy(), order.copy()
+    best, best_order = gaps, order.copy()
+    trial = order.copy()
     temperature = max(HOTTEST * gaps / size, 1.0)
     cooling = (COLDEST / temperature) ** (1 / moves)
     log_longest = np.log(min(size, LONGEST_STRETCH))
@@ -140,7 +145,8 @@ def _recount(
             onward[place, word] = onward[place + 1, word] | own[order[place], word]
     total = 0
     for place in range(first, last + 1):
-        species, passed_over = order[place], 0
+        species = order[place]
+        passed_over = 0
         for word in range(words):
             before[place + 1, word] = before[place, word] | own[species, word]
             passed_over += bit_count(

@@ -22,7 +22,8 @@ def level_kinds(web: FoodWeb, *, count_cannibalism: bool, max_steps: int) -> dic
         averaged = _diet_levels(web, fed, np.ones(web.link_count), 1.0, count_cannibalism)
     else:
         averaged = trophic_levels(web)
-    weights, flow = known_weights(web), unknown
+    weights = known_weights(web)
+    flow = unknown
     if not np.isnan(weights).all():
         flow = _diet_levels(web, fed, weights, np.nan, count_cannibalism)
     return {

@@ -8,6 +8,8 @@ import scipy
 from trophos.base.types import Floats
 from trophos.model.web import FoodWeb
 
+ROUNDING = 1e-12  # of a log10 abundance
+
 
 class Line(NamedTuple):
     """Least squares of log10 abundance on log10 mass."""
@@ -35,7 +37,7 @@ def abundance_line(mass: Floats, biomass: Floats) -> Line | None:
     x, y = np.log10(mass[both]), np.log10(biomass[both] / mass[both])
     if not len(x) or not np.ptp(x):
         return None
-    if np.allclose(y, y[0], rtol=0, atol=1e-12):  # r² would be one of rounding errors
+    if np.allclose(y, y[0], rtol=0, atol=ROUNDING):  # r² would be one of rounding errors
         return Line(0.0, float(y[0]), None)
     fit = scipy.stats.linregress(x, y)
     return Line(fit.slope, fit.intercept, fit.rvalue**2)

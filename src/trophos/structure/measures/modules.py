@@ -47,7 +47,8 @@ def best_partition(web: FoodWeb, rng: np.random.Generator, restarts: int) -> Par
 
 def modularity_of(graph: Neighbours, module: Ints) -> float:
     """Give Q: the share of links within modules, less what the degrees would lead one to expect."""
-    ends, own = len(graph.others), module[graph.owners]
+    ends = len(graph.others)
+    own = module[graph.owners]
     within = int((own == module[graph.others]).sum())
     return (ends * within - int((np.bincount(own) ** 2).sum())) / ends**2
 
@@ -60,7 +61,8 @@ def _search(graph: Graph, restarts: int, state: State) -> Ints:
     best_score = _score(graph, best)
     for _ in range(restarts):
         module = _louvain(graph, np.arange(size), state)
-        score, idle = _score(graph, module), 0
+        score = _score(graph, module)
+        idle = 0
         for _ in range(MOST_ROUNDS):
             trial = _louvain(graph, _dissolved(module, state), state)
             trial_score = _score(graph, trial)
@@ -139,20 +141,20 @@ def _move_nodes(graph: Graph, module: Ints, state: State) -> None:
     A node is looked at again only after a neighbour has moved. Each move raises Q, so this ends.
     """
     starts, others, links, degree = graph
-    size, ends = len(degree), 0
-    totals, queue = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    size = len(degree)
+    ends = 0
+    totals = np.zeros(size, np.int64)  # of the degrees in each module
     for node in range(size):
         totals[module[node]] += degree[node]
         ends += degree[node]
-        place = int(uniform(state) * (node + 1))
-        queue[node] = queue[place]
-        queue[place] = node
-    links_to, near = np.zeros(size, np.int64), np.empty(size + 1, np.int64)
-    queued = np.ones(size, np.bool_)
+    links_to = np.zeros(size, np.int64)  # from one node to each module
+    near = np.empty(size + 1, np.int64)  # the modules to which it has any
+    queue, queued = _random_order(size, state), np.ones(size, np.bool_)
     head, waiting = 0, size
     while waiting:
         node = queue[head]
-        head, waiting = (head + 1) % size, waiting - 1
+        head = (head + 1) % size
+        waiting -= 1
         queued[node] = False
         count = 0
         for k in range(starts[node], starts[node + 1]):
@@ -174,8 +176,19 @@ def _move_nodes(graph: Graph, module: Ints, state: State) -> None:
             continue
         for other in others[starts[node] : starts[node + 1]]:
             if not queued[other] and module[other] != best:
-                queue[(head + waiting) % size], queued[other] = other, True
+                queue[(head + waiting) % size] = other
+                queued[other] = True
                 waiting += 1
+
+
+@kernel
+def _random_order(size: int, state: State) -> Ints:
+    order = np.zeros(size, np.int64)
+    for node in range(size):
+        place = int(uniform(state) * (node + 1))
+        order[node] = order[place]
+        order[place] = node
+    return order
 
 
 @kernel
@@ -195,7 +208,8 @@ def _merged(graph: Graph, module: Ints, count: int) -> Graph:
                 if other == merged:
                     continue
                 if place[other] < new_starts[merged]:
-                    place[other], new_others[listed], new_links[listed] = listed, other, 0
+                    place[other] = listed
+                    new_others[listed], new_links[listed] = other, 0
                     listed += 1
                 new_links[place[other]] += links[k]
         new_starts[merged + 1] = listed

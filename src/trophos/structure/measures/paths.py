@@ -46,7 +46,9 @@ def _all_distances(starts: Ints, neighbours: Ints) -> tuple[int, int, int]:
         source[node] = True
         for distance in distances(starts, neighbours, source, everywhere):
             if distance > 0:
-                pairs, total, diameter = pairs + 1, total + distance, max(diameter, distance)
+                pairs += 1
+                total += distance
+                diameter = max(diameter, distance)
         source[node] = False
     return pairs, total, diameter
 
@@ -55,7 +57,8 @@ def _all_distances(starts: Ints, neighbours: Ints) -> tuple[int, int, int]:
 def _closed_paths(starts: Ints, neighbours: Ints) -> Ints:
     """Count, for each node, the ordered pairs of its neighbours that are neighbours."""
     size = len(starts) - 1
-    closed, beside = np.zeros(size, np.int64), np.full(size, -1, np.int64)
+    closed = np.zeros(size, np.int64)
+    beside = np.full(size, -1, np.int64)  # the last node to which each was a neighbour
     for node in range(size):
         for k in range(starts[node], starts[node + 1]):
             beside[neighbours[k]] = node

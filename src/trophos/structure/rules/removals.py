@@ -94,7 +94,8 @@ def removal_sequence(
     Give who is left at the end, and how many were left after each removal, starting with none.
     """
     present = np.ones(web.richness, bool)
-    lots, left = rng.random(web.richness), [web.richness]
+    lots = rng.random(web.richness)
+    left = [web.richness]
     while len(left) <= count and left[-1]:
         present[next_to_go(web, present, order, lots)] = False
         present = feeding.survivors(present)

@@ -12,7 +12,12 @@ from trophos.structure.rules.matching import exposed_rows
 from trophos.structure.rules.niches import Pairing, lack_of_niches, pairing
 
 MOST_CANDIDATES = 150  # species considered for each link
+MOST_LEFT_OUT = 20  # further ones, of the rows and of the columns that the pairing leaves out
 PLAUSIBLE_TRIES = 25
+UNKNOWN_LEVEL = 2.0
+PLACEHOLDERS = (-np.pi, np.e)  # a link's loss and gain, which cancel no entry that is there
+# What a link's score gains or loses, beside 1 for each level by which it misses the one below.
+LIKENESS_BONUS, CANNIBAL_PENALTY, BASAL_PENALTY = 2, 3, 10
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ def suggested_links(
 
     `found` and `levels` are the subject's pairing and its trophic levels.
     """
-    levels = np.nan_to_num(levels, nan=2.0)
+    levels = np.nan_to_num(levels, nan=UNKNOWN_LEVEL)
     gap = found.lack_of_niches
     links: list[tuple[int, int]] = []
     while found.lack_of_niches and (link := _best_link(subject, found, levels, nutrients)):
@@ -45,7 +50,7 @@ def _with(subject: Subject, link: tuple[int, int]) -> Subject:
     web = web_of(subject).with_links(np.array(link[:1]), np.array(link[1:]))
     if not isinstance(subject, Community):
         return web
-    added = {"rows": link, "columns": link[::-1], "strengths": (-np.pi, np.e)}
+    added = {"rows": link, "columns": link[::-1], "strengths": PLACEHOLDERS}
     entries = {name: np.append(getattr(subject, name), values) for name, values in added.items()}
     return unchecked(Community, **vars(subject) | entries | {"web": web})
 
@@ -53,24 +58,8 @@ def _with(subject: Subject, link: tuple[int, int]) -> Subject:
 def _best_link(
     subject: Subject, found: Pairing, levels: Floats, nutrients: Nutrients | None
 ) -> tuple[int, int] | None:
-    web, size = found.web, found.web.richness
-    nodes = len(found.partner)
-    rows = np.repeat(np.arange(nodes), np.diff(found.pattern.starts))
-    holder = np.full(nodes, -1)
-    holder[found.partner[found.partner >= 0]] = np.flatnonzero(found.partner >= 0)
-    spare = exposed_rows(*grouped(nodes, found.pattern.columns, rows), holder)[:size]
-    uncovered, unused = found.partner[:size] < 0, holder[:size] < 0
-    sure = np.concatenate([np.flatnonzero(uncovered)[:20], np.flatnonzero(unused)[:20]])
-    species = np.union1d(sure, np.flatnonzero(found.surplus | spare)[:MOST_CANDIDATES])
-    score = _plausibility(web, levels, species)
-    helps = np.outer(found.surplus[species], spare[species])
-    score[~(helps | helps.T)] = -np.inf
-    ranked = np.argsort(-score, axis=None, kind="stable")[: np.isfinite(score).sum()]
-    ends = species[np.column_stack(np.unravel_index(ranked, score.shape))]
-    # Two species that are left out together can always be paired with each other.
-    certain = ends[np.isin(ends, sure).all(axis=1)]
     best, least = None, found.lack_of_niches
-    for resource, consumer in [*ends[:PLAUSIBLE_TRIES].tolist(), *certain.tolist()]:
+    for resource, consumer in _links_to_try(found, levels):
         lack = lack_of_niches(_with(subject, (resource, consumer)), nutrients=nutrients)
         if lack < least:
             best, least = (resource, consumer), lack
@@ -79,9 +68,30 @@ def _best_link(
     return best
 
 
+def _links_to_try(found: Pairing, levels: Floats) -> list[list[int]]:
+    """List the most plausible links that may help, and then those that are certain to."""
+    size, nodes = found.web.richness, len(found.partner)
+    rows = np.repeat(np.arange(nodes), np.diff(found.pattern.starts))
+    holder = np.full(nodes, -1)
+    holder[found.partner[found.partner >= 0]] = np.flatnonzero(found.partner >= 0)
+    spare = exposed_rows(*grouped(nodes, found.pattern.columns, rows), holder)[:size]
+    uncovered, unused = np.flatnonzero(found.partner[:size] < 0), np.flatnonzero(holder[:size] < 0)
+    left_out = np.concatenate([uncovered[:MOST_LEFT_OUT], unused[:MOST_LEFT_OUT]])
+    species = np.union1d(left_out, np.flatnonzero(found.surplus | spare)[:MOST_CANDIDATES])
+    score = _plausibility(found.web, levels, species)
+    helps = np.outer(found.surplus[species], spare[species])
+    score[~(helps | helps.T)] = -np.inf
+    ranked = np.argsort(-score, axis=None, kind="stable")[: np.isfinite(score).sum()]
+    ends = species[np.column_stack(np.unravel_index(ranked, score.shape))]
+    # Two species that are left out together can always be paired with each other.
+    certain = ends[np.isin(ends, left_out).all(axis=1)]
+    return [*ends[:PLAUSIBLE_TRIES].tolist(), *certain.tolist()]
+
+
 def _plausibility(web: FoodWeb, levels: Floats, species: Ints) -> Floats:
     """Score each (resource, consumer): about one level apart, and eaten by the consumer's like."""
-    size, place = web.richness, np.full(web.richness, -1)
+    size = web.richness
+    place = np.full(size, -1)
     place[species] = np.arange(len(species))
     diets = np.bincount(web.consumers, minlength=size)
     listed = place[web.resources] >= 0
@@ -94,8 +104,9 @@ def _plausibility(web: FoodWeb, levels: Floats, species: Ints) -> Floats:
         jaccard = shared / np.maximum(diets + diets[consumer] - shared, 1)
         np.maximum.at(likeness[:, column], prey, jaccard[eaters])
     gap = levels[species] - levels[species][:, None]
-    score = 2 * likeness - np.abs(gap - 1) - (gap < 0) - 3 * np.eye(len(species))
-    score -= 10 * web.basal[species]
+    score = LIKENESS_BONUS * likeness - np.abs(gap - 1) - (gap < 0)
+    score -= CANNIBAL_PENALTY * np.eye(len(species))
+    score -= BASAL_PENALTY * web.basal[species]
     if web.parasite is not None:
         score -= web.parasite[species][:, None]
     known = listed & (place[web.consumers] >= 0)
