@@ -31,7 +31,8 @@ def single_knockouts(
 ) -> Iterator[Knockout]:
     """`follow` integrates from some densities. The species come first among them."""
     usual = control.density[:richness]
-    lasting, total = usual > 0, usual.sum()
+    lasting = usual > 0
+    total = usual.sum()
     for species in range(richness):
         initial = start.copy()
         initial[species] = 0
@@ -39,7 +40,8 @@ def single_knockouts(
         density = course.density[:richness]
         gone = lasting & (density == 0)
         gone[species] = False
-        (lost,) = np.nonzero(gone)
+        lost = np.flatnonzero(gone)
+        unsettled = course.outcome == "unsettled"
         yield Knockout(
             species,
             course.outcome,
@@ -47,8 +49,7 @@ def single_knockouts(
             course.extinction_times[lost],
             density.sum() - total,
             course.mean_biomass - control.mean_biomass,
-            fading=course.outcome == "unsettled"
-            and _fading(density, course.means[:richness], usual),
+            fading=unsettled and _fading(density, course.means[:richness], usual),
         )
 
 

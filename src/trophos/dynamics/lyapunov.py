@@ -13,6 +13,7 @@ from trophos.model.graph import component_labels, grouped
 from trophos.model.web import require_dense
 
 CANCELLED = 1e-11  # what rounding leaves of two terms that cancel, relative to their size
+ZERO_EIGENVALUE = 1e-10  # of a matrix with a unit diagonal
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,25 @@ class Certificate:
 def certificate(community: Community) -> Certificate | None:
     """Find weights that certify the community, if any of the candidates do."""
     size, rows, columns = len(community.growth), community.rows, community.columns
-    codes = rows * size + columns
-    order = np.argsort(codes)
-    place = order[np.minimum(np.searchsorted(codes[order], columns * size + rows), len(codes) - 1)]
-    opposite = np.where(codes[place] == columns * size + rows, community.strengths[place], 0.0)
+    opposite = _opposite_strengths(community)
     for weights in _candidates(community, opposite):
         if not (np.isfinite(weights).all() and weights.all()):
             continue
         here, there = weights[rows] * community.strengths, weights[columns] * opposite
         left = np.abs(here + there) > CANCELLED * (np.abs(here) + np.abs(there))
         lowest = _lowest_eigenvalue(size, rows[left], columns[left], -(here + there)[left])
-        if lowest >= -1e-10:
-            return Certificate(weights, lowest > 1e-10)
+        if lowest >= -ZERO_EIGENVALUE:
+            return Certificate(weights, lowest > ZERO_EIGENVALUE)
     return None
+
+
+def _opposite_strengths(community: Community) -> Floats:
+    """Give A_ji for each entry A_ij."""
+    size, rows, columns = len(community.growth), community.rows, community.columns
+    codes, mirrored = rows * size + columns, columns * size + rows
+    order = np.argsort(codes)
+    place = order[np.minimum(np.searchsorted(codes[order], mirrored), len(codes) - 1)]
+    return np.where(codes[place] == mirrored, community.strengths[place], 0.0)
 
 
 def _candidates(community: Community, opposite: Floats) -> Iterator[Floats]:
@@ -77,7 +84,8 @@ def _lowest_eigenvalue(size: int, rows: Ints, columns: Ints, values: Floats) -> 
     apart = rows != columns
     nodes, ends = np.unique(np.append(rows[apart], columns[apart]), return_inverse=True)
     require_dense(len(nodes), "the Lyapunov certificate")
-    matrix, (first, second) = np.eye(len(nodes)), ends.reshape(2, -1)
+    first, second = ends.reshape(2, -1)
+    matrix = np.eye(len(nodes))
     scaled = values[apart] / np.sqrt(diagonal[rows[apart]]) / np.sqrt(diagonal[columns[apart]])
     matrix[first, second] = matrix[second, first] = scaled
     return float(np.linalg.eigvalsh(matrix).min(initial=1.0 if diagonal.all() else 0.0))
@@ -89,7 +97,8 @@ def _balancing_weights(
 ) -> Floats:
     """Spread c_j = c_i |A_ij / A_ji| along feeding links, and bridge their parts by the rest."""
     starts, entries = grouped(size, rows, np.arange(len(rows)))
-    weights, queue = np.zeros(size), np.empty(size, np.int64)
+    weights = np.zeros(size)
+    queue = np.empty(size, np.int64)
     reached = np.zeros(size, np.bool_)
     fed = bridged = tail = root = 0
     while tail < size:
@@ -101,7 +110,9 @@ def _balancing_weights(
         else:
             while reached[root]:
                 root += 1
-            weights[root], reached[root], queue[tail] = 1.0, True, root
+            weights[root] = 1.0
+            reached[root] = True
+            queue[tail] = root
             tail += 1
             continue
         before = tail
@@ -109,9 +120,11 @@ def _balancing_weights(
             other = columns[k]
             if opposite[k] and not reached[other] and (strengths[k] * opposite[k] < 0) == feeding:
                 weights[other] = weights[node] * abs(strengths[k] / opposite[k])
-                reached[other], queue[tail] = True, other
+                reached[other] = True
+                queue[tail] = other
                 tail += 1
                 if not feeding:
                     break
-        bridged += not feeding and tail == before
+        if not feeding and tail == before:
+            bridged += 1
     return weights

@@ -36,7 +36,8 @@ def press_effects(community: Community) -> Effects | None:
     if (factors := factorised(direct)) is None:
         return None
     net = -factors.inverse()
-    sizes, species = np.abs(net), slice(community.web.richness)
+    sizes = np.abs(net)
+    species = slice(community.web.richness)
     negligible = sizes < NEGLIGIBLE * sizes[species, species].max()
     suspect = (negligible & (sizes > 0))[species, species]
     if suspect.any():

@@ -11,6 +11,7 @@ ROUNDING = 1e-13  # a singular value below this share of the largest is taken fo
 CLEAR = 1e-10  # and one above this for nonzero
 JOLT = 0.01  # a relative change in each entry that undoes exact cancellations
 RAREST = 0.01  # of the largest density
+NEAR = 0.5, 1.5  # the range of the random factors on densities
 BALANCING_ROUNDS = 20
 
 
@@ -23,13 +24,14 @@ def missing_ranks(community: Community, rng: np.random.Generator) -> int | None:
     if community.linear:
         return _nullity(community.interactions, rng)
     size, present = len(community.growth), community.density
-    places = [rng.uniform(0.5, 1.5, size)]
+    places = [rng.uniform(*NEAR, size)]
     if present is not None and present.any():
-        near = np.maximum(present, RAREST * present.max()) * rng.uniform(0.5, 1.5, size)
+        near = np.maximum(present, RAREST * present.max()) * rng.uniform(*NEAR, size)
         pools = slice(size - len(community.nutrient_supply), size)
         near[pools] = present[pools]  # so that the same nutrient limits each producer
         places.append(near)
-    counts = [_nullity(evaluated(community, x, slopes=True).log_jacobian, rng) for x in places]
+    jacobians = (evaluated(community, density, slopes=True).log_jacobian for density in places)
+    counts = [_nullity(jacobian, rng) for jacobian in jacobians]
     return min((count for count in counts if count is not None), default=None)
 
 

@@ -42,15 +42,17 @@ def _starts(community: Community) -> Iterator[Floats]:
         yield from _averages(community, plain)
         yield plain
         return
-    yield (present := np.where(community.density > 0, community.density, plain))
+    present = np.where(community.density > 0, community.density, plain)
+    yield present
     yield from _averages(community, present)
 
 
 def _averages(community: Community, start: Floats) -> Iterator[Floats]:
     paces = np.abs(community.growth[community.growth != 0])
-    spans = (SLOWEST_LIFETIMES / paces.min(), FASTEST_LIFETIMES / paces.max()) if len(paces) else ()
+    if not len(paces):
+        return
     follow = partial(integrate, tolerance=COURSE_TOLERANCE, max_steps=COURSE_STEPS, window=0.5)
-    for span in spans:
+    for span in (SLOWEST_LIFETIMES / paces.min(), FASTEST_LIFETIMES / paces.max()):
         with suppress(ReplicateFailed):
             course = follow(community, start, span, threshold=0.0)
             if course.outcome != "diverged" and course.density.all():

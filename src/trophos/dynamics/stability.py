@@ -27,9 +27,12 @@ def local_stability(
         if abs(checked.real - leading.real) > ROUNDING * norm:  # the units have cost it digits
             leading = checked
     margin = tolerance * norm
-    verdict = "stable" if leading.real < -margin else "neutral"
-    if leading.real > margin and not certified:
+    if leading.real < -margin:
+        verdict = "stable"
+    elif leading.real > margin and not certified:
         verdict = "unstable"
+    else:
+        verdict = "neutral"
     return {
         "stability": verdict,
         "leading_eigenvalue": leading.real,

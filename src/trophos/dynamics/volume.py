@@ -9,6 +9,8 @@ from trophos.base.types import Floats, Ints
 from trophos.dynamics.factors import factorised
 
 BATCHES = 16
+LEAST_UNIFORM = 1e-300  # so that each has a logarithm
+FLAT = 1e-3  # a gradient this small marks the saddle point
 TIE = 1e-6  # lengths within this share of each other are equal, so that rounding never decides
 
 
@@ -31,25 +33,31 @@ def feasibility_volume(matrix: Floats, rng: np.random.Generator, samples: int) -
     factor = scipy.linalg.qr(inverse[_pivot_order(inverse)].T, mode="r")[0].T
     factor = factor * np.sign(np.diag(factor))
     below = np.tril(factor / np.diag(factor)[:, None], -1)
-    tilt, special = _tilt(below), scipy.special
+    tilt = _tilt(below)
     power = int(np.ceil(np.log2(max(samples / BATCHES, 2))))
     estimates = np.empty(BATCHES)
     for batch in range(BATCHES):
         sobol = scipy.stats.qmc.Sobol(size, rng=int(rng.integers(2**63)))
-        normal = np.log(np.maximum(sobol.random_base2(power).T, 1e-300))
-        weight = np.zeros(normal.shape[1])
-        for k in range(size):
-            chance = special.log_ndtr(below[k, :k] @ normal[:k] + tilt[k])
-            normal[k] = tilt[k] - special.ndtri_exp(normal[k] + chance)
-            weight += chance + tilt[k] * (tilt[k] / 2 - normal[k])
-        estimates[batch] = special.logsumexp(weight) - np.log(len(weight))
-    logarithm = float(special.logsumexp(estimates) - np.log(BATCHES))
+        estimates[batch] = _log_mean_weight(below, tilt, sobol.random_base2(power).T)
+    logarithm = float(scipy.special.logsumexp(estimates) - np.log(BATCHES))
     return Volume(logarithm, float(np.exp(estimates - logarithm).std(ddof=1) / BATCHES**0.5))
+
+
+def _log_mean_weight(below: Floats, tilt: Floats, uniform: Floats) -> float:
+    """Estimate the log volume from uniform numbers, with a column for each sample."""
+    normal = np.log(np.maximum(uniform, LEAST_UNIFORM))  # each row becomes normal in its turn
+    weight = np.zeros(normal.shape[1])
+    for k in range(len(below)):
+        chance = scipy.special.log_ndtr(below[k, :k] @ normal[:k] + tilt[k])
+        normal[k] = tilt[k] - scipy.special.ndtri_exp(normal[k] + chance)
+        weight += chance + tilt[k] * (tilt[k] / 2 - normal[k])
+    return float(scipy.special.logsumexp(weight) - np.log(len(weight)))
 
 
 def _pivot_order(rows: Floats) -> Ints:
     """Take next the row of which most is left beside the earlier ones, and the first of equals."""
-    left, waiting, order = rows.copy(), np.arange(len(rows)), []
+    left, waiting = rows.copy(), np.arange(len(rows))
+    order = []
     for _ in range(len(rows)):
         lengths = np.linalg.norm(left, axis=1)
         pick = np.argmax(lengths >= (1 - TIE) * lengths.max())
@@ -77,6 +85,6 @@ def _tilt(below: Floats) -> Floats:
     with np.errstate(all="ignore"):
         for method in ("hybr", "lm"):
             found = scipy.optimize.root(gradient, np.zeros(2 * size), jac=True, method=method)
-            if found.success and np.abs(found.fun).max() < 1e-3:
+            if found.success and np.abs(found.fun).max() < FLAT:
                 return np.append(found.x[size:-1], 0.0)
     return np.zeros(size)

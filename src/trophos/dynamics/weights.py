@@ -11,6 +11,7 @@ from trophos.model.community import Community
 MARGINS = (1e-2, 1e-5, 1e-9)  # how far below 0 the eigenvalues are pushed, in turn
 MOST_SPECIES = 500  # with self-limitation; beyond that only the starting point is tried
 MOST_ROUNDS = 200
+LEAST_PROGRESS = 1e-6  # of the excess, in one round
 REACH = 60  # in the logarithm of a weight
 
 
@@ -35,7 +36,8 @@ def searched_weights(
         return np.asarray(found / found[0])
 
     logarithms = np.zeros(len(offsets))
-    yield (first := weights(logarithms))
+    first = weights(logarithms)
+    yield first
     if damped.sum() > MOST_SPECIES:
         return
     root = np.sqrt(first[damped] * damping[damped])
@@ -50,7 +52,7 @@ def searched_weights(
             method="L-BFGS-B",
             jac=True,
             bounds=[(-REACH, REACH)] * len(logarithms),
-            options={"maxiter": MOST_ROUNDS, "ftol": 1e-6},
+            options={"maxiter": MOST_ROUNDS, "ftol": LEAST_PROGRESS},
         )
         logarithms = found.x
         yield weights(logarithms)

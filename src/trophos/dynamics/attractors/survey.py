@@ -56,11 +56,14 @@ def surveyed(
     """Give None after a blow-up, or once no species is left."""
     follow = partial(integrate, community, tolerance=tolerance, max_steps=max_steps)
     turns = Turns.none_yet(len(start), NOISE * tolerance)
-    direction, stretch = rng.uniform(-1, 1, len(start)), np.inf
-    density, stretches, states = start, np.zeros(BLOCKS), [start]
-    fastest = evaluated(community, start).gross.max()
-    leg = min(FIRST_LEG / fastest, t_end) if fastest else t_end
-    now, block, steps, first_block = 0.0, 0, 0, FIRST_MEASURED
+    direction = rng.uniform(-1, 1, len(start))
+    stretch = np.inf
+    stretches = np.zeros(BLOCKS)
+    now, density = 0.0, start
+    states = [start]
+    leg = _first_leg(community, start, t_end)
+    block = steps = 0
+    first_block = FIRST_MEASURED
     while block < BLOCKS:
         if steps >= max_steps:
             raise ReplicateFailed(f"{max_steps:,} steps reached only t = {now:.6g} of {t_end:.6g}")
@@ -78,7 +81,8 @@ def surveyed(
             first_block = max(first_block, block + 1)
         stretches[block] += stretch
         steps += course.steps or 1
-        density, now = course.density, block_end if ends_block else now + length
+        density = course.density
+        now = block_end if ends_block else now + length
         leg = _next_leg(leg, course, stretch)
         if ends_block:
             block += 1
@@ -90,6 +94,7 @@ def surveyed(
 
 
 def _unit(direction: Floats, alive: Bools) -> Floats:
+    """Give a direction of length 1 among the living: this one, unless it moves none of them."""
     direction = np.where(alive, direction if direction[alive].any() else 1.0, 0.0)
     return np.asarray(direction / np.linalg.norm(direction))
 
@@ -106,6 +111,11 @@ def _stretch(
     if not apart.any():  # the two have met, to the last digit
         return float(np.log(np.finfo(float).eps / gap)), direction
     return float(np.log(np.linalg.norm(apart))), apart
+
+
+def _first_leg(community: Community, start: Floats, t_end: float) -> float:
+    fastest: float = evaluated(community, start).gross.max()
+    return min(FIRST_LEG / fastest, t_end) if fastest else t_end
 
 
 def _next_leg(leg: float, course: Course, stretch: float) -> float:

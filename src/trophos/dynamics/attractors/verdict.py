@@ -39,9 +39,8 @@ def judged(community: Community, survey: Survey) -> Attractor:
     if fixed_point := _fixed_point(community, survey):
         return fixed_point
     if period := _period(survey):  # a shift along a cycle neither grows nor shrinks
-        return Attractor(
-            "cycle", survey.end.density, survey.start_of(FIRST_FINAL), 0.0, 0.0, period
-        )
+        since = survey.start_of(FIRST_FINAL)
+        return Attractor("cycle", survey.end.density, since, exponent=0.0, error=0.0, period=period)
     found = _measured(survey)
     return replace(found, kind="chaos") if _is_chaos(survey, found) else found
 
@@ -82,7 +81,8 @@ def _fixed_point(community: Community, survey: Survey) -> Attractor | None:
 
 def _period(survey: Survey) -> float | None:
     """Find the fewest returns after which the whole state repeats, all through the last quarter."""
-    turns, allowed = survey.turns, REPEATS_WITHIN * _swing(survey)
+    turns = survey.turns
+    allowed = REPEATS_WITHIN * _swing(survey)
     unstable = survey.stretches_beyond_speed[FIRST_FINAL:].sum() > LEAST_STRETCH
     if survey.first_block > FIRST_FINAL or unstable or not allowed:
         return None

@@ -64,8 +64,10 @@ def assembly_graph(community: Community, founder: float, settle_time: float) -> 
 
 def _unstable(community: Community, subsets: Subsets) -> Bools:
     """Judge by the Jacobian of the log densities, for all subsets of one size at a time."""
-    matrix, present = community.interactions, subsets.density > 0
-    sizes, unstable = present.sum(axis=1), np.zeros(len(present), bool)
+    matrix = community.interactions
+    present = subsets.density > 0
+    sizes = present.sum(axis=1)
+    unstable = np.zeros(len(present), bool)
     for size in np.unique(sizes[1:]):
         rows = np.flatnonzero(sizes == size)
         members = np.nonzero(present[rows])[1].reshape(-1, size)
@@ -104,7 +106,8 @@ def _reached(
         return UNRESOLVED
     if course.outcome == "diverged":
         return UNRESOLVED
-    means, sizes = course.means[: len(start)], np.abs(community.interactions)
+    means = course.means[: len(start)]
+    sizes = np.abs(community.interactions)
     rows = as_marks(present, len(start))
     candidates = (states.masks & ~present == 0) & (states.invaders & present == 0)
     for state in np.flatnonzero(candidates):
@@ -121,7 +124,8 @@ def _reached(
 def _reach_and_cycles(size: int, sources: Ints, targets: Ints) -> tuple[Bools, Ints]:
     resolved = targets != UNRESOLVED
     edges = np.ones(resolved.sum()), (sources[resolved], targets[resolved])
-    graph, routines = scipy.sparse.csr_array(edges, shape=(size, size)), scipy.sparse.csgraph
+    graph = scipy.sparse.csr_array(edges, shape=(size, size))
+    routines = scipy.sparse.csgraph
     reachable = np.zeros(size, bool)
     reachable[routines.breadth_first_order(graph, 0, return_predecessors=False)] = True
     label = routines.connected_components(graph, connection="strong")[1]

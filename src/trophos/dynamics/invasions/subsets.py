@@ -51,7 +51,8 @@ def feasible_subsets(growth: Floats, matrix: Floats) -> Subsets:
     if status:  # a row or a column is all 0
         pace = np.ones(len(growth))
     masks, density = _solve_all(growth * pace, np.ascontiguousarray(matrix * pace[:, None]))
-    rates, terms = growth + density @ matrix.T, np.abs(growth) + density @ np.abs(matrix).T
+    rates = growth + density @ matrix.T
+    terms = np.abs(growth) + density @ np.abs(matrix).T
     rates[(density > 0) | (np.abs(rates) <= MARGINAL * terms)] = 0.0
     return Subsets(masks, density, rates)
 
@@ -64,7 +65,8 @@ def _solve_all(growth: Floats, matrix: Floats) -> tuple[Ints, Floats]:
     """
     size = len(growth)
     masks, density = np.zeros(1 << size, np.int64), np.zeros((1 << size, size))
-    members, system = np.empty(size, np.int64), np.empty((size, 2 * size + 1))
+    members = np.empty(size, np.int64)
+    system = np.empty((size, 2 * size + 1))
     gross = np.empty(size)
     found = 1
     for mask in range(1, 1 << size):
@@ -136,9 +138,10 @@ def _clear_of_rounding(
         for j in range(i + 1, count):
             for column in range(count, width):
                 system[i, column] -= system[i, j] * system[j, column]
-        scale, reciprocal = 0.0, 1 / system[i, i]
+        reciprocal = 1 / system[i, i]
         for column in range(count, width):
             system[i, column] *= reciprocal
+        scale = 0.0
         for j in range(count):
             scale += abs(system[i, count + 1 + j]) * gross[j]
         if not density[members[i]] > ZERO_DENSITY * scale:
