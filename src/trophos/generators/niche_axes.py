@@ -24,7 +24,8 @@ def niche_axes(
         last[0] = first[0]  # the first species eats nothing
         positions, arc_starts = rng.random((2, size, dimensions - 1))
         diets = first, last, positions, arc_starts, reach
-        if target.fewest <= (count := _fill(*diets, _ONLY_COUNT)) <= target.most:
+        count = _fill(*diets, _ONLY_COUNT)
+        if target.fewest <= count <= target.most:
             links = np.empty((2, count), np.int64)
             _fill(*diets, links)
             return (links[0], links[1]), draw

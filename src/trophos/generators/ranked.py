@@ -3,11 +3,15 @@
 import numpy as np
 
 from trophos.base.errors import ReplicateFailed
-from trophos.base.kernels.compiled import kernel
-from trophos.base.types import Ints
+from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.types import Bools, Ints
 from trophos.generators.acceptance import Links, Target
 
 Drawn = tuple[Links | None, int]
+ROUNDING = 1e-9  # by which a mean chance may lie outside 0 to 1
+LEAST_SHARE = 1e-12  # so that any consumer can take the links that others have no room for
+# Where the nested-hierarchy model looks for a prey, from the first choice to the last.
+OF_THE_GROUP, FREE_BELOW, NOT_BELOW, ANY_OTHER = range(4)
 
 
 def random(rng: np.random.Generator, target: Target, most: int) -> Drawn:
@@ -33,7 +37,9 @@ def preferential_preying(
     rank = np.arange(target.species)
     first = (rank >= basal).astype(np.int64)
     diets, draws = _diet_sizes(rng, target, most, first * (rank - 1), first, varied=True)
-    return None if diets is None else _links(_preferred_prey(rng, diets, temperature), diets), draws
+    if diets is None:
+        return None, draws
+    return _links(_preferred_prey(rng, diets, temperature), diets), draws
 
 
 def nested_hierarchy(rng: np.random.Generator, target: Target, most: int) -> Drawn:
@@ -41,7 +47,7 @@ def nested_hierarchy(rng: np.random.Generator, target: Target, most: int) -> Dra
     size = target.species
     total = min(max(int(target.links + rng.random()), target.fewest), target.most)
     shape = size**2 / (2 * target.links) - 1
-    share = np.sort(rng.random(size)) * rng.beta(1, shape, size) + 1e-12
+    share = np.sort(rng.random(size)) * rng.beta(1, shape, size) + LEAST_SHARE
     diets = np.zeros(size, np.int64)
     for _ in range(size):  # share out the links; what overfills a diet goes round again
         share[(diets >= size - 1) | (np.arange(size) == 0)] = 0
@@ -61,8 +67,10 @@ def _links(prey: Ints, diets: Ints) -> Links:
 def _uniform(
     rng: np.random.Generator, target: Target, most: int, pool: Ints, varied: bool
 ) -> Drawn:
-    diets, draws = _diet_sizes(rng, target, most, pool, 0 * pool, varied)
-    return None if diets is None else _links(_uniform_prey(rng, diets, pool), diets), draws
+    diets, draws = _diet_sizes(rng, target, most, pool, np.zeros_like(pool), varied)
+    if diets is None:
+        return None, draws
+    return _links(_uniform_prey(rng, diets, pool), diets), draws
 
 
 def _diet_sizes(
@@ -70,7 +78,7 @@ def _diet_sizes(
 ) -> tuple[Ints | None, int]:
     """Draw binomial diets whose mean total is the target; `varied` chances are Beta(1, b)."""
     mean = (target.links - least.sum()) / max(pool.sum(), 1)
-    if not -1e-9 <= mean <= 1 + 1e-9:
+    if not -ROUNDING <= mean <= 1 + ROUNDING:
         raise ReplicateFailed(f"the model cannot have {target.links:,.0f} links")
     mean = min(max(mean, 0.0), 1.0)
     for draw in range(1, most + 1):
@@ -84,12 +92,15 @@ def _diet_sizes(
 @kernel
 def _uniform_prey(rng: np.random.Generator, diets: Ints, pool: Ints) -> Ints:
     """Floyd's sampling without replacement."""
-    prey, eaten_by = np.empty(diets.sum(), np.int64), np.full(len(diets), -1, np.int64)
+    prey = np.empty(diets.sum(), np.int64)
+    eaten_by = np.full(len(diets), -1, np.int64)
     count = 0
     for i in range(len(diets)):
         for last in range(pool[i] - diets[i], pool[i]):
             pick = int(rng.random() * (last + 1))
-            prey[count] = pick = last if eaten_by[pick] == i else pick
+            if eaten_by[pick] == i:
+                pick = last
+            prey[count] = pick
             eaten_by[pick] = i
             count += 1
     return prey
@@ -97,7 +108,9 @@ def _uniform_prey(rng: np.random.Generator, diets: Ints, pool: Ints) -> Ints:
 
 @kernel
 def _preferred_prey(rng: np.random.Generator, diets: Ints, temperature: float) -> Ints:
-    prey, level, count = np.empty(diets.sum(), np.int64), np.ones(len(diets)), 0
+    prey = np.empty(diets.sum(), np.int64)
+    level = np.ones(len(diets))
+    count = 0
     for i in range(len(diets)):
         if diets[i]:
             first = int(rng.random() * i)
@@ -115,27 +128,19 @@ def _preferred_prey(rng: np.random.Generator, diets: Ints, temperature: float) -
 
 @kernel
 def _nested_prey(rng: np.random.Generator, diets: Ints) -> Ints:
+    """A consumer's group are those with which it shares a prey so far. Their prey are pooled."""
     size = len(diets)
     prey, owner = np.empty(diets.sum(), np.int64), np.empty(diets.sum(), np.int64)
-    starts, latest = np.zeros(size + 1, np.int64), np.full(size, -1, np.int64)
+    starts = np.zeros(size + 1, np.int64)
+    latest = np.full(size, -1, np.int64)  # the last link to each prey
     earlier = np.empty(diets.sum(), np.int64)  # the link before this one to the same prey
     for i in range(size):
         starts[i + 1] = starts[i] + diets[i]
-        taken, pooled, grouped = (
-            np.zeros(size, np.bool_),
-            np.zeros(size, np.bool_),
-            np.zeros(size, np.bool_),
-        )
+        taken = np.zeros(size, np.bool_)
+        grouped, pooled = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
         has_group = False
         for link in range(starts[i], starts[i + 1]):
-            pick, best, ties = -1, 4, 0
-            for j in range(size):  # the group's prey, then free lower ranks, then the rest
-                if not taken[j]:
-                    free = j < i and (latest[j] < 0 or not has_group)
-                    choice = 0 if pooled[j] else 1 if free else 2 if j >= i else 3
-                    if choice <= best:
-                        best, ties = choice, 1 if choice < best else ties + 1
-                        pick = j if rng.random() * ties < 1 else pick
+            pick = _next_prey(rng, i, taken, pooled, latest, has_group)
             other = latest[pick]
             while other >= 0:
                 if not grouped[owner[other]]:
@@ -144,5 +149,32 @@ def _nested_prey(rng: np.random.Generator, diets: Ints) -> Ints:
                         pooled[prey[k]] = True
                 other = earlier[other]
             prey[link], owner[link], earlier[link] = pick, i, latest[pick]
-            taken[pick], latest[pick] = True, link
+            taken[pick] = True
+            latest[pick] = link
     return prey
+
+
+@inlined
+def _next_prey(
+    rng: np.random.Generator, eater: int, taken: Bools, pooled: Bools, latest: Ints, has_group: bool
+) -> int:
+    """Pick uniformly among the species of the best choice that are not yet taken."""
+    pick, best, ties = -1, ANY_OTHER, 0
+    for species in range(len(taken)):
+        if taken[species]:
+            continue
+        if pooled[species]:
+            choice = OF_THE_GROUP
+        elif species >= eater:
+            choice = NOT_BELOW
+        elif latest[species] < 0 or not has_group:
+            choice = FREE_BELOW
+        else:
+            choice = ANY_OTHER
+        if choice < best:
+            best, ties = choice, 0
+        if choice == best:
+            ties += 1
+            if rng.random() * ties < 1:
+                pick = species
+    return pick

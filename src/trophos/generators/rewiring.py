@@ -11,7 +11,8 @@ from trophos.structure.neighbours import neighbours
 
 def rewired_links(web: FoodWeb, rng: np.random.Generator, swaps_per_link: int) -> tuple[Ints, Ints]:
     """Swap the ends of random pairs of links. Give the resources and consumers, sorted."""
-    size, graph = web.richness, neighbours(web)
+    size = web.richness
+    graph = neighbours(web)
     single, mutual = graph.pairs()
     singles = single.shape[1]
     first, second = np.append(single[0], mutual[0]), np.append(single[1], mutual[1])

@@ -13,11 +13,13 @@ ROUNDING = 1e-12  # of the largest intake: what may be negative and still be 0
 
 def link_fluxes(diets: Diets, biomass: Floats, metabolism: Floats, by_biomass: bool) -> Floats:
     """Give the flux along each link, such that what each species assimilates covers its losses."""
-    size, resources, consumers = len(biomass), diets.resources, diets.consumers
+    size = len(biomass)
+    resources, consumers = diets.resources, diets.consumers
     require_dense(size, "energy_fluxes")
     preference = biomass[resources] if by_biomass else np.ones(len(resources))
     totals = np.bincount(consumers, preference, size)
-    if (unfed := ~diets.producers & (totals == 0)).any():
+    unfed = ~diets.producers & (totals == 0)
+    if unfed.any():
         raise ReplicateFailed(f"no fluxes balance: there is no food for {_names(diets, unfed)}")
     shares = preference / totals[consumers]
     assimilated = np.bincount(consumers, shares * diets.efficiency, size) + diets.producers
@@ -26,7 +28,8 @@ def link_fluxes(diets: Diets, biomass: Floats, metabolism: Floats, by_biomass: b
     if (factors := factorised(balance)) is None:
         raise ReplicateFailed("no fluxes balance: their equations are singular")
     intake = factors.solve(metabolism * diets.mass**QUARTER_POWER * biomass)
-    if (negative := intake < -ROUNDING * np.abs(intake).max()).any():
+    negative = intake < -ROUNDING * np.abs(intake).max()
+    if negative.any():
         raise ReplicateFailed(
             f"no fluxes balance: the intake of {_names(diets, negative)} would be negative, since "
             "a loop or a cannibal loses more than it assimilates"

@@ -16,7 +16,9 @@ from trophos.structure.rules.niches import lack_of_niches
 from trophos.structure.rules.removals import Feeding
 
 WEAKENINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6)  # tried in turn on links that point down in level
+STRENGTHS = 0.5, 1.5  # the range that they are drawn from
 AMPLE_MARGIN, LEAST_MARGIN = 1e-4, 1e-10
+CLEARLY_WIDER = 2  # the factor by which a margin must beat one that had stronger links
 
 
 def rated(
@@ -34,7 +36,8 @@ def rated(
     others' nutrient. Cannibalism acts as self-limitation, and a one-way link only harms its
     resource. There is one `efficiency` for all links, or one for each.
     """
-    size, everyone = web.richness, np.arange(web.richness)
+    size = web.richness
+    everyone = np.arange(size)
     feeds, basal = web.feeds, web.producers
     limited = rivals = producers = np.flatnonzero(basal)
     if nutrient_overlap:
@@ -88,17 +91,20 @@ def sustainable(
     downward = depth[web.consumers] < depth[web.resources]
     best: tuple[Community, float] | None = None
     no_decay = np.zeros(web.richness)
-    for strength in [np.ones(web.link_count)] if equal_strengths else _strengths(rng, downward):
+    needed = LEAST_MARGIN
+    tries = [np.ones(web.link_count)] if equal_strengths else _strengths(rng, downward)
+    for strength in tries:
         free = rated(
             web, strength, no_decay, efficiency=efficiency, nutrient_overlap=nutrient_overlap
         )
         decay, margin = _widest_margin(free)
-        if margin > max(LEAST_MARGIN, 2 * best[1] if best else 0):
+        if margin > needed:
             community = replace(free, growth=free.growth - decay, decay=decay)
             if (density := feasible_equilibrium(community)) is not None:
                 best = community.at(density), margin
-        if best and best[1] > AMPLE_MARGIN:
-            break
+                needed = CLEARLY_WIDER * margin
+                if margin > AMPLE_MARGIN:
+                    break
     if best is None:
         raise ReplicateFailed(_why_unsustained(free, efficiency, equal_strengths))
     return best
@@ -106,7 +112,7 @@ def sustainable(
 
 def _strengths(rng: np.random.Generator, downward: Bools) -> Iterator[Floats]:
     for weakening in WEAKENINGS:
-        yield rng.uniform(0.5, 1.5, len(downward)) * np.where(downward, weakening, 1)
+        yield rng.uniform(*STRENGTHS, len(downward)) * np.where(downward, weakening, 1)
 
 
 def _why_unsustained(free: Community, efficiency: float, equal_strengths: bool) -> str:
@@ -127,7 +133,8 @@ def _why_unsustained(free: Community, efficiency: float, equal_strengths: bool) 
 
 
 def _widest_margin(free: Community) -> tuple[Floats, float]:
-    size, sparse = len(free.growth), scipy.sparse
+    size = len(free.growth)
+    sparse = scipy.sparse
     matrix = sparse.csr_array((free.strengths, (free.rows, free.columns)), shape=(size, size))
     bounds = sparse.hstack(
         [-sparse.vstack([matrix, sparse.eye_array(size)]), np.ones((2 * size, 1))]
@@ -151,21 +158,16 @@ def with_weak_links(
     keep_equilibrium: bool,
 ) -> Community:
     """Let each species eat those below it that it does not yet. Levels stay as they were."""
-    web, size = community.web, len(community.growth)
+    web, matrix = community.web, community.interactions
     levels = reported_levels(web)
-    level, linked = rounded(levels), web.to_numpy()
-    gap = level - level[:, None]
-    wanted = gap == 1 if adjacent else (gap > 0) | np.triu((gap == 0) & (level > 1), 1)
-    resources, consumers = np.nonzero(wanted & ~linked & ~linked.T)
-    matrix = community.interactions
+    resources, consumers = _unlinked_pairs(web, rounded(levels), adjacent)
     losses, gains = -matrix[web.resources, web.consumers], matrix[web.consumers, web.resources]
     if efficiency is None:
-        ratios = gains[(losses > 0) & (gains > 0)] / losses[(losses > 0) & (gains > 0)]
-        efficiency = float(np.median(ratios)) if len(ratios) else 1.0
+        efficiency = _median_efficiency(losses, gains)
     weak = strength * rng.random(len(resources))
     resources, consumers, weak = resources[weak > 0], consumers[weak > 0], weak[weak > 0]
     entries = _summed(
-        size,
+        len(community.growth),
         (community.rows, community.columns, community.strengths),
         (resources, consumers, -weak),
         (consumers, resources, efficiency * weak),
@@ -183,6 +185,19 @@ def with_weak_links(
     if before is None or after is None or community.density is None:
         return changed
     return changed.at(after) if np.allclose(community.density, before, atol=0) else changed
+
+
+def _unlinked_pairs(web: FoodWeb, level: Floats, adjacent: bool) -> tuple[Ints, ...]:
+    """List the resources and the consumers of the links that may be added."""
+    linked = web.to_numpy()
+    gap = level - level[:, None]
+    wanted = gap == 1 if adjacent else (gap > 0) | np.triu((gap == 0) & (level > 1), 1)
+    return np.nonzero(wanted & ~linked & ~linked.T)
+
+
+def _median_efficiency(losses: Floats, gains: Floats) -> float:
+    feeding = (losses > 0) & (gains > 0)
+    return float(np.median(gains[feeding] / losses[feeding])) if feeding.any() else 1.0
 
 
 def _with_gains_spent(community: Community, gains: Floats) -> Community:

@@ -52,14 +52,17 @@ def nutrient_limited(
     producer_metabolism: float,
 ) -> Community:
     """Give a community whose last populations are the nutrients."""
-    producers, mass, count = diets.producers, diets.mass, len(chemostat.supply)
-    pace = mass**QUARTER_POWER
+    producers = diets.producers
+    count = len(chemostat.supply)
+    pace = diets.mass**QUARTER_POWER
     decay = pace * np.where(producers, producer_metabolism, metabolism)
     decay = np.append(decay, np.full(count, chemostat.turnover))
     attack, handling = _feeding_rates(diets, foraging)
-    tables = np.zeros((2, count, len(decay)))
-    tables[:, :, np.flatnonzero(producers)] = chemostat.half_saturation, chemostat.content
-    tables[0][tables[0] == 0] = 1  # in place of a constant that only plants have
+    plants = np.flatnonzero(producers)
+    half_saturation = np.ones((count, len(decay)))  # 1 in place of a constant that only plants have
+    half_saturation[:, plants] = chemostat.half_saturation
+    content = np.zeros((count, len(decay)))
+    content[:, plants] = chemostat.content
     uptake = np.append(pace * producers, np.zeros(count))
     return diets.community(
         -decay,
@@ -69,7 +72,7 @@ def nutrient_limited(
         handling=handling,
         hill=np.append(hill, np.ones(count)),
         interference=np.append(interference, np.zeros(count)),
-        pools=Pools(chemostat.supply, uptake, tables[0].ravel(), tables[1].ravel()),
+        pools=Pools(chemostat.supply, uptake, half_saturation.ravel(), content.ravel()),
     )
 
 

@@ -69,7 +69,8 @@ def web_from_signs(size: int, pairs: Pairs, effects: Floats) -> FoodWeb:
 
 def at_unit_densities(web: FoodWeb, pairs: Pairs, effects: Floats, damping: float) -> Community:
     """Choose r = −A·1, so that densities of 1 are the equilibrium and A is its Jacobian."""
-    size, diagonal = web.richness, np.arange(web.richness)
+    size = web.richness
+    diagonal = np.arange(size)
     rows = np.append(pairs.species, diagonal)
     columns = np.append(pairs.species[::-1], diagonal)
     strengths = np.append(effects, np.full(size, -damping))

@@ -29,7 +29,8 @@ def chain_perturbation(
     """Solve a chain with one species at each level. It ends early where no consumer can live."""
     upkeep = decay / (efficiency * strength)
     productivity, damping, amplification = [supply], [resource_damping], [1.0]
-    while len(productivity) <= levels and (below := productivity[-1]) > upkeep:
+    while len(productivity) <= levels and productivity[-1] > upkeep:
+        below = productivity[-1]
         productivity.append(
             (below - upkeep) / (strength / damping[-1] + 1 / (efficiency * strength))
         )

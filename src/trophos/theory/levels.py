@@ -30,14 +30,23 @@ def level_rules(counts: Sequence[int], *, nutrients: int = 1) -> LevelRules:
     if nutrients < 1 or any(count < 0 for count in counts):
         raise InputError("level counts cannot be negative, and there must be at least one nutrient")
     padded = [*map(int, counts), 0]
+    return LevelRules(
+        _balance(padded),
+        _broken(padded, nutrients),
+        addable=_passing_levels(padded, nutrients, change=1),
+        removable=_passing_levels(padded, nutrients, change=-1),
+    )
 
-    def passing(change: int) -> tuple[int, ...]:
-        changed = ([*padded[:i], n + change, *padded[i + 1 :]] for i, n in enumerate(padded))
-        return tuple(
-            i + 1 for i, new in enumerate(changed) if min(new) >= 0 and not _broken(new, nutrients)
-        )
 
-    return LevelRules(_balance(padded), _broken(padded, nutrients), passing(1), passing(-1))
+def _passing_levels(counts: list[int], nutrients: int, change: int) -> tuple[int, ...]:
+    """List the levels at which this change of the count gives counts that pass."""
+    levels = []
+    for place in range(len(counts)):
+        changed = counts.copy()
+        changed[place] += change
+        if changed[place] >= 0 and not _broken(changed, nutrients):
+            levels.append(place + 1)
+    return tuple(levels)
 
 
 def pairs_below(counts: Sequence[int]) -> list[int]:

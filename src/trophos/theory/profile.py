@@ -13,6 +13,9 @@ Links = Literal["random", "clustered"]
 MOST_LEVELS = 100
 CONVERGED = 1e-10
 FEWEST_FITTED = 3  # a line fits any two levels
+LARGEST_EXPONENT = 500  # short of overflow
+# The share of each change that the iteration takes. It is halved on a reversal, and else recovers.
+LONGEST_STRIDE, SHORTEST_STRIDE, RECOVERY = 0.5, 0.01, 1.1
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,23 @@ class Profile:
     richness: Floats
     density: Floats
     converged: bool = True
+
+
+@dataclass(frozen=True)
+class _Model:
+    """The parameters of `biodiversity_profile` that Eqs 5 and 6 use."""
+
+    links: Links
+    resources: float
+    prey_count: float
+    competition: float
+    variability: float
+    variability_length: float
+    supply: float
+    threshold: float
+    efficiency: float
+    strength: float
+    decay: float
 
 
 def exponential_fit(density: Floats) -> tuple[float, float] | None:
@@ -71,51 +91,89 @@ def biodiversity_profile(
     ):
         if value not in known:
             raise InputError(unknown(f"value of {name}", value, known))
+    parameters = _Model(
+        links=links,
+        resources=resources,
+        prey_count=prey_count,
+        competition=competition,
+        variability=variability,
+        variability_length=variability_length,
+        supply=supply,
+        threshold=threshold,
+        efficiency=efficiency,
+        strength=strength,
+        decay=decay,
+    )
+    if model == "mean_field":
+        return _mean_field(parameters, max_iterations)
+    density = supply * np.exp(-np.arange(1, MOST_LEVELS + 1) / density_length)
+    richness, _, viable = _filled(parameters, density)
+    return Profile(richness[:viable], density[:viable])
 
-    def filled(density: Floats) -> tuple[Floats, Floats, int]:
-        """Give richness, the competition that each feels, and the number of viable levels."""
-        below, richness, crowding, viable = resources, [], [], len(density)
-        for level, mean in enumerate(density.tolist(), 1):
-            width = variability * math.exp(min(level / variability_length, 500))
-            rarity = threshold / mean if mean > 0 else math.inf
-            diet = min(prey_count, below)
-            rho = competition * (diet / below if links == "random" else 1)
-            if width + rarity > 1:
-                viable, rivals = min(viable, level - 1), 1.0
-            else:
-                rivals = richness_limit(overlap=rho, variability=width, rarity=rarity)
-            below = rivals * (1 if links == "random" else below / diet)
-            richness.append(below)
-            crowding.append(1 - rho + rivals * rho)
-        return np.array(richness), np.array(crowding), viable
 
-    if model == "closed_form":
-        density = supply * np.exp(-np.arange(1, MOST_LEVELS + 1) / density_length)
-        richness, _, viable = filled(density)
-        return Profile(richness[:viable], density[:viable])
+def _filled(model: _Model, density: Floats) -> tuple[Floats, Floats, int]:
+    """Give richness, the competition that each feels, and the number of viable levels."""
+    richness, crowding = [], []
+    below = model.resources
+    viable = len(density)
+    for level, mean in enumerate(density.tolist(), 1):
+        exponent = min(level / model.variability_length, LARGEST_EXPONENT)
+        width = model.variability * math.exp(exponent)
+        rarity = model.threshold / mean if mean > 0 else math.inf
+        diet = min(model.prey_count, below)
+        if model.links == "random":
+            overlap, clusters = model.competition * (diet / below), 1.0
+        else:
+            overlap, clusters = model.competition, below / diet
+        if width + rarity > 1:
+            viable = min(viable, level - 1)
+            rivals = 1.0
+        else:
+            rivals = richness_limit(overlap=overlap, variability=width, rarity=rarity)
+        below = rivals * clusters
+        richness.append(below)
+        crowding.append(1 - overlap + rivals * overlap)
+    return np.array(richness), np.array(crowding), viable
 
-    def densities(richness: Floats, crowding: Floats) -> Floats:
-        diets = strength * np.minimum(prey_count, np.append(resources, richness[:-1]))
-        losses = diets[1:] * richness[1:] / richness[:-1]
-        matrix = np.diag(crowding) - np.diag(efficiency * diets[1:], -1) + np.diag(losses, 1)
-        income = np.full(len(richness), -decay)
-        income[0] += efficiency * diets[0] * supply
-        return np.asarray(np.linalg.solve(matrix, income))
 
+def _mean_field(model: _Model, max_iterations: int) -> Profile:
+    """Add one level at a time, for as long as all are viable."""
     best = Profile(np.empty(0), np.empty(0))
     for length in range(1, MOST_LEVELS + 1):
-        density = np.append(best.density, best.density[-1] if length > 1 else supply)
-        damping, last = 0.5, np.zeros(length)
-        for _ in range(max_iterations):
-            richness, crowding, viable = filled(density)
-            change = densities(richness, crowding) - density
-            if (np.abs(change) <= CONVERGED * (np.abs(density) + threshold)).all():
-                break
-            damping = max(damping / 2, 0.01) if change @ last < 0 else min(damping * 1.1, 0.5)
-            density, last = density + damping * change, change
-        else:
+        start = np.append(best.density, best.density[-1] if length > 1 else model.supply)
+        density = _self_consistent(model, start, max_iterations)
+        if density is None:
             return Profile(np.empty(0), np.empty(0), converged=False)
+        richness, _, viable = _filled(model, density)
         if viable < length:
             break
         best = Profile(richness, density)
     return best
+
+
+def _self_consistent(model: _Model, density: Floats, max_iterations: int) -> Floats | None:
+    """Iterate to densities that solve Eq. 6 for the very richness that they allow."""
+    stride = LONGEST_STRIDE
+    last = np.zeros(len(density))
+    for _ in range(max_iterations):
+        richness, crowding, _ = _filled(model, density)
+        change = _densities(model, richness, crowding) - density
+        if (np.abs(change) <= CONVERGED * (np.abs(density) + model.threshold)).all():
+            return density
+        if change @ last < 0:
+            stride = max(stride / 2, SHORTEST_STRIDE)
+        else:
+            stride = min(stride * RECOVERY, LONGEST_STRIDE)
+        density = density + stride * change
+        last = change
+    return None
+
+
+def _densities(model: _Model, richness: Floats, crowding: Floats) -> Floats:
+    """Solve Eq. 6."""
+    diets = model.strength * np.minimum(model.prey_count, np.append(model.resources, richness[:-1]))
+    losses = diets[1:] * richness[1:] / richness[:-1]
+    matrix = np.diag(crowding) - np.diag(model.efficiency * diets[1:], -1) + np.diag(losses, 1)
+    income = np.full(len(richness), -model.decay)
+    income[0] += model.efficiency * diets[0] * model.supply
+    return np.asarray(np.linalg.solve(matrix, income))
