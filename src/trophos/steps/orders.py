@@ -25,7 +25,7 @@ def require_measurable(web: FoodWeb, order: Order) -> None:
 
 def seconds_to_rank(order: Order, size: float) -> float:
     """Guess what one choice costs, beyond counting links."""
-    return (3e-4 + 3e-8 * size**2) * by_centrality(order)
+    return 3e-4 + 3e-8 * size**2 if by_centrality(order) else 0.0
 
 
 def _subject(order: Order) -> str:

@@ -27,30 +27,34 @@ def as_labels(names: Any) -> list[str]:
 
 def named(web: FoodWeb, names: Any, parameter: str = "names") -> tuple[Bools, int]:
     """Mark the named species, and count those of them that have already gone."""
-    labels, wanted = web.labels, as_labels(names)
-    absent = set(wanted).difference(labels)
+    labels = web.labels
+    wanted = set(as_labels(names))
+    absent = wanted.difference(labels)
     for name in sorted(absent.difference(web.departed)):
         if web.ids is not None and name.isdecimal():
             raise ReplicateFailed(f"species {name} was merged with another, or never settled")
         raise _unknown(parameter, name, [*labels, *web.departed])
-    chosen = set(wanted)
-    return np.array([label in chosen for label in labels], bool), len(absent)
+    return np.array([label in wanted for label in labels], bool), len(absent)
 
 
 def require_known(names: Any, known: Known, parameter: str = "names") -> None:
     """Refuse, before any job, a name that the web has never had."""
-    for name in as_labels(names) if known.labels is not None else ():
-        if name not in (known.labels or ()):
-            raise _unknown(parameter, name, known.labels or ())
+    if known.labels is None:
+        return
+    for name in as_labels(names):
+        if name not in known.labels:
+            raise _unknown(parameter, name, known.labels)
 
 
 def _unknown(parameter: str, name: str, labels: Iterable[str]) -> InputError:
     labels = list(labels)
     near = [] if name.isdecimal() else near_names(name, labels)
-    mend = f"did you mean {' or '.join(map(repr, near))}?"
-    mend = mend if near else f"choose from {listing(labels, MOST_LISTED)}"
     if "," in name and all(part.strip() in labels for part in name.split(",")):
         mend = f"to name several, write [{name}]"
+    elif near:
+        mend = f"did you mean {' or '.join(map(repr, near))}?"
+    else:
+        mend = f"choose from {listing(labels, MOST_LISTED)}"
     return InputError(f"{parameter} has an unknown species {name[:80]!r}; {mend}")
 
 
@@ -66,7 +70,8 @@ def thresholds(web: FoodWeb, threshold: Any) -> float | Floats:
 
 def listed_for_each(web: FoodWeb, name: str, values: list[float]) -> Floats:
     """Read a list with a value for each species, now or before any had gone."""
-    ids, at_first = web.species_ids, web.richness + len(web.departed)
+    ids = web.species_ids
+    at_first = web.richness + len(web.departed)
     if len(values) == at_first != web.richness and ids.max(initial=0) < at_first:
         return np.array(values, float)[ids]
     require_one_each(name, values, web.richness)

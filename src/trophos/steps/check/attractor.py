@@ -145,9 +145,11 @@ def attractor(
         "lost": np.count_nonzero(found.density) < np.count_nonzero(start),
     }
     columns |= {audit_column("attractor", name): True for name, doubt in doubts.items() if doubt}
-    living = np.flatnonzero(found.density[: web.richness]).tolist() if keep else []
+    if not keep:
+        return Outcome(None, columns)
+    living = np.flatnonzero(found.density[: web.richness]).tolist()
     extremes = {place: verdict.extremes(course, found, place) for place in living}
-    return Outcome(None, columns, {"extremes": _table(web, extremes)} if keep else {})
+    return Outcome(None, columns, {"extremes": _table(web, extremes)})
 
 
 def _table(web: FoodWeb, extremes: Mapping[int, tuple[Floats, Floats]]) -> Table:

@@ -59,7 +59,8 @@ def _moving(community: Community) -> bool:
 def _observed_biomass(web: FoodWeb) -> Floats:
     if web.biomass is None:
         raise InputError(NO_BIOMASS)
-    if (unusable := ~(np.isfinite(web.biomass) & (web.biomass >= 0))).any():
+    unusable = ~(np.isfinite(web.biomass) & (web.biomass >= 0))
+    if unusable.any():
         raise InputError(
             f"{NAME} needs a biomass of 0 or more for every species, but has none for "
             f"{masses.named(web, unusable)}; give each one, or take them out with `remove_species`"

@@ -145,8 +145,11 @@ def knockouts(
         "max_secondary_count": max(counts, default=None),
         "control_losses": int(((start > 0) & (control.density == 0))[: web.richness].sum()),
     }
-    doubts = {"fading": any(k.fading for k in ended), "diverged": len(ended) < len(found)}
-    doubts["short"] = courses.too_short(community, t_end)
+    doubts = {
+        "fading": any(knockout.fading for knockout in ended),
+        "diverged": len(ended) < len(found),
+        "short": courses.too_short(community, t_end),
+    }
     columns |= {audit_column("knockouts", name): True for name, doubt in doubts.items() if doubt}
     tables = {"knockouts": _effects(web, found), "knockout_losses": _losses(web, ended)}
     return Outcome(None, columns, tables)

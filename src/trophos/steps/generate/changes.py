@@ -53,8 +53,9 @@ def _with_more_species(known: sizes.Known, count: int, name: str, treelike: bool
     labels = known.labels
     if labels is not None:
         ids = sizes.numbered(len(labels) + count)
-        unnamed = all(label.isdecimal() for label in labels)
-        labels = tuple(dict.fromkeys((*labels, *ids * unnamed, *map(name.format, ids))))
+        if all(label.isdecimal() for label in labels):
+            labels += ids
+        labels = tuple(dict.fromkeys((*labels, *map(name.format, ids))))
     return sizes.Known(known.species + count, treelike=treelike, labels=labels)
 
 
@@ -280,7 +281,9 @@ def remove_species(
         count: without `names`, remove this many, one by one; by default one. 0 removes nobody,
             whatever the names, which makes a control
     """
-    web, feeding, gone = web_of(subject), Feeding.of(subject), 0
+    web = web_of(subject)
+    feeding = Feeding.of(subject)
+    gone = 0
     if species.as_labels(names) and count != 0:
         marked, gone = species.named(web, names)
         removed = int(marked.sum())
@@ -289,10 +292,8 @@ def remove_species(
         orders.require_measurable(web, order)
         kept, left = removal_sequence(web, feeding, rng, order, 1 if count is None else count)
         removed = len(left) - 1
-    columns = {
-        "starved_count": web.richness - removed - int(kept.sum()),
-        "gone_before_removal": gone,
-    }
-    doubts = {"gone": gone, "starved": columns["starved_count"] and isinstance(subject, Community)}
+    starved = web.richness - removed - int(kept.sum())
+    columns = {"starved_count": starved, "gone_before_removal": gone}
+    doubts = {"gone": gone > 0, "starved": starved > 0 and isinstance(subject, Community)}
     columns |= {audit_column("remove_species", name): True for name in doubts if doubts[name]}
     return Outcome(subject.without(~kept), columns)

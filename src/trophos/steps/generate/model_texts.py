@@ -109,7 +109,8 @@ def rejection(require: Sequence[str], tolerance: float | None = None) -> str:
     demands = [_REQUIREMENTS[name] for name in dict.fromkeys(require)]
     if tolerance is not None:
         near = "a number of links within the share `tolerance` of the target"
-        demands.insert(0, f"had {near if tolerance else 'exactly the target number of links'}")
+        exact = "exactly the target number of links"
+        demands.insert(0, f"had {near if tolerance else exact}")
     if not demands:
         return ""
     return (

@@ -61,7 +61,7 @@ def rewire(web: FoodWeb, rng: Rng, *, swaps_per_link: Swaps = SWAPS_PER_LINK) ->
 def _null_lineage(p: Any, before: Lineage, after: Lineage) -> Lineage:
     if p.model == "observed":
         return replace(after, web=before.web)
-    bare = replace(lineage.BARE, massless_model=p.model * ("mass" in before.traits))
+    bare = replace(lineage.BARE, massless_model=p.model if "mass" in before.traits else "")
     kept = after if p.model == "rewire" else bare
     return lineage.without_flows("null_model")(p, before, kept)
 
@@ -179,6 +179,5 @@ def _rewired(web: FoodWeb, rng: Rng, require: Require, most: int, swaps_per_link
     )
     drawn = relinked(web, found.resources, found.consumers)
     seen = audits.null_columns(web, drawn, target)
-    return Outcome(
-        drawn, {"draws": draws} | seen | audits.rewiring_columns("null_model", web, drawn)
-    )
+    seen |= audits.rewiring_columns("null_model", web, drawn)
+    return Outcome(drawn, {"draws": draws} | seen)

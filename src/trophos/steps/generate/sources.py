@@ -24,9 +24,13 @@ from trophos.steps.definition import step
 
 
 def _stamp(path: Path | None) -> object:
-    if path is None or path.is_dir():
-        return path and file_digest(path)
-    return (found := path.stat()).st_mtime_ns, found.st_ctime_ns, found.st_size
+    """Give something that changes when the file does, for a cache's key."""
+    if path is None:
+        return None
+    if path.is_dir():
+        return file_digest(path)
+    found = path.stat()
+    return found.st_mtime_ns, found.st_ctime_ns, found.st_size
 
 
 @lru_cache(maxsize=2)  # a database is large
@@ -35,7 +39,8 @@ def _opened_once(path: Path, stamp: object, sheet: Any, columns: Any, encoding: 
 
 
 def _file_key(p: Any) -> tuple[Any, ...]:
-    return p.path, _stamp(p.path), p.sheet, p.columns and tuple(p.columns), p.encoding
+    columns = None if p.columns is None else tuple(p.columns)
+    return p.path, _stamp(p.path), p.sheet, columns, p.encoding
 
 
 @lru_cache(maxsize=16)
@@ -174,9 +179,9 @@ def _community(growth: Any, interactions: Any) -> Community:
         if len({len(row) for row in interactions}) > 1:
             raise InputError("interactions has rows of different lengths; make it square")
         interactions = tuple(map(tuple, interactions))
-    return _community_once(
-        growth if isinstance(growth, Path) else tuple(growth), interactions, stamps
-    )
+    if not isinstance(growth, Path):
+        growth = tuple(growth)
+    return _community_once(growth, interactions, stamps)
 
 
 _COMMUNITY_METHOD = (

@@ -10,34 +10,48 @@ from trophos.assembly import immigration
 from trophos.assembly.census import Census
 from trophos.assembly.records import Lives
 from trophos.base.errors import InputError
-from trophos.base.types import Efficiency, NonNegative, Positive, Share, Table
+from trophos.base.types import Efficiency, Floats, NonNegative, Positive, Share, Table
 from trophos.model.community import Community
 from trophos.results.columns import Column
 from trophos.steps import methods
 from trophos.steps.check.structure.overlap import OVERLAPS
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate.dynamics import Tolerance
-from trophos.steps.simulate.invasion import EVENT, LIVES, MEAN_RICHNESS, MEANINGS, BurnIn, Events
+from trophos.steps.simulate.invasion import (
+    EVENT,
+    LIVES,
+    MEAN_RICHNESS,
+    MEANINGS,
+    BurnIn,
+    Events,
+    add_row,
+)
 
+ROUNDING = 1e-12  # of a sum of two chances
+MOST_SPELLS = 100_000  # of noise, in one interval
 SHORT_RUN = "fewer than 40 events after the burn-in"
 NO_UPPER_PAIR = "never two species above level one"
 NO_PRODUCTIVE_PAIR = "never two productive species at one level"
 
 
 def _verify_immigration(p: Any, web: object) -> None:
-    if p.p_copy + p.p_delete > 1 + 1e-12:
+    if p.p_copy + p.p_delete > 1 + ROUNDING:
         raise InputError(
             f"p_copy and p_delete add up to {p.p_copy + p.p_delete:g}; they may not pass 1"
         )
-    for name in ("interval", "threshold") if p.area else ("base_rate", "area_rate"):
-        if getattr(p, name) is not None:
-            raise InputError(
-                f"{name} is set by `area`; give only one" if p.area else f"{name} needs `area`"
-            )
+    for name in ("interval", "threshold"):
+        if p.area and getattr(p, name) is not None:
+            raise InputError(f"{name} is set by `area`; give only one")
+    for name in ("base_rate", "area_rate"):
+        if not p.area and getattr(p, name) is not None:
+            raise InputError(f"{name} needs `area`")
     if p.area and not p.base_rate and p.area_rate == 0:
         raise InputError("area_rate and base_rate are both 0, so nothing would arrive; raise one")
-    if p.noise and _interval(p.interval, p.area, p.base_rate, p.area_rate) > 1e5 * p.noise_time:
-        raise InputError("noise_time cuts each interval into more than 100,000 spells; raise it")
+    interval = _interval(p.interval, p.area, p.base_rate, p.area_rate) if p.noise else 0
+    if interval > MOST_SPELLS * p.noise_time:
+        raise InputError(
+            f"noise_time cuts each interval into more than {MOST_SPELLS:,} spells; raise it"
+        )
 
 
 def _interval(
@@ -274,8 +288,15 @@ def immigration_assembly(
         within_levels=competition_between == "same_level",
         other_partner=redirect == "other",
     )
-    first = int(burn_in * events)
-    census, lives = Census(model, events - first), Lives("lifetimes" in keep)
+    return _assembled(model, rng, keep, events, first=int(burn_in * events))
+
+
+def _assembled(
+    model: immigration.Model, rng: np.random.Generator, keep: Keep, events: int, first: int
+) -> Outcome[Community]:
+    """Run the events, and measure from the one numbered `first`."""
+    census = Census(model, events - first)
+    lives = Lives("lifetimes" in keep)
     history: Table = {"event": [], "time": [], "level": [], "richness": []}
     for number, event in enumerate(immigration.events(rng, model, events)):
         lives.arrive(number, event.mother, number * model.interval)
@@ -285,12 +306,16 @@ def immigration_assembly(
         if number >= first:
             census.add(event.island)
         if "history" in keep:
-            levels = immigration.island_levels(event.island.attack, resources)[resources:]
-            for level, count in enumerate(np.bincount(np.maximum(levels, 0), minlength=2).tolist()):
-                if level or count:
-                    row = number, (number + 1) * model.interval, level or None, count
-                    for values, value in zip(history.values(), row, strict=True):
-                        values.append(value)
+            _add_levels(history, model, number, event.island.attack)
     tables = census.tables() | {"history": history, "lifetimes": lives.table()}
     columns = census.columns() | {"mean_lifetime": lives.mean}
     return Outcome(immigration.as_community(event.island, model), columns, tables)
+
+
+def _add_levels(history: Table, model: immigration.Model, number: int, attack: Floats) -> None:
+    """Add a row for each level, and one for the species without a level if there are any."""
+    levels = immigration.island_levels(attack, model.resources)[model.resources :]
+    counts = np.bincount(np.maximum(levels, 0), minlength=2).tolist()
+    for level, count in enumerate(counts):
+        if level or count:
+            add_row(history, number, (number + 1) * model.interval, level or None, count)

@@ -30,6 +30,12 @@ MEANINGS = linear.MEANINGS | {
 }
 
 
+def add_row(table: Table, *row: object) -> None:
+    """Append a value to each of a table's lists, in their order."""
+    for values, value in zip(table.values(), row, strict=True):
+        values.append(value)
+
+
 def _invasion_assembly_method(p: Any) -> str:
     second = ", and a consumer drew a second prey with probability `second_prey`"
     limited = ", and each species also had the per-capita loss rate `self_limitation` · x_i"
@@ -123,7 +129,8 @@ def invasion_assembly(
     rules = invasion.Rules(
         efficiency, min_decay, max_decay, second_prey, self_limitation, settle_time, jump
     )
-    first, lives = int(burn_in * events), Lives("lifetimes" in keep)
+    first = int(burn_in * events)
+    lives = Lives("lifetimes" in keep)
     history: Table = {"event": [], "richness": [], "established": [], "cascade": []}
     richness = successes = lost = largest = integrated = unsettled = 0
     for number, event in enumerate(invasion.invasions(rng, rules, events)):
@@ -131,15 +138,15 @@ def invasion_assembly(
         if event.established:
             lives.arrive(number, -1, number)
         lives.leave(event.lost, number - event.lost, counts=number >= first)
-        integrated, unsettled = integrated + event.integrated, unsettled + (not event.settled)
+        integrated += event.integrated
+        unsettled += not event.settled
         if number >= first:
-            richness, successes = richness + size, successes + event.established
-            lost, largest = lost + cascade, max(largest, cascade)
+            richness += size
+            successes += event.established
+            lost += cascade
+            largest = max(largest, cascade)
         if "history" in keep:
-            for values, value in zip(
-                history.values(), (number, size, event.established, cascade), strict=True
-            ):
-                values.append(value)
+            add_row(history, number, size, event.established, cascade)
     columns = {
         "mean_richness": richness / (events - first),
         "success_fraction": successes / (events - first),

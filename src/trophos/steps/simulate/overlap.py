@@ -19,6 +19,8 @@ from trophos.steps.simulate import dynamics
 from trophos.structure import overlap
 from trophos.structure.merging import linked_trophic_species
 
+ZERO_EIGENVALUE = 1e-12  # of the kernel, whose diagonal is 1
+
 
 def _overlap_competition_method(p: Any) -> str:
     merged = "After trophic species had been merged and those without links dropped, densities"
@@ -80,7 +82,8 @@ def overlap_competition(
         spread: each species' r and K vary uniformly by up to this share, up or down
     """
     web = linked_trophic_species(web) if merge else web
-    kernel, filled = overlap.competition_kernel(web), 1 - rng.random(web.richness)
+    kernel = overlap.competition_kernel(web)
+    filled = 1 - rng.random(web.richness)
     factors = 1 + spread * rng.uniform(-1, 1, (2, web.richness))
     rates, capacities = growth * factors[0], capacity * factors[1]
     supply = overlap.renewability(web, kernel, capacities)
@@ -88,7 +91,7 @@ def overlap_competition(
         raise ReplicateFailed(f"the renewability is not between 0 and {max_renewability:g}")
     interactions = -(rates / capacities)[:, None] * kernel
     community = Community.from_matrix(rates, interactions, web=web, density=capacities * filled)
-    definite = bool((np.linalg.eigvalsh(kernel) > 1e-12).all())
+    definite = bool((np.linalg.eigvalsh(kernel) > ZERO_EIGENVALUE).all())
     return Outcome(community, {"renewability": supply, "positive_definite": definite})
 
 

@@ -81,4 +81,6 @@ def perturb(
             raise InputError(NO_DENSITIES)
         changed = living(changed, np.where(chosen, density, 1) * community.density)
     columns = {"gone_before_perturb": gone}
-    return Outcome(changed, columns | ({audit_column("perturb", "gone"): True} if gone else {}))
+    if gone:
+        columns[audit_column("perturb", "gone")] = True
+    return Outcome(changed, columns)

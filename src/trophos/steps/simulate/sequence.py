@@ -93,9 +93,8 @@ def sequential_addition(
     """
     tree = tree_community(np.array(resources) - 1, np.array(decay), efficiency)
     parts: dict[str, list[Table]] = {name: [] for name in ("lyapunov", *keep)}
-    for number, stage in enumerate(
-        additions(tree, founder, threshold, integration.time_grid(stage_time, points, "log")), 1
-    ):
+    times = integration.time_grid(stage_time, points, "log")
+    for number, stage in enumerate(additions(tree, founder, threshold, times), 1):
         for name, table in series_tables(stage.community, stage.course, frozenset(parts)).items():
             parts[name].append({"addition": np.full(len(table["time"]), number)} | table)
     after = living(stage.community, stage.course.density)

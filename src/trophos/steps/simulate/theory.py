@@ -136,11 +136,9 @@ def biodiversity_profile(
         "richness": profile.richness,
         "density": profile.density,
     }
-    return Outcome(
-        None,
-        (columns if profile.converged else {}) | {"converged": profile.converged},
-        {"levels": table},
-    )
+    if not profile.converged:
+        columns = {}
+    return Outcome(None, columns | {"converged": profile.converged}, {"levels": table})
 
 
 _CHAIN_PERTURBATION_METHOD = (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from trophos.base.errors import ReplicateFailed, counted
-from trophos.base.types import Count, Floats, Table
+from trophos.base.types import Count, Floats, Ints, Table
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
 from trophos.steps import methods, sizes
@@ -61,9 +61,9 @@ _NODE_WEIGHT = Column(
 
 def _for_each_side(*columns: Column) -> tuple[Column, ...]:
     return tuple(
-        replace(c, name=f"{side}_{c.name}", meaning=c.meaning.format(side))
+        replace(column, name=f"{side}_{column.name}", meaning=column.meaning.format(side))
         for side in SIDES
-        for c in columns
+        for column in columns
     )
 
 
@@ -138,14 +138,18 @@ def projection(
         found = overlaps.projection_measures(weights)
         columns |= {f"{side}_{name}": value for name, value in found.items()}
         if keep:
-            ids = web.species_ids[nodes]
-            first, second = np.nonzero(np.triu(weights))
-            alone = ids[~weights.any(axis=0)].tolist()
-            edges["graph"] += [side] * (len(first) + len(alone))
-            edges["species_id"] += ids[first].tolist() + alone
-            edges["other_id"] += ids[second].tolist() + [None] * len(alone)
-            edges["weight"] += weights[first, second].tolist() + [None] * len(alone)
+            _add_edges(edges, side, web.species_ids[nodes], weights)
     return Outcome(None, columns, {"projection": edges})
+
+
+def _add_edges(edges: Table, side: str, ids: Ints, weights: Floats) -> None:
+    """Add a row for each edge of one graph, and then for each node without any."""
+    first, second = np.nonzero(np.triu(weights))
+    alone = ids[~weights.any(axis=0)].tolist()
+    edges["graph"] += [side] * (len(first) + len(alone))
+    edges["species_id"] += ids[first].tolist() + alone
+    edges["other_id"] += ids[second].tolist() + [None] * len(alone)
+    edges["weight"] += weights[first, second].tolist() + [None] * len(alone)
 
 
 def _overlap_method(p: Any) -> str:
@@ -189,9 +193,7 @@ def overlap(web: FoodWeb, *, above_level: Count = 0) -> Outcome[None]:
     chosen = reported_levels(web) > above_level if above_level else np.ones(web.richness, bool)
     values = overlaps.predation_overlaps(web, chosen)
     table = overlaps.overlap_table(overlaps.overlap_bins(values))
-    columns = (
-        {"mean_overlap": values.mean(), "zero_overlap_fraction": (values == 0).mean()}
-        if len(values)
-        else {}
-    )
+    columns = {}
+    if len(values):
+        columns = {"mean_overlap": values.mean(), "zero_overlap_fraction": (values == 0).mean()}
     return Outcome(None, columns, {"overlaps": table})

@@ -105,14 +105,12 @@ def random_rates(
 
     def draw(low: float, high: float, ids: Ints) -> Floats:
         share = uniform_for(rng, ids)
-        return (
-            low + share * (high - low) if distribution == "uniform" else low * (high / low) ** share
-        )
+        if distribution == "uniform":
+            return low + share * (high - low)
+        return low * (high / low) ** share
 
-    strength, decay = (
-        draw(min_strength, max_strength, web.link_ids),
-        draw(min_decay, max_decay, web.species_ids),
-    )
+    strength = draw(min_strength, max_strength, web.link_ids)
+    decay = draw(min_decay, max_decay, web.species_ids)
     lowered = efficiency_spread * uniform_for(rng, web.link_ids) if efficiency_spread else 0.0
     return rated(
         web,

@@ -28,6 +28,7 @@ from trophos.steps.simulate.rates.nonlinear import (
 )
 from trophos.steps.sizes import Known
 
+NAME = "nutrient_rates"
 MOST_NUTRIENTS = 100
 Supply = Positive | Annotated[list[Positive], MinLen(1), MaxLen(MOST_NUTRIENTS)]
 ByNutrient = Annotated[list[Positive] | list[list[Positive]], MinLen(1), MaxLen(MOST_NUTRIENTS)]
@@ -143,30 +144,26 @@ def nutrient_rates(
         handling: the handling time at masses of 1
         handling_exponents: of the resource's and of the consumer's mass in it
     """
-    diets = diets_of("nutrient_rates", subject, plant_efficiency, animal_efficiency)
+    diets = diets_of(NAME, subject, plant_efficiency, animal_efficiency)
     web = diets.web
     count = _nutrient_count(supply, content)
     if uptake_half_saturation is None:
-        (low, high), plants = HALF_SATURATIONS, web.species_ids[diets.producers]
+        low, high = HALF_SATURATIONS
+        plants = web.species_ids[diets.producers]
         halves = low + (high - low) * np.array([uniform_for(rng, plants) for _ in range(count)])
     else:
         halves = _by_plant("uptake_half_saturation", uptake_half_saturation, count, web)
     contents = _by_plant("content", content, count, web)
     chemostat = Chemostat(np.full(count, supply, float), turnover, halves, contents)
-    success = ricker(
-        diets.mass[diets.consumers] / diets.mass[diets.resources], optimal_ratio, width
+    mass_ratio = diets.mass[diets.consumers] / diets.mass[diets.resources]
+    success = ricker(mass_ratio, optimal_ratio, width)
+    foraging = Foraging(
+        attack, plant_attack, attack_exponents, handling, handling_exponents, success
     )
+    by_species = each(NAME, diets, hill=hill, interference=interference, metabolism=metabolism)
     community = nutrient_limited(
-        diets,
-        chemostat,
-        Foraging(attack, plant_attack, attack_exponents, handling, handling_exponents, success),
-        producer_metabolism=producer_metabolism,
-        **each(
-            "nutrient_rates", diets, hill=hill, interference=interference, metabolism=metabolism
-        ),
+        diets, chemostat, foraging, producer_metabolism=producer_metabolism, **by_species
     )
     fed = np.bincount(diets.consumers, success >= HOPELESS, web.richness) > 0
     hopeless = not (fed | diets.producers).all()
-    return Outcome(
-        carried_on(subject, community), doubts("nutrient_rates", diets, hopeless=hopeless)
-    )
+    return Outcome(carried_on(subject, community), doubts(NAME, diets, hopeless=hopeless))

@@ -131,8 +131,12 @@ def random_matrix(
         connectance: without one, the chance C that a pair interacts; for `random`, that an entry
             is filled
     """
-    size = web.richness if web else species or 0
-    pairs = linked_pairs(web) if web else drawn_pairs(rng, size, connectance or 0, kind)
+    if web is None:
+        size = species or 0
+        pairs = drawn_pairs(rng, size, connectance or 0, kind)
+    else:
+        size = web.richness
+        pairs = linked_pairs(web)
     effects = drawn_effects(rng, pairs, kind, sigma)
     filled = int(pairs.affected.sum()) / max(size * (size - 1), 1)
     columns = {}
