@@ -74,21 +74,24 @@ def _compare_contents(tally: Tally, collected: Collected) -> None:
             tally.lacks(f"the table {table}")
             continue
         archived = parquet.read_schema(results.path(table)).names
-        for name in (name for name in names if name not in archived):
-            tally.lacks(f"the column {name} of {table}")
+        for name in names:
+            if name not in archived:
+                tally.lacks(f"the column {name} of {table}")
 
 
 def _compare_replicates(
     tally: Tally, collected: Collected, wanted: Wanted, deriver: Deriver | None
 ) -> Rows:
     """Go through the points, holding one at a time. Give the statistics that the deriver finds."""
-    results, points = tally.results, swept_values(tally.results)
-    stored = {t: by_point(results, t, wanted) for t in results.tables if t in collected.schemas}
+    results = tally.results
+    points = swept_values(results)
+    own_tables = [table for table in results.tables if table in collected.schemas]
+    stored = {table: by_point(results, table, wanted) for table in own_tables}
     again: Rows = defaultdict(list)
     for place in wanted:
         for table, rows in rows_of_point(collected, deriver, place):
             again[table].append(rows.to_pandas().assign(**points[place]))
-        at = f", at {point(points[place])}" * bool(points[place])
+        at = f", at {point(points[place])}" if points[place] else ""
         for table in collected.schemas:
             computed = _joined(again.pop(table, []))
             if table in stored:
@@ -105,11 +108,13 @@ def _compare_summary(tally: Tally, collected: Collected, wanted: Wanted) -> None
 
     Those do not say what was measured before a blow-up, so points that have one are passed over.
     """
-    results, replicates = tally.results, collected.reader.plan.study.replicates
+    results = tally.results
+    replicates = collected.reader.plan.study.replicates
     schema = parquet.read_schema(results.path("runs"))
     schema = pa.schema([column for column in schema if column.name not in results.swept])
     summaries = results.summary.groupby(results.summary.groupby("metric").cumcount())
-    points, wrecked = swept_values(results), 0
+    points = swept_values(results)
+    wrecked = 0
     whole = by_point(results, "runs", dict.fromkeys(wanted, range(replicates)))
     for place, runs in zip(wanted, whole, strict=True):
         if runs.filter(regex="outcome$").eq("diverged").any(axis=None):

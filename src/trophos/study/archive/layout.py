@@ -1,23 +1,25 @@
 """What an archive holds, and where in it a study file's paths lead."""
 
+import hashlib
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from trophos.base.errors import InputError
 
 FORMAT = 1
-MANIFEST, CHECKSUMS, README, REQUIREMENTS = (
-    "manifest.json",
-    "SHA256SUMS",
-    "README.md",
-    "requirements.txt",
-)
+MANIFEST = "manifest.json"
+CHECKSUMS = "SHA256SUMS"
+README = "README.md"
+REQUIREMENTS = "requirements.txt"
 RESULTS = "results"
 ABSOLUTE, HOME = "_absolute", "_home"  # where the files are that a study names from / or from ~
 UNPACKED_BYTES, UNPACKED_RATIO = 256 * 2**20, 20  # an archive may unpack to the larger of these
 MOST_MEMBERS = 200_000
+MOST_LISTED = 20  # studies or faults, in one message
+CHUNK = 2**20
 _UNSAFE = re.compile(r"[\\\x00-\x1f\x7f]|^[A-Za-z]:")
 
 
@@ -25,6 +27,15 @@ def is_safe(member: str) -> bool:
     """Say whether a name stays inside the archive's folder on every system."""
     parts = member.split("/")
     return not _UNSAFE.search(member) and not {"", ".", ".."} & set(parts)
+
+
+def copy_with_checksum(source: IO[bytes], target: IO[bytes]) -> str:
+    """Copy a file into or out of an archive, and give its entry in `CHECKSUMS`."""
+    checksum = hashlib.sha256()
+    while chunk := source.read(CHUNK):
+        checksum.update(chunk)
+        target.write(chunk)
+    return checksum.hexdigest()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """`trophos archive`: pack results with all that it takes to compute them again."""
 
-import hashlib
 import io
 import json
 import platform
@@ -29,7 +28,7 @@ OF_A_WHOLE_RUN = ("report.html", "claims.parquet", "papers/**/*")
 PACKED_ALREADY = (".parquet", ".png", ".xlsx", ".rds")
 COMPRESSED_BYTES = layout.UNPACKED_BYTES // 2  # the rest is stored, so that it always verifies
 UNDATED = (1980, 1, 1, 0, 0, 0)  # so that the same results give the same archive
-CHUNK = 2**20
+PLAIN_FILE = 0o100644 << 16  # a regular file that all may read, as a zip entry says it
 
 
 def pack(paths: Sequence[Path], out: Path, overwrite: bool) -> list[str]:
@@ -48,18 +47,20 @@ def pack(paths: Sequence[Path], out: Path, overwrite: bool) -> list[str]:
         members |= dict(_results(paths, studies))
         _write(partial, members)
     size = f"{counted(len(members) + 1, 'file')}, {out.stat().st_size / 1e6:,.1f} MB"
-    names = listing([study.folder.name for study in studies], 20)
+    names = listing([study.folder.name for study in studies], layout.MOST_LISTED)
     return [f"Wrote {out}, with {names}: {size}.", *_remarks(studies, sources)]
 
 
 def _studies(paths: Sequence[Path]) -> list[Results]:
     folders: dict[Path, Path] = {}  # each once, as it was first given
     for path in paths:
-        for folder in [runs.parent for runs in sorted(path.glob("*/runs.parquet"))] or [path]:
+        within = [runs.parent for runs in sorted(path.glob("*/runs.parquet"))]
+        for folder in within or [path]:
             folders.setdefault(folder.absolute(), folder)
     studies: dict[str, Results] = {}
     for study in map(tables.load, folders.values()):
-        if (twin := studies.setdefault(study.provenance["name"], study)) is not study:
+        twin = studies.setdefault(study.provenance["name"], study)
+        if twin is not study:
             raise InputError(
                 f"{twin.folder} and {study.folder} are one study by name; leave one out"
             )
@@ -107,8 +108,8 @@ def _results(paths: Sequence[Path], studies: Sequence[Results]) -> Iterator[tupl
             inside = file.relative_to(study.folder).as_posix()
             yield f"{RESULTS}/{study.provenance['name']}/{inside}", file
     if len(paths) == 1:
-        found = (file for pattern in OF_A_WHOLE_RUN for file in sorted(paths[0].glob(pattern)))
-        for file in _visible(list(found)):
+        found = [file for pattern in OF_A_WHOLE_RUN for file in sorted(paths[0].glob(pattern))]
+        for file in _visible(found):
             yield f"{RESULTS}/{file.relative_to(paths[0]).as_posix()}", file
 
 
@@ -121,28 +122,29 @@ def _write(path: Path, members: Mapping[str, Content]) -> None:
         raise InputError(f"an archive cannot hold a file named {unsafe[0]!r}; rename it")
     if len(members) >= layout.MOST_MEMBERS:
         raise InputError(f"that is {len(members):,} files; archive the studies one by one")
-    sums, room = [], COMPRESSED_BYTES
+    sums = []
+    room = COMPRESSED_BYTES
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in members.items():
             size = len(content) if isinstance(content, bytes) else content.stat().st_size
             compress = size <= room and not name.endswith(PACKED_ALREADY)
-            room -= size * compress
-            sums.append(f"{_add(archive, name, content, size, compress)}  {name}\n")
+            if compress:
+                room -= size
+            checksum = _add(archive, name, content, size, compress)
+            sums.append(f"{checksum}  {name}\n")
         listed = "".join(sums).encode()
         _add(archive, CHECKSUMS, listed, len(listed), compress=True)
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: Content, size: int, compress: bool) -> str:
     """Add a member, and give its checksum."""
-    member, checksum = zipfile.ZipInfo(name, UNDATED), hashlib.sha256()
+    member = zipfile.ZipInfo(name, UNDATED)
     member.compress_type = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
-    member.external_attr, member.file_size = 0o100644 << 16, size
+    member.external_attr = PLAIN_FILE
+    member.file_size = size
     source = io.BytesIO(content) if isinstance(content, bytes) else content.open("rb")
     with source, archive.open(member, "w") as packed:
-        while chunk := source.read(CHUNK):
-            checksum.update(chunk)
-            packed.write(chunk)
-    return checksum.hexdigest()
+        return layout.copy_with_checksum(source, packed)
 
 
 def _remarks(studies: Sequence[Results], sources: Sequence[Source]) -> Iterator[str]:
@@ -162,9 +164,8 @@ def _remarks(studies: Sequence[Results], sources: Sequence[Source]) -> Iterator[
             published = any(call.download for point in study.points for call in point.calls)
             if published and "links" in by_name[name].tables:
                 yield f"{name} keeps links, perhaps a catalog web's; see that you may share them."
-    if lacking := [
-        name for name, study in by_name.items() if not (study.folder / METHODS).exists()
-    ]:
+    lacking = [name for name, study in by_name.items() if not (study.folder / METHODS).exists()]
+    if lacking:
         yield f"There are no methods for {listing(lacking)}; a whole run would write them."
     if len({json.dumps(study.provenance["versions"]) for study in studies}) > 1:
         yield f"The studies were run with different versions; {REQUIREMENTS} has the first one's."

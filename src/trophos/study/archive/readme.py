@@ -42,11 +42,12 @@ def readme(
     files = {name: source.study_file for source in sources for name in source.config.studies}
     rows = [_row(study.provenance, files[study.provenance["name"]]) for study in studies]
     webs = ", ".join(map(code, manifest["catalog"]))
+    has_plugins = any(source.config.plugin_files for source in sources)
     return TEXT.format(
         rows="\n".join(rows),
         python=manifest["python"],
-        catalog=CATALOG.format(webs=webs) * bool(webs),
-        plugins=PLUGINS * any(source.config.plugin_files for source in sources),
+        catalog=CATALOG.format(webs=webs) if webs else "",
+        plugins=PLUGINS if has_plugins else "",
     )
 
 

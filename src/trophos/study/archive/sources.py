@@ -45,7 +45,8 @@ class _Recorder:
     found: dict[str, Path] = field(default_factory=dict)
 
     def __call__(self, written: str | Path) -> Path:
-        self.found[str(written)] = path = located_from(self.folder, written)
+        path = located_from(self.folder, written)
+        self.found[str(written)] = path
         return path
 
 
@@ -53,7 +54,8 @@ def sources_of(studies: Sequence[Results]) -> list[Source]:
     groups: dict[tuple[Path, Path | None, int], list[Results]] = {}
     for study in studies:
         folder = input_folder(study)
-        file = next((f for f in study_files(study) if f.parent == folder and f.is_file()), None)
+        beside = (file for file in study_files(study) if file.parent == folder and file.is_file())
+        file = next(beside, None)
         groups.setdefault((folder, file, study.provenance["seed"]), []).append(study)
     roots = ["study", *(f"study_{number}" for number in range(2, len(groups) + 1))]
     return [
@@ -71,7 +73,7 @@ def _original(root: str, file: Path | None, studies: Sequence[Results]) -> Sourc
         config = validate_config(read_yaml(file), file, {}, recorder)
         names = {study.provenance["name"] for study in studies}
         if config.studies.keys() == names and all(_gives(config, study) for study in studies):
-            return _source(root, file.name, file.read_bytes(), config, recorder, True)
+            return _source(root, file.name, file.read_bytes(), config, recorder, is_original=True)
     return None
 
 
@@ -84,7 +86,8 @@ def _gives(config: Config, results: Results) -> bool:
 
 
 def _rewritten(root: str, folder: Path, studies: Sequence[Results]) -> Source:
-    text, recorder = REWRITTEN + yaml_text(recorded_study_file(studies)), _Recorder(folder)
+    text = REWRITTEN + yaml_text(recorded_study_file(studies))
+    recorder = _Recorder(folder)
     name = f"the study stored in {studies[0].folder}"
     config = validate_config(parse_yaml(text, name), folder / "study.yaml", {}, recorder)
     for study in studies:
@@ -93,7 +96,7 @@ def _rewritten(root: str, folder: Path, studies: Sequence[Results]) -> Source:
                 f"{study.folder}: a pattern now matches other files than when this was run; "
                 "run the workflow again"
             )
-    return _source(root, "study.yaml", text.encode(), config, recorder, False)
+    return _source(root, "study.yaml", text.encode(), config, recorder, is_original=False)
 
 
 def _source(
@@ -109,7 +112,8 @@ def _source(
     depth = max(climbs, default=0)
     top = Path("/", root)
     folders = recorder.folder.parts[1:][-depth:] if depth else ()
-    inside = Inside(top, top.joinpath(*["_"] * (depth - len(folders)), *folders))
+    padding = ["_"] * (depth - len(folders))  # for paths that climb past /
+    inside = Inside(top, top.joinpath(*padding, *folders))
     files = {}
     for written, path in used.items():
         place = inside(written).relative_to("/")

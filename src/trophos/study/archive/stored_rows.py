@@ -25,7 +25,9 @@ def require_plausible_sizes(results: Results, study: Study) -> None:
     columns = len(parquet.read_schema(results.path("runs")))
     statistics = len(study.points) * columns * METRICS_PER_COLUMN * max(len(study.sampled), 1)
     for table in results.tables:
-        about, size = parquet.read_metadata(path := results.path(table)), path.stat().st_size
+        path = results.path(table)
+        about = parquet.read_metadata(path)
+        size = path.stat().st_size
         unpacked = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
         most_rows = statistics if table in derived_tables(study) else VALUES_PER_BYTE * size
         if about.num_rows > most_rows or unpacked > max(layout.UNPACKED_BYTES, INFLATION * size):
@@ -52,7 +54,8 @@ def _wanted_parts(
     results: Results, table: str, wanted: Wanted
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     for place, rows in _parts(results, table):
-        if isinstance(replicates := wanted.get(place, ()), range):
+        replicates = wanted.get(place, ())
+        if isinstance(replicates, range):
             yield place, rows
         elif replicates:
             yield place, rows[rows.replicate.isin(replicates)]
@@ -64,7 +67,8 @@ def _parts(results: Results, table: str) -> Iterator[tuple[int, pd.DataFrame]]:
     Points stand in order. A row out of order, or of no known point, goes with the rows before it,
     where it will show as a mismatch.
     """
-    swept, start, reached = list(results.swept), 0, 0
+    swept = list(results.swept)
+    start = reached = 0
     points = pd.DataFrame(results.summary.query("metric == 'richness'")[swept])
     points[PLACE] = range(len(points))
     for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):

@@ -13,6 +13,7 @@ from trophos.results.agreement import NOISE, differing
 from trophos.results.tables import Results
 
 MOST_NAMED = 10  # mismatches of one study
+HARD_TO_SEE = 0.01  # a relative difference below this is spelled out
 
 
 @dataclass
@@ -32,7 +33,8 @@ class Tally:
 
     def mismatch(self, words: str, count: int = 1) -> None:
         self.real += count
-        self.mismatches += [words] * (len(self.mismatches) < MOST_NAMED)
+        if len(self.mismatches) < MOST_NAMED:
+            self.mismatches.append(words)
 
     def compare(self, table: str, stored: pd.DataFrame, again: pd.DataFrame, at: str = "") -> None:
         """`stored` is indexed by its rows' numbers."""
@@ -42,21 +44,24 @@ class Tally:
             return
         for column in stored:
             new = again[column] if column in again else [None] * len(stored)
-            found = differing(stored[column], new, self.tolerance)
-            self.values += len(stored)
-            self.slight += int(found.slight.sum())
-            close = found.relative[found.slight & (found.relative <= self.tolerance)]
-            self.near_zero += int(found.slight.sum()) - len(close)
-            self.largest_slight = max([self.largest_slight, *close])
-            for row in np.flatnonzero(found.real)[:1]:
-                before, now = stored[column].iloc[row], pd.Series(new).iloc[row]
-                apart = found.relative[row]
-                where = f"{table}, row {stored.index[row]} ({self._row(stored, row)})"
-                self.mismatch(
-                    f"{where}, column {column}: archived {shown(before)}, computed {shown(now)}"
-                    + f" (a relative difference of {apart:.1g})" * bool(apart < 0.01),
-                    int(found.real.sum()),
-                )
+            self._compare_column(table, stored, column, new)
+
+    def _compare_column(self, table: str, stored: pd.DataFrame, column: str, new: Any) -> None:
+        found = differing(stored[column], new, self.tolerance)
+        self.values += len(stored)
+        self.slight += int(found.slight.sum())
+        close = found.relative[found.slight & (found.relative <= self.tolerance)]
+        self.near_zero += int(found.slight.sum()) - len(close)
+        self.largest_slight = max([self.largest_slight, *close])
+        if not found.real.any():
+            return
+        row = int(found.real.argmax())
+        before, now = stored[column].iloc[row], pd.Series(new).iloc[row]
+        where = f"{table}, row {stored.index[row]} ({self._row(stored, row)})"
+        words = f"{where}, column {column}: archived {shown(before)}, computed {shown(now)}"
+        if found.relative[row] < HARD_TO_SEE:
+            words += f" (a relative difference of {found.relative[row]:.1g})"
+        self.mismatch(words, int(found.real.sum()))
 
     def lacks(self, what: str) -> None:
         """Note what the study gives but the archive has not. An earlier release may not have."""

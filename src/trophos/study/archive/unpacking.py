@@ -1,6 +1,5 @@
 """Unpack a stranger's archive: only into its own folder, and only up to a bound."""
 
-import hashlib
 import json
 import re
 import shutil
@@ -15,7 +14,6 @@ from trophos.base.errors import InputError, listing
 from trophos.study.archive import layout
 from trophos.study.archive.layout import CHECKSUMS, MANIFEST
 
-CHUNK = 2**20
 LIST_BYTES = 64 * 2**20  # of the manifest, or of the checksums
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack without a bound
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
@@ -55,7 +53,8 @@ def _members(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[str, zi
         raise InputError(f"{path}: it has {len(listed):,} files, which no Trophos archive has")
     members = {}
     for member in listed:
-        name, kind = member.filename, stat.S_IFMT(member.external_attr >> 16)
+        name = member.filename
+        kind = stat.S_IFMT(member.external_attr >> 16)
         if not layout.is_safe(name.removesuffix("/")):
             raise InputError(f"{path}: {name[:200]!r} would lie outside the archive's folder")
         if kind not in (0, stat.S_IFREG, stat.S_IFDIR) or member.compress_type not in METHODS:
@@ -64,7 +63,11 @@ def _members(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[str, zi
             raise InputError(f"{path}: it holds {name[:200]!r} twice")
         if not member.is_dir():
             members[name] = member
-    size = sum(member.file_size for member in members.values())
+    _require_room(path, folder, sum(member.file_size for member in members.values()))
+    return members
+
+
+def _require_room(path: Path, folder: Path, size: int) -> None:
     limit = max(layout.UNPACKED_BYTES, layout.UNPACKED_RATIO * path.stat().st_size)
     if size > limit:
         raise InputError(
@@ -76,7 +79,6 @@ def _members(path: Path, archive: zipfile.ZipFile, folder: Path) -> dict[str, zi
             f"{path}: it needs {size / 1e6:,.0f} MB in {folder.parent}; free some space, or set "
             "TMPDIR to another folder"
         )
-    return members
 
 
 def _checksums(
@@ -97,13 +99,9 @@ def _checksums(
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path) -> str:
     """`zipfile` gives no more bytes than the table of contents declares."""
-    checksum = hashlib.sha256()
     target.parent.mkdir(parents=True, exist_ok=True)
     with archive.open(member) as packed, target.open("wb") as file:
-        while chunk := packed.read(CHUNK):
-            checksum.update(chunk)
-            file.write(chunk)
-    return checksum.hexdigest()
+        return layout.copy_with_checksum(packed, file)
 
 
 def _manifest(path: Path, file: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from trophos.base.errors import InputError, counted, listing, unknown
 from trophos.readers.published.download import FILES
 from trophos.results import tables
 from trophos.study.archive.comparing import compare_design, compare_tables
-from trophos.study.archive.layout import RESULTS, Inside
+from trophos.study.archive.layout import MOST_LISTED, RESULTS, Inside
 from trophos.study.archive.recomputing import Wanted, recomputed, sampled
 from trophos.study.archive.stored_rows import require_plausible_sizes
 from trophos.study.archive.tally import Tally
@@ -22,7 +22,6 @@ from trophos.study.reading.source import read_yaml
 from trophos.study.running.plan import Store
 from trophos.study.running.tables.collected import Collected
 
-MOST_FAULTS = 20
 MALFORMED = (pa.ArrowException, OSError, LookupError, TypeError, ValueError, AttributeError)
 
 
@@ -58,20 +57,23 @@ class Verification:
             raise InputError(f"{self.archive}: its manifest does not list all of its studies")
         tallies = [self._verified(study, folder, Store(work / study.name)) for study in studies]
         failed = [study.name for study, tally in zip(studies, tallies, strict=True) if tally.real]
+        self._say_verdict(failed, tallies, unpacked)
+        return not (failed or unpacked.faults)
+
+    def _say_verdict(self, failed: list[str], tallies: list[Tally], unpacked: Unpacked) -> None:
         if failed:
             self._say_versions(tallies)
-            self.say(f"MISMATCH in {listing(failed, 20)}.")
+            self.say(f"MISMATCH in {listing(failed, MOST_LISTED)}.")
         elif unpacked.faults:
             self.say("MISMATCH. The archive has been changed, though not in what was compared.")
         else:
-            slightly = ", but for last digits" * any(tally.slight for tally in tallies)
+            slightly = ", but for last digits" if any(tally.slight for tally in tallies) else ""
             if self.sample and any(tally.passed_over for tally in tallies):
                 self.say("--all would compare every replicate, and all the statistics.")
             self.say(f"Verified: all that was computed again matches{slightly}.")
-        return not (failed or unpacked.faults)
 
     def _say_faults(self, unpacked: Unpacked) -> None:
-        for name, fault in sorted(unpacked.faults.items())[:MOST_FAULTS]:
+        for name, fault in sorted(unpacked.faults.items())[:MOST_LISTED]:
             self.say(f"{name[:200]} {fault}.")
         if not unpacked.faults:
             self.say(f"All {unpacked.count:,} files match their checksums.")
@@ -107,7 +109,8 @@ class Verification:
         tally = Tally(tables.load(folder / RESULTS / study.name), self.tolerance)
         require_plausible_sizes(tally.results, study)
         wanted = sampled(study, self.sample, self.seed)
-        self._guarded(tally, compare_design, [p.values for p in study.points], study.replicates)
+        planned = [point.values for point in study.points]
+        self._guarded(tally, compare_design, planned, study.replicates)
         if not tally.real:
             self._guarded(tally, compare_tables, self._computed(study, wanted, store), wanted)
         if tally.real:
@@ -115,7 +118,8 @@ class Verification:
             for words in tally.mismatches:
                 self.say(f"  {study.name}, {words}")
             return tally
-        count, total = sum(map(len, wanted.values())), study.replicates * len(study.points)
+        count = sum(map(len, wanted.values()))
+        total = study.replicates * len(study.points)
         self.say(f"{study.name}: {count:,} of {counted(total, 'replicate')}; {tally.matches()}")
         return tally
 
