@@ -29,7 +29,8 @@ def attractor(community, start, replicate=0, **parameters):
 
 def test_a_fixed_point():
     made = attractor(hopf(0.6), [0.5, 0.5])
-    columns, extremes = made.columns, made.tables["extremes"]
+    columns = made.columns
+    extremes = made.tables["extremes"]
     assert (columns["attractor"], columns["period"]) == ("fixed_point", None)
     assert columns["lyapunov_exponent"] == pytest.approx(-0.00446429, 1e-5)
     assert extremes.kind.tolist() == ["minimum", "maximum"] * 2
@@ -52,7 +53,8 @@ def test_a_cycle_has_scipys_period_and_extremes():
         rates, (0, 1000), np.array([0.2, 0.2]), "DOP853", events=turning, rtol=1e-10, atol=1e-13
     )
     made = attractor(community, [0.2, 0.2])
-    columns, plant = made.columns, made.tables["extremes"].query("species_id == 0")
+    columns = made.columns
+    plant = made.tables["extremes"].query("species_id == 0")
     assert columns["attractor"] == "cycle"
     assert columns["period"] == pytest.approx(exact.t_events[0][-1] - exact.t_events[0][-3])
     assert columns["lyapunov_exponent"] == 0
@@ -188,7 +190,8 @@ def test_noise_on_a_plateau_makes_no_turns():
 
 
 def test_a_species_at_rest_beside_chaos_has_one_density():
-    growth, matrix = np.append(VANO_GROWTH, 1), np.pad(-VANO_GROWTH[:, None] * VANO, (0, 1))
+    growth = np.append(VANO_GROWTH, 1)
+    matrix = np.pad(-VANO_GROWTH[:, None] * VANO, (0, 1))
     matrix[4, 4] = -0.5
     made = attractor(trophos.Community.from_matrix(growth, matrix), [0.3, 0.4, 0.1, 0.3, 1])
     assert made.tables["extremes"].query("species_id == 4").density.tolist() == pytest.approx(

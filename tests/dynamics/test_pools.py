@@ -66,7 +66,8 @@ def test_an_end_state_that_assembly_cannot_reach():
 @quick
 @given(st.floats(0.05, 0.95), st.floats(1.05, 1.95))
 def test_the_margin_of_may_and_leonard(alpha, beta):
-    row, margin = measure(may_leonard(alpha, beta), "permanence"), (2 - alpha - beta) / 3
+    row = measure(may_leonard(alpha, beta), "permanence")
+    margin = (2 - alpha - beta) / 3
     assert row["permanence_margin"] == pytest.approx(margin, abs=1e-7)
     if abs(margin) > 1e-6:
         assert row["permanence"] == ("permanent" if margin > 0 else "impermanent")
@@ -75,13 +76,15 @@ def test_the_margin_of_may_and_leonard(alpha, beta):
 def test_assembly_can_end_in_a_cycle_unless_an_invader_breaks_it():
     assert measure(may_leonard(0.8, 1.4), "assembly_graph")["end_cycle_count"] == 1
     matrix = -np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = may_leonard(0.8, 1.4).interactions, -2
+    matrix[:3, :3] = may_leonard(0.8, 1.4).interactions
+    matrix[:3, 3] = -2
     row = measure(Community.from_matrix(np.ones(4), matrix), "assembly_graph")
     assert (row["cycle_count"], row["end_cycle_count"], row["end_state_count"]) == (1, 0, 1)
 
 
 def test_a_slow_species_does_not_hide_the_sign_of_the_margin():
-    pool, pace = may_leonard(0.8, 1.4), np.array([1, 1, 1e-9])
+    pool = may_leonard(0.8, 1.4)
+    pace = np.array([1, 1, 1e-9])
     row = measure(Community.from_matrix(pace, pool.interactions * pace[:, None]), "permanence")
     assert row["permanence"] == "impermanent" and -1e-9 < row["permanence_margin"] < 0
 
@@ -163,9 +166,11 @@ def test_an_invasion_that_has_not_settled_stays_unresolved():
 
 def test_a_lone_candidate_is_nearly_always_where_the_dynamics_end():
     """The manual's rate is 5 in 3,021."""
-    rng, misses = np.random.default_rng(2), []
+    rng = np.random.default_rng(2)
+    misses = []
     for pool in (competitors(rng, 5, 1.2) for _ in range(12)):
-        rates, size = (pool.growth, pool.interactions), len(pool.growth)
+        rates = pool.growth, pool.interactions
+        size = len(pool.growth)
         densities = {sum(2**s for s in state): x for state, x in twin.equilibria(*rates).items()}
         for (state, invader), end in graph_of(pool)["transitions"].items():
             start = densities[state] + 1e-6 * (np.arange(size) == invader)
@@ -181,7 +186,9 @@ def test_a_lone_candidate_is_nearly_always_where_the_dynamics_end():
 def test_neither_units_nor_labels_change_a_count_or_a_verdict(seed):
     rng = np.random.default_rng(seed)
     pool = any_pool(rng)
-    order, units = rng.permutation(size := len(pool.growth)), 10.0 ** rng.uniform(-9, 9, size)
+    size = len(pool.growth)
+    order = rng.permutation(size)
+    units = 10.0 ** rng.uniform(-9, 9, size)
     other = Community.from_matrix(pool.growth[order], pool.interactions[order][:, order] / units)
     before, after = (measure(one, *BOTH) for one in (pool, other))
     if before["integrated_count"]:  # `founder` has a unit

@@ -62,8 +62,10 @@ def bioenergetic_chain():
     "make", [lambda: competitors(np.random.default_rng(1), 4, 0.3), bioenergetic_chain]
 )
 def test_a_small_press_shifts_the_equilibrium_by_the_net_effect(make):
-    community, nudge = make(), 1e-7
-    net, before = effects(community), feasible_equilibrium(community)
+    community = make()
+    nudge = 1e-7
+    net = effects(community)
+    before = feasible_equilibrium(community)
     for species, column in enumerate(net.T):
         pressed = trophos.run(community, simulate={"perturb": {"names": species, "growth": nudge}})
         shift = (feasible_equilibrium(pressed.community) - before) / nudge

@@ -84,7 +84,8 @@ def test_a_certificate_is_always_valid(one, efficiency, damping, nutrients):
         self_limitation=damping,
         nutrients=nutrients,
     )
-    proof, matrix = certificate(community), community.interactions
+    proof = certificate(community)
+    matrix = community.interactions
     if efficiency == 1 and not (one.kinds == 2).any():
         assert proof
     if proof:
@@ -107,7 +108,9 @@ def test_uninvadable_equilibrium_agrees_with_trying_every_subset():
     rng = np.random.default_rng(2)
     for _ in range(60):
         community = globally_stable(rng, 5)
-        matrix, growth, solutions = community.interactions, community.growth, []
+        matrix = community.interactions
+        growth = community.growth
+        solutions = []
         for present in map(np.array, product([False, True], repeat=5)):
             density = np.zeros(5)
             density[present] = np.linalg.solve(matrix[np.ix_(present, present)], -growth[present])
@@ -127,7 +130,8 @@ def test_a_tie_has_no_unique_equilibrium():
 
 
 def test_survivors_are_binomial():
-    rng, survivors = np.random.default_rng(3), []
+    rng = np.random.default_rng(3)
+    survivors = []
     for trial in range(1500):
         community = globally_stable(rng, 8)
         survivors.append(step("uninvadable_equilibrium")(community).columns["survivors"])

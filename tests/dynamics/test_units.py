@@ -90,10 +90,8 @@ def test_verdicts_on_trees_and_long_chains():
 def test_courses_end_alike(seed):
     rng = np.random.default_rng(seed)
     community = random_community(rng)
-    start, units = (
-        rng.uniform(0.1, 1, len(community.growth)),
-        random_units(rng, len(community.growth)),
-    )
+    start = rng.uniform(0.1, 1, len(community.growth))
+    units = random_units(rng, len(community.growth))
     assume(community.interactions.any(axis=0).all())  # else a species has no scale of its own
     options = {"t_end": 20, "threshold": 0}
     plain, other = (
@@ -109,7 +107,8 @@ def test_courses_end_alike(seed):
 @given(SEEDS)
 def test_the_same_species_hold_the_uninvadable_equilibrium(seed):
     rng = np.random.default_rng(seed)
-    noise, units = rng.normal(size=(6, 6)), random_units(rng, 6)
+    noise = rng.normal(size=(6, 6))
+    units = random_units(rng, 6)
     damping = np.linalg.eigvalsh(noise + noise.T).max() / 2 + 0.01
     community = Community.from_matrix(rng.normal(size=6), noise - damping * np.eye(6))
     plain, other = (
@@ -148,7 +147,8 @@ def exact_solution(matrix, right):
 @pytest.mark.parametrize("grid", [10, 20, 30])
 def test_densities_that_land_on_zero_count_as_zero(grid):
     """Add each possible invader to a tree, and judge it in exact fractions."""
-    rng, zeros = np.random.default_rng(grid), 0
+    rng = np.random.default_rng(grid)
+    zeros = 0
     tree = assemble_tree(rng, efficiency=1.0, min_decay=1 / grid, max_species=grid // 3)
     eaten = np.full(tree.web.richness, -1)
     eaten[tree.web.consumers] = tree.web.resources

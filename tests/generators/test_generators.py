@@ -45,7 +45,8 @@ def test_mean_link_count_is_on_target(model, species, connectance):
 
 
 def test_niche_model_matches_a_plain_one():
-    rng, shares = np.random.default_rng(2), []
+    rng = np.random.default_rng(2)
+    shares = []
     for _ in range(1500):
         value = np.sort(rng.random(40))
         width = value * rng.beta(1, 1 / 0.24 - 1, 40) * (np.arange(40) > 0)
@@ -111,7 +112,8 @@ def test_layered_webs_have_sharp_levels():
 def test_an_accepted_web_passes_every_test(model):
     require = ["connected", "fed", "no_duplicates", "no_loops"]
     for one in draws(model, 10, 10, 0.15, tolerance=0.1, require=require):
-        graph, matrix = one.to_networkx(), one.to_numpy()
+        graph = one.to_networkx()
+        matrix = one.to_numpy()
         assert 14 <= one.link_count <= 16
         assert networkx.is_weakly_connected(graph)
         assert networkx.is_directed_acyclic_graph(graph)

@@ -91,7 +91,8 @@ def test_any_measure_gets_a_z_score(tmp_path):
         "replicates: 20\ngenerate: [{file: {path: lake.csv}}, null_model]\n"
         "check: [motifs, centrality, modularity, degrees]\nsweep: {model: [observed, rewire]}",
     )
-    runs, rows = dict(list(results.runs.groupby("model"))), results.comparison.set_index("metric")
+    runs = dict(list(results.runs.groupby("model")))
+    rows = results.comparison.set_index("metric")
     for name in ("motif_chain", "max_betweenness", "modularity", "nestedness"):
         null = runs["rewire"][name]
         z = (runs["observed"][name].mean() - null.mean()) / null.std()

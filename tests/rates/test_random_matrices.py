@@ -29,7 +29,8 @@ def leading(community):
 @pytest.mark.parametrize("kind", SIGNS)
 def test_entries(kind):
     made = drawn(kind=kind, species=150, connectance=0.3, sigma=0.7, self_limitation=2)
-    matrix, above = made.community.interactions, np.triu_indices(150, 1)
+    matrix = made.community.interactions
+    above = np.triu_indices(150, 1)
     assert set(matrix.diagonal()) == {-2} and set(made.community.density) == {1}
     assert made.community.growth == pytest.approx(-matrix.sum(axis=1))
     one, other = matrix[above], matrix.T[above]
@@ -88,7 +89,8 @@ def test_an_incoming_web_is_kept():
 
 
 def test_on_chesapeake_the_threshold_fails(data):
-    bay, rng = published(data, "chesapeake"), np.random.default_rng(1)
+    bay = published(data, "chesapeake")
+    rng = np.random.default_rng(1)
     made = [step("random_matrix")(bay, rng, kind="predator_prey", sigma=1) for _ in range(1000)]
     values = np.array([leading(outcome.subject) for outcome in made])
     assert_share(values < 0, 0.85, 1000)

@@ -80,7 +80,8 @@ def choices(name):
 
 
 def method(name, **given):
-    step, options = STEPS[name], choices(name)
+    step = STEPS[name]
+    options = choices(name)
     if not callable(step.method):
         return step.method
     values = {
@@ -176,7 +177,8 @@ def test_the_works_are_just_those_that_are_cited():
 
 @pytest.mark.parametrize("key", WORKS)
 def test_a_work_has_its_fields(key):
-    work, venues = WORKS[key], {"journal", "publisher", "booktitle", "howpublished"}
+    work = WORKS[key]
+    venues = {"journal", "publisher", "booktitle", "howpublished"}
     needed = {"authors", "year", "title"}
     assert needed <= set(work) <= needed | venues | {"volume", "pages", "doi"}
     assert venues & set(work)

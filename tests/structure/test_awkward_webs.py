@@ -47,7 +47,7 @@ FLOWS = "resource,consumer,flow\nalga,snail,{}\nmoss,snail,{}\nalga,fish,{}\nsna
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_webs(name):
     one = with_quantities(AWKWARD[name])
-    checks = CHECKS + ["weighted_structure"] * bool(one.link_count)
+    checks = [*CHECKS, "weighted_structure"] if one.link_count else CHECKS
     row = trophos.run(one, check=checks, keep=TABLES).columns
     assert row["status"] == "ok"
     assert {column: row[column] for column in EXPECTED[name]} == pytest.approx(EXPECTED[name])

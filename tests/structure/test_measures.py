@@ -15,7 +15,9 @@ CHECKS = ("structure", "projection", "overlap", "assembly_rules", "level_rules")
 
 
 def published(name, *checks, version="free", merge=True):
-    steps = [{"catalog": {"web": name, "version": version}}, *["merge_trophic_species"] * merge]
+    steps = [{"catalog": {"web": name, "version": version}}]
+    if merge:
+        steps.append("merge_trophic_species")
     return trophos.run(generate=steps, check=list(checks)).columns
 
 
@@ -92,7 +94,8 @@ def test_chains_are_counted_without_listing_and_bounded_in_loops():
 
 @given(webs(most=7))
 def test_measures_agree_with_networkx(one):
-    row, graph = measure(one, "structure"), one.to_networkx()
+    row = measure(one, "structure")
+    graph = one.to_networkx()
     prey, predators = ({n: set(side[n]) for n in graph} for side in (graph.pred, graph.succ))
     graph.remove_edges_from(list(networkx.selfloop_edges(graph)))
     plain = graph.to_undirected()

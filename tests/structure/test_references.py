@@ -21,7 +21,7 @@ def references(data, name):
 
 def exact_measures(web):
     """Give each value under the species, column and note that the references have for it."""
-    checks = ALWAYS + ["size_structure"] * (web.mass is not None)
+    checks = ALWAYS if web.mass is None else [*ALWAYS, "size_structure"]
     tables = ["level_measures", "centrality"]
     if web.weights is not None:
         checks, tables = [*checks, "weighted_structure"], [*tables, "effective_partners"]
@@ -55,7 +55,8 @@ def test_exact_measures(data, name):
 def test_searches_do_as_well(data, name):
     rows = references(data, name).query("column in @SEARCHED")
     gaps = rows[rows.column.str.endswith("_gaps")]
-    found = measure(published(data, name), "modularity", *["intervality"] * bool(len(gaps)))
+    checks = ["modularity", "intervality"] if len(gaps) else ["modularity"]
+    found = measure(published(data, name), *checks)
     for row in gaps.itertuples():
         assert found[row.column] <= row.value, row
     best = rows.set_index("column").value

@@ -99,10 +99,8 @@ def test_lack_is_the_nullity_and_surplus_rows_are_the_dependent_ones(one, nutrie
 
 @given(webs(), NUTRIENTS)
 def test_pairing_and_proofs_can_be_checked_by_hand(one, nutrients):
-    found, matrix = (
-        trophos.pairing(one, nutrients=nutrients),
-        twin.random_matrix(one, np.random.default_rng(0), nutrients),
-    )
+    found = trophos.pairing(one, nutrients=nutrients)
+    matrix = twin.random_matrix(one, np.random.default_rng(0), nutrients)
     members = [node for group in found.groups for node in group]
     assert len(members) == len(set(members)) == len(found.partner) - found.lack_of_niches
     for group in found.groups:
@@ -152,10 +150,8 @@ def test_suggestions_prefer_a_consumer_above_its_resource():
 
 @given(webs(kinds=True), NUTRIENTS)
 def test_removals_agree_with_recomputing(one, nutrients):
-    found, matrix = (
-        single_removals(trophos.pairing(one, nutrients=nutrients), Feeding.of(one)),
-        twin.random_matrix(one, np.random.default_rng(0), nutrients),
-    )
+    found = single_removals(trophos.pairing(one, nutrients=nutrients), Feeding.of(one))
+    matrix = twin.random_matrix(one, np.random.default_rng(0), nutrients)
     for gone in range(one.richness):
         alive = twin.survivors(one, [gone])
         lack = twin.nullity(matrix[np.ix_(alive, alive)])

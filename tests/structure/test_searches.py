@@ -62,7 +62,8 @@ def test_too_few_moves_for_the_size_are_named(tmp_path, moves, warned):
 @given(webs())
 @example(random_web(2, 300, 0.004))
 def test_the_partition_proves_the_modularity(one):
-    made, graph = trophos.run(one, check="modularity"), graph_of(one).to_undirected()
+    made = trophos.run(one, check="modularity")
+    graph = graph_of(one).to_undirected()
     module = pd.Series(made.tables["modules"]["module"])
     assert set(module.index[module.isna()]) == set(networkx.isolates(graph))
     blocks = [set(block) for block in module.groupby(module).groups.values()]

@@ -36,7 +36,8 @@ def graph_of(one):
 @example(random_web(2, 30, 0.4))
 @example(LARGE)
 def test_motifs(one):
-    census, row = networkx.triadic_census(graph_of(one)), measure(one, "motifs")
+    census = networkx.triadic_census(graph_of(one))
+    row = measure(one, "motifs")
     assert {code: row[f"motif_{name}"] for name, code in twin.TRIADS.items()} == {
         code: census[code] for code in twin.TRIADS.values()
     }
@@ -46,7 +47,8 @@ def test_motifs(one):
 @given(webs(), st.sampled_from([0, 0.5, 0.85]))
 @example(LARGE, 0.85)
 def test_centralities(one, damping):
-    found, graph = table(one, "centrality", damping=damping), graph_of(one)
+    found = table(one, "centrality", damping=damping)
+    graph = graph_of(one)
     nearness = networkx.harmonic_centrality(graph.to_undirected())
     expected = {
         "betweenness": networkx.betweenness_centrality(graph, normalized=False),
@@ -84,7 +86,8 @@ def test_degrees(one):
     found = table(one, "degrees")
     views = {"prey": graph.in_degree, "predators": graph.out_degree, "both": graph.degree}
     for direction, view in views.items():
-        degrees, rows = np.array([n for _, n in view]), found[found.direction == direction]
+        degrees = np.array([n for _, n in view])
+        rows = found[found.direction == direction]
         assert rows.degree.tolist() == list(range(degrees.max() + 1))
         assert rows.species_count.tolist() == [(degrees == n).sum() for n in rows.degree]
         assert_close(rows.cumulative_fraction, [(degrees >= n).mean() for n in rows.degree])
@@ -94,7 +97,8 @@ def test_degrees(one):
 @example(random_web(5, 9, 0.3), True)
 def test_levels(one, cannibals):
     one = with_quantities(one)
-    found, links = table(one, "level_measures", count_cannibalism=cannibals), pairs(one)
+    found = table(one, "level_measures", count_cannibalism=cannibals)
+    links = pairs(one)
     flows = dict(zip(zip(one.resources, one.consumers, strict=True), one.weights, strict=True))
     expected = pd.DataFrame(twin.chain_levels(one.richness, links)).assign(
         prey_averaged_level=twin.diet_levels(one.richness, dict.fromkeys(links, 1), cannibals),

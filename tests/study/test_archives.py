@@ -72,7 +72,8 @@ def forged(packed, folder, changes, resum=True):
         members["SHA256SUMS"] = "".join(
             f"{hashlib.sha256(d).hexdigest()}  {n}\n" for n, d in named.items()
         ).encode()
-    with zipfile.ZipFile(path := folder / "forged.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+    path = folder / "forged.zip"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in members.items():
             archive.writestr(name, data)
     return path
@@ -82,8 +83,13 @@ def edited(packed, member, edit):
     table = parquet.read_table(io.BytesIO(members_of(packed)[member]))
     rows = table.to_pylist()
     edit(rows)
-    parquet.write_table(pa.Table.from_pylist(rows, table.schema), sink := io.BytesIO())
-    return {member: sink.getvalue()}
+    return {member: as_parquet(pa.Table.from_pylist(rows, table.schema))}
+
+
+def as_parquet(table):
+    sink = io.BytesIO()
+    parquet.write_table(table, sink)
+    return sink.getvalue()
 
 
 def scaled(row, column, factor):
@@ -149,8 +155,7 @@ def test_last_digits_are_told_from_real_differences(packed, tmp_path):
 
 def test_dropped_columns_huge_tables_and_what_a_sample_passes_over(packed, tmp_path):
     runs = parquet.read_table(io.BytesIO(members_of(packed)[RUNS])).drop_columns("outcome")
-    parquet.write_table(runs, sink := io.BytesIO())
-    is_whole, said = verified(forged(packed, tmp_path, {RUNS: sink.getvalue()}))
+    is_whole, said = verified(forged(packed, tmp_path, {RUNS: as_parquet(runs)}))
     assert not is_whole and "the column outcome of runs is not in the archive" in said
     repeated = edited(packed, "results/s/summary.parquet", lambda rows: rows.extend(rows * 50))
     with pytest.raises(trophos.InputError, match="past the limit for its study"):
@@ -232,7 +237,8 @@ def test_no_path_of_the_study_reaches_outside(packed, tmp_path, monkeypatch, pat
 
 
 def test_links_and_bombs_are_refused_unpacked(packed, tmp_path, monkeypatch):
-    with zipfile.ZipFile(path := forged(packed, tmp_path, {}), "a") as archive:
+    path = forged(packed, tmp_path, {})
+    with zipfile.ZipFile(path, "a") as archive:
         link = zipfile.ZipInfo("study/link")
         link.external_attr = (stat.S_IFLNK | 0o777) << 16
         archive.writestr(link, str(tmp_path))

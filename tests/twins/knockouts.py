@@ -11,7 +11,8 @@ def by_events(community, t_end, threshold):
     growth, matrix = community.growth, community.interactions
 
     def follow(density):
-        now, died = 0.0, {}
+        now = 0.0
+        died = {}
         while now < t_end and (alive := np.flatnonzero(density)).size:
             r, a = growth[alive], matrix[np.ix_(alive, alive)]
 
@@ -24,10 +25,12 @@ def by_events(community, t_end, threshold):
                 (now, t_end), np.log(density[alive]), "DOP853",
                 events=falls, rtol=1e-11, atol=1e-11,
             )  # fmt: skip
-            now, density[alive] = found.t[-1], np.exp(found.y[:, -1])
+            now = found.t[-1]
+            density[alive] = np.exp(found.y[:, -1])
             if found.status == 1:
                 victim = alive[density[alive].argmin()]
-                density[victim], died[victim] = 0, now
+                density[victim] = 0
+                died[victim] = now
         return density, died
 
     return _each_in_turn(community, follow)
@@ -54,7 +57,9 @@ def by_odeint(community, t_end, threshold, tolerance):
 
 def _each_in_turn(community, follow):
     control, _ = follow(community.density.copy())
-    counts, changes, losses = [], [], {}
+    counts = []
+    changes = []
+    losses = {}
     for species in range(len(control)):
         start = community.density.copy()
         start[species] = 0

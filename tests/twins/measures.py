@@ -20,12 +20,14 @@ def basal(size, links):
 
 def chains(size, links):
     """List the paths from a basal species that repeat none and cannot go on."""
-    done, growing = [], [[species] for species in basal(size, links)]
+    done = []
+    growing = [[species] for species in basal(size, links)]
     while growing:
         path = growing.pop()
         longer = [[*path, b] for a, b in links if a == path[-1] and b not in path]
         growing += longer
-        done += [path] * (not longer)
+        if not longer:
+            done.append(path)
     return done
 
 

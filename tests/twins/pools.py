@@ -15,7 +15,8 @@ def equilibria(growth, matrix):
     found = {frozenset(): np.zeros(len(growth))}
     for size in range(1, len(growth) + 1):
         for members in map(list, combinations(range(len(growth)), size)):
-            block, densities = matrix[np.ix_(members, members)], np.zeros(len(growth))
+            block = matrix[np.ix_(members, members)]
+            densities = np.zeros(len(growth))
             if np.linalg.matrix_rank(block) == size:
                 densities[members] = np.linalg.solve(block, -growth[members])
                 if densities[members].min() > TINY * densities.max():
@@ -63,7 +64,8 @@ def assembly_graph(growth, matrix):
     states = {s: x for s, x in equilibria(growth, matrix).items() if not is_unstable(matrix, x)}
     invaders = {s: where(invasion_rates(growth, matrix, x) > 0) for s, x in states.items()}
     masks = {state: sum(2**member for member in state) for state in states}
-    transitions, integrated = {}, 0
+    transitions = {}
+    integrated = 0
     for state, densities in states.items():
         for invader in invaders[state]:
             present = state | {invader}
@@ -104,7 +106,8 @@ def margin(rates):
 
 def is_bounded(growth, matrix):
     """Say whether self-limitation outweighs all gains, or some weighted total cannot gain."""
-    unit, own = np.eye(len(growth)), np.diag(matrix)
+    unit = np.eye(len(growth))
+    own = np.diag(matrix)
     if np.linalg.eigvals(np.where(unit, matrix, matrix.clip(0))).real.max() < -TINY:
         return True
     pairs = [unit[i] * matrix[i, j] + unit[j] * matrix[j, i] for i, j in np.ndindex(matrix.shape)]
@@ -114,7 +117,8 @@ def is_bounded(growth, matrix):
 
 def permanence(growth, matrix):
     """Judge from the equilibria on the boundary whether all species last together."""
-    pool, feasible = frozenset(range(len(growth))), equilibria(growth, matrix)
+    pool = frozenset(range(len(growth)))
+    feasible = equilibria(growth, matrix)
     rates = {s: invasion_rates(growth, matrix, x) for s, x in feasible.items() if s != pool}
     rising = {s: where(rates[s] > 0) for s in rates}
     falling = {s: where(rates[s] < 0) for s in rates}
@@ -123,7 +127,8 @@ def permanence(growth, matrix):
     acyclic = nx.is_directed_acyclic_graph(nx.DiGraph(edges))
     untied = all(s | rising[s] | falling[s] == pool for s in rates)
     uninvadable = sum(s | falling[s] == pool for s in rates)
-    best, bounded = margin(np.array(list(rates.values()))), is_bounded(growth, matrix)
+    best = margin(np.array(list(rates.values())))
+    bounded = is_bounded(growth, matrix)
     verdict = "permanent" if bounded and (best > TINY or (acyclic and untied)) else "undecided"
     if pool not in feasible or uninvadable or (len(pool) <= 3 and best < -TINY):
         verdict = "impermanent"

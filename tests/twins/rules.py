@@ -6,10 +6,8 @@ from trophos.model.web import ONE_WAY
 
 
 def random_matrix(web, rng, nutrients="own"):
-    matrix, fed = (
-        np.zeros((web.richness,) * 2),
-        (web.link_kinds != ONE_WAY) & (web.resources != web.consumers),
-    )
+    matrix = np.zeros((web.richness,) * 2)
+    fed = (web.link_kinds != ONE_WAY) & (web.resources != web.consumers)
     matrix[web.resources, web.consumers] = -rng.uniform(0.5, 1.5, web.link_count)
     matrix[web.consumers[fed], web.resources[fed]] += rng.uniform(2, 3, fed.sum())
     basal = np.setdiff1d(np.arange(web.richness), web.consumers[fed])
