@@ -1,9 +1,9 @@
-"""Write the verdicts in the manual, and the README's figures, from the papers' run."""
+"""Write the manual's verdicts and figures, and the README's count, from the papers' run."""
 
 import re
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +19,12 @@ FIGURES = ("haerter2016/parasites_and_omnivory.png", "haerter2017/growing_web.pn
 
 
 def count(claims: pandas.DataFrame) -> str:
-    reproduced, built, depends, failed, open_ = (sum(claims.verdict == name) for name in VERDICTS)
+    counts = [sum(claims.verdict == name) for name in VERDICTS]
+    reproduced, built, depends, failed, inconclusive = counts
     return (
         f"Of {len(claims)} claims, {reproduced} are reproduced, {built} hold by construction, "
         f"{depends} depend on what a paper leaves open, {failed} are not reproduced "
-        f"({claims.cause.notna().sum()} of them errata) and {open_} are inconclusive."
+        f"({claims.cause.notna().sum()} of them errata) and {inconclusive} are inconclusive."
     )
 
 
@@ -37,13 +38,18 @@ def verdicts(claims: pandas.DataFrame, detailed: set[str]) -> Iterator[str]:
     for paper, rows in claims.groupby("paper", sort=False):
         lines = [("claim", "criterion", "measured", "verdict")]
         for row in rows.to_dict("records"):
-            verdict = row["verdict"] + (": erratum" if pandas.notna(row["cause"]) else "")
-            verdict = verdict if verdict == "reproduced" else f"**{verdict}**"
-            if row["key"] in detailed:
-                verdict = f"[{verdict}](scans.md#{row['key']})"
             claim = f"{row['claim']} ({row['place']})"
-            lines.append((claim, row["expected"], row["measured"], verdict))
+            lines.append((claim, row["expected"], row["measured"], verdict_cell(row, detailed)))
         yield from ("", f"### {TITLES[str(paper)]}", *table(*lines))
+
+
+def verdict_cell(row: Mapping[Any, Any], detailed: set[str]) -> str:
+    verdict = str(row["verdict"])
+    if pandas.notna(row["cause"]):
+        verdict += ": erratum"
+    if verdict != "reproduced":
+        verdict = f"**{verdict}**"
+    return f"[{verdict}](scans.md#{row['key']})" if row["key"] in detailed else verdict
 
 
 def details(claims: pandas.DataFrame, scans: pandas.DataFrame) -> Iterator[str]:
@@ -51,10 +57,10 @@ def details(claims: pandas.DataFrame, scans: pandas.DataFrame) -> Iterator[str]:
         yield from ("", f"## {row['key']}", "", f"{row['claim']} Criterion: {row['expected']}.")
         if pandas.notna(row["note"]):
             yield from ("", row["note"])
-        if len(points := scans[scans.key == row["key"]].fillna({"result": ""})) > 1:
-            results = points.result.where(points.counts, "(" + points.result + ")").replace(
-                "()", ""
-            )
+        points = scans[scans.key == row["key"]].fillna({"result": ""})
+        if len(points) > 1:
+            bracketed = ("(" + points.result + ")").replace("()", "")
+            results = points.result.where(points.counts, bracketed)
             rows = zip(points.setting, points.measured, results, strict=True)
             yield from table(("setting", "measured", "result"), *rows)
 

@@ -3,7 +3,9 @@
 import json
 from pathlib import Path
 
-from trophos.study import reference
+from trophos.study.reference.columns import columns_page
+from trophos.study.reference.schema import json_schema
+from trophos.study.reference.steps import steps_page
 
 ROOT = Path(__file__).parents[1]
 MARK = "<!-- `make docs` writes the rest of this page. -->\n"
@@ -13,9 +15,9 @@ def pages() -> dict[Path, str]:
     conventions = ROOT / "docs/conventions.md"
     written = conventions.read_text(encoding="utf-8").partition(MARK)[0]
     return {
-        ROOT / "docs/steps.md": reference.steps_page(),
-        conventions: f"{written}{MARK}\n{reference.columns_page()}",
-        ROOT / "config/schema.json": json.dumps(reference.json_schema(), indent=1) + "\n",
+        ROOT / "docs/steps.md": steps_page(),
+        conventions: f"{written}{MARK}\n{columns_page()}",
+        ROOT / "config/schema.json": json.dumps(json_schema(), indent=1) + "\n",
     }
 
 

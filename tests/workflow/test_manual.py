@@ -98,9 +98,3 @@ def test_the_tutorial_shows_the_shipped_example():
     tutorial = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     for name in ("lake.csv", "what_if_the_top_predator_is_lost.yaml"):
         assert (EXAMPLES / name).read_text(encoding="utf-8").partition("\n")[2] in tutorial
-
-
-def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("config/*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page, target)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from trophos.base.errors import InputError, unknown
 from trophos.steps import built_in_steps
 from trophos.steps.definition import Step
-from trophos.study.reference import step_text
+from trophos.study.reference.terminal import WIDTH, step_text
 
 # Each question's steps, in words that spaces part. A test sees that every step is here once.
 QUESTIONS = {
@@ -54,15 +54,16 @@ ALSO_CALLED = {  # words that people look for, and that a step's own text lacks
     "stability": "resilience",
     "integrate": "dynamics simulation extinction",
 }
-WIDTH, INDENT = 100, 37
+NAME_WIDTH = 25
+STAGE_WIDTH = 10
 CLOSING = "`trophos steps NAME` describes one in full, and `trophos steps WORD` finds some."
 
 
 def answer(words: Sequence[str]) -> str:
+    """Describe the step of that name, or else list the steps that mention every word."""
     steps = built_in_steps()
     if len(words) == 1 and words[0] in steps:
-        others = [name for name in steps if words[0] in name and name != words[0]]
-        return step_text(steps[words[0]]) + f"\n\nSee also {', '.join(others)}." * bool(others)
+        return _in_full(steps[words[0]])
     wanted = [_stem(word) for word in " ".join(words).casefold().split()]
     found = {name: step for name, step in steps.items() if all(w in _about(step) for w in wanted)}
     if not found:
@@ -72,7 +73,14 @@ def answer(words: Sequence[str]) -> str:
     return _listed(found)
 
 
+def _in_full(step: Step) -> str:
+    text = step_text(step)
+    others = [name for name in built_in_steps() if step.name in name and name != step.name]
+    return f"{text}\n\nSee also {', '.join(others)}." if others else text
+
+
 def _stem(word: str) -> str:
+    """Drop the s of a plural. Short words, such as `mass` and `loss`, keep theirs."""
     return word.removesuffix("s") if len(word) > 4 else word
 
 
@@ -82,7 +90,8 @@ def _about(step: Step) -> str:
     texts += [question for question, names in QUESTIONS.items() if step.name in names.split()]
     texts += [f"{name} {parameter.meaning}" for name, parameter in step.parameters.items()]
     texts += [f"{column.name} {column.meaning}" for column in step.columns]
-    texts += [step.method] if isinstance(step.method, str) else []
+    if isinstance(step.method, str):
+        texts.append(step.method)
     return " ".join([*texts, ALSO_CALLED.get(step.name, "")]).casefold()
 
 
@@ -95,5 +104,6 @@ def _listed(steps: Mapping[str, Step]) -> str:
 
 
 def _line(step: Step) -> str:
-    line = f"  {step.name:25}{step.stage:10}{step.description.splitlines()[0]}"
-    return textwrap.fill(line, WIDTH, subsequent_indent=" " * INDENT)
+    start = f"  {step.name:{NAME_WIDTH}}{step.stage:{STAGE_WIDTH}}"
+    summary = step.description.splitlines()[0]
+    return textwrap.fill(start + summary, WIDTH, subsequent_indent=" " * len(start))
