@@ -17,7 +17,9 @@ from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints, Table
+from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community
+from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb, unchecked
 
 # In units of min_decay. Densities land exactly on zero all the time, and rounding must not let
@@ -35,7 +37,7 @@ def assemble_tree(
 ) -> Community:
     """Add species until no resource admits one more, or there are `max_species`."""
     most = max_species or limits.SPECIES + 1
-    draws = rng.random(min(most, nutrients * math.ceil(1 / min_decay)))
+    draws = rng.random(_likely_enough(min_decay, nutrients, most))
     resource, decay, density = _grow(draws, efficiency, min_decay, nutrients)
     while len(resource) == len(draws) < most:  # the guess at the size was too low
         draws = np.append(draws, rng.random(min(len(draws), most - len(draws))))
@@ -43,6 +45,23 @@ def assemble_tree(
     if len(resource) > limits.SPECIES:
         raise InputError(f"the web passed {limits.SPECIES:,} species; set max_species")
     return tree_community(resource, decay, efficiency, density)
+
+
+def assemble_trees(
+    draws: Draws, *, efficiency: float, min_decay: float, nutrients: int, max_species: int | None
+) -> Batch | None:
+    """Assemble a tree for each replicate; None if one needs more than its first draws."""
+    most = max_species or limits.SPECIES + 1
+    count = _likely_enough(min_decay, nutrients, most)
+    starts, resource, decay, density = _grow_each(draws(count), efficiency, min_decay, nutrients)
+    if np.diff(starts).max() == count != max_species:
+        return None
+    return Batch(tree_community(resource, decay, efficiency, density), starts)
+
+
+def _likely_enough(min_decay: float, nutrients: int, most: int) -> int:
+    """Guess how many draws a tree takes at most, one for each species."""
+    return min(most, nutrients * math.ceil(1 / min_decay))
 
 
 def tree_community(
@@ -164,37 +183,68 @@ def _grow(
 
 
 @kernel
+def _grow_each(
+    draws: Floats, efficiency: float, min_decay: float, nutrients: int
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Grow a tree from each row of draws, and number species and nutrients through them all."""
+    starts = np.zeros(len(draws) + 1, np.int64)
+    resources = np.empty(draws.size, np.int64)
+    decays = np.empty(draws.size)
+    densities = np.empty(draws.size)
+    end = 0
+    for tree in range(len(draws)):
+        resource, decay, density = _grow(draws[tree], efficiency, min_decay, nutrients)
+        for i in range(len(resource)):
+            shift = starts[tree] if resource[i] >= 0 else -tree * nutrients
+            resources[end] = resource[i] + shift
+            decays[end] = decay[i]
+            densities[end] = density[i]
+            end += 1
+        starts[tree + 1] = end
+    return starts, resources[:end], decays[:end], densities[:end]
+
+
+@kernel
 def _equations(
     resource: Ints, decay: Floats, efficiency: float
 ) -> tuple[Ints, Ints, Floats, Ints, Ints, Floats, Ints]:
+    """Give the links, r, A's entries and the nutrients. A lists gains, losses, then competition."""
     size = len(resource)
-    growth, nutrient = -decay, np.full(size, -1, np.int64)
-    producers, consumers = np.empty(size, np.int64), np.empty(size, np.int64)
-    basal = links = 0
+    growth = np.empty(size)
+    nutrient = np.empty(size, np.int64)
+    producers = np.empty(size, np.int64)
+    pools = np.empty(size, np.int64)  # the nutrient of each of them
+    consumers = np.empty(size, np.int64)
+    basal = links = nutrients = 0
     for i in range(size):
         if resource[i] < 0:
-            growth[i] += 1.0
-            nutrient[i], producers[basal] = -1 - resource[i], i
+            growth[i] = 1.0 - decay[i]
+            nutrient[i] = pools[basal] = -1 - resource[i]
+            producers[basal] = i
+            nutrients = max(nutrients, -resource[i])
             basal += 1
         else:
+            growth[i] = -decay[i]
+            nutrient[i] = -1
             consumers[links] = i
             links += 1
+    starts, rivals = grouped(nutrients, pools[:basal], producers[:basal])
     count = 2 * links
-    for i in producers[:basal]:
-        for j in producers[:basal]:
-            count += nutrient[i] == nutrient[j]
-    rows, columns = np.empty(count, np.int64), np.empty(count, np.int64)
-    strengths, resources = np.full(count, -1.0), np.empty(links, np.int64)
+    for pool in range(nutrients):
+        count += (starts[pool + 1] - starts[pool]) ** 2
+    rows = np.empty(count, np.int64)
+    columns = np.empty(count, np.int64)
+    strengths = np.full(count, -1.0)
+    resources = np.empty(links, np.int64)
     for k in range(links):
         resources[k] = resource[consumers[k]]
         rows[k], columns[k], strengths[k] = consumers[k], resources[k], efficiency
         rows[links + k], columns[links + k] = resources[k], consumers[k]
     count = 2 * links
     for i in producers[:basal]:
-        for j in producers[:basal]:
-            if nutrient[i] == nutrient[j]:
-                rows[count], columns[count] = i, j
-                count += 1
+        for k in range(starts[nutrient[i]], starts[nutrient[i] + 1]):
+            rows[count], columns[count] = i, rivals[k]
+            count += 1
     return resources, consumers[:links], growth, rows, columns, strengths, nutrient
 
 

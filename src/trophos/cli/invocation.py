@@ -17,7 +17,7 @@ from snakemake.settings.types import DAGSettings
 from trophos.base.errors import InputError
 from trophos.steps.definition import STAGES
 from trophos.study.model import Study
-from trophos.study.running.plan import Plan, Store
+from trophos.study.running.plan import Plan, Store, stage_of
 from trophos.study.running.planner import TABLES
 
 ONLY_READING = (
@@ -41,6 +41,15 @@ class Invocation:
             return True
         return any(self.flags.get(flag) for flag in ONLY_READING)
 
+    @property
+    def runs_here(self) -> bool:
+        """Whether the command line's jobs run on this computer."""
+        return self.flags.get("executor") == "local" and not self.only_reads
+
+    @property
+    def stops_early(self) -> bool:
+        return bool(self.dag.until or self.dag.omit_from)
+
     def refuse_unsupported(self, store: Store, is_module: bool) -> None:
         """Refuse what cannot be done as Snakemake documents it. A module leaves --touch be."""
         touches = self.flags.get("touch") or self.flags.get("executor") == "touch"
@@ -59,7 +68,7 @@ class Invocation:
             if path.suffix == ".zip" and path.is_relative_to(store.work.absolute()):
                 raise InputError(
                     f"one shard ({path.name}) cannot be forced alone, since its table would mix "
-                    f"old rows with new ones; force its rule, as in -R {path.name.split('-')[0]}"
+                    f"old rows with new ones; force its rule, as in -R {stage_of(path.name)}"
                 )
 
     def forced(self, study: Study, store: Store) -> set[str]:
@@ -81,7 +90,7 @@ class Invocation:
         files = set()
         for shard, pieces in plan.shards.items():
             points = (plan.study.points[piece.point] for piece in pieces)
-            stage = shard.partition("-")[0]
+            stage = stage_of(shard)
             if stages and any(c.stage in stages for point in points for c in point.through(stage)):
                 files.add(str(store.shard_file(plan.name, shard)))
         if any(stages.intersection(point.stages) for point in plan.study.points):

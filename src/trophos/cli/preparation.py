@@ -10,12 +10,18 @@ from snakemake.settings.types import DeploymentMethod
 
 from trophos.base.errors import InputError, counted
 from trophos.base.files import write_text
+from trophos.cli.invocation import Invocation, invocation
+from trophos.cli.jobs import server
 from trophos.cli.lock import claim_folder
 from trophos.cli.project import CONFIG, HOME
 from trophos.cli.workflow import Run
 from trophos.report.figures.kinds.choice import Figures, listing_in
 from trophos.study.model import Config, plan_for_versions
-from trophos.study.running.plan import Store
+from trophos.study.running.plan import Plan, Store
+from trophos.study.running.planner import Planner
+
+JOBS_AFTER_SHARDS = 2  # of each study: its tables and its figures
+UNLIMITED_CORES = 2**16  # Snakemake stands a huge number in for no limit
 
 
 def prepare(workflow: Any, config: dict[str, Any]) -> Run:
@@ -33,10 +39,13 @@ def prepare(workflow: Any, config: dict[str, Any]) -> Run:
         plan_for_versions(_conda_pins(workflow))
     if not workflow.is_main_process:
         return run
+    asked = invocation(workflow)
+    if asked.runs_here and not workflow.deployment_settings.deployment_method:
+        server.start()
     try:
         if is_module and getattr(workflow.modifier.path_modifier, "prefix", None):
             raise InputError("a module's `prefix` is not supported; set `results` in its config")
-        _plan(run, _config(workflow, settings, is_module), workflow, is_module)
+        _plan(run, _config(workflow, settings, is_module), asked, _cores(workflow), is_module)
     except InputError as error:
         # Snakemake would wrap a WorkflowError in lines that look like a crash.
         raise (WorkflowError if is_module else SystemExit)(f"error: {error}") from None
@@ -89,17 +98,20 @@ def _config(workflow: Any, settings: dict[str, Any], is_module: bool) -> Config:
     return read_config(Path(files[0]) if files else tour, settings)
 
 
-def _plan(run: Run, config: Config, workflow: Any, is_module: bool) -> None:
-    from trophos.cli.invocation import invocation
-    from trophos.study.running.planner import Planner
+def _cores(workflow: Any) -> int:
+    """Count the cores that local jobs share. A cluster's jobs share none."""
+    resources = workflow.resource_settings
+    if resources.nodes is not None or not isinstance(resources.cores, int):
+        return 1
+    return resources.cores if resources.cores < UNLIMITED_CORES else 1
 
-    asked, store = invocation(workflow), run.store
+
+def _plan(run: Run, config: Config, asked: Invocation, cores: int, is_module: bool) -> None:
+    store = run.store
     asked.refuse_unsupported(store, is_module)
     if not is_module and not asked.only_reads:
         claim_folder(Path.cwd(), store.root)
-    cores = workflow.resource_settings.cores if workflow.resource_settings.nodes is None else 1
-    cores = cores if isinstance(cores, int) and cores < 2**16 else 1
-    planner = Planner(store, config.shard_seconds, cores)
+    planner = Planner(store, config.shard_seconds, cores, stage_by_stage=asked.stops_early)
     run.papers.extend(config.papers)
     for name, study in config.studies.items():
         plan = planner.plan(study, asked.forced(study, store))
@@ -113,17 +125,23 @@ def _plan(run: Run, config: Config, workflow: Any, is_module: bool) -> None:
             write_text(store.figures_file(name), run.figures[name].text)
             if current:  # or else writing the tables will
                 _withdraw_other_figures(store, name, run.figures[name])
-        work = counted(study.replicates * len(study.points), "replicate")
-        work += f" over {len(study.points):,} sweep points" * (len(study.points) > 1)
-        jobs = "up to date" if current else f"{counted(len(plan.shards) + 2, 'job')} to run"
-        run.say(f"{name}: {work}, {jobs}")
-        for line in study.advice:
-            run.say(f"Take care with {name}. {line}")
-        if not current:
-            run.say_reading(study)
-            run.say_cost_of_figures(study)
-        elif not run.calm:  # Snakemake may find nothing to do, and then skips the closing lines
-            run.say_cautions(name)
+        _announce(run, plan, current)
+
+
+def _announce(run: Run, plan: Plan, current: bool) -> None:
+    study = plan.study
+    work = counted(study.replicates * len(study.points), "replicate")
+    if len(study.points) > 1:
+        work += f" over {len(study.points):,} sweep points"
+    jobs = counted(len(plan.shards) + JOBS_AFTER_SHARDS, "job")
+    run.say(f"{study.name}: {work}, " + ("up to date" if current else f"{jobs} to run"))
+    for line in study.advice:
+        run.say(f"Take care with {study.name}. {line}")
+    if not current:
+        run.say_reading(study)
+        run.say_cost_of_figures(study)
+    elif not run.calm:  # Snakemake may find nothing to do, and then skips the closing lines
+        run.say_cautions(study.name)
 
 
 def _withdraw_other_figures(store: Store, study: str, figures: Figures) -> None:

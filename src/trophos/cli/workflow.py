@@ -1,9 +1,12 @@
 """What the Snakefile needs: the plans, and the files, inputs and resources of each rule."""
 
+import atexit
+import gc
 import json
 import math
 import re
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,6 +17,7 @@ from snakemake.io import ancient
 
 from trophos.base.errors import InputError, counted, listing, printable
 from trophos.base.files import digest
+from trophos.cli.jobs.server import LAUNCH
 from trophos.report.figures.kinds.choice import KINDS, Figures, listing_in
 from trophos.results.tables import METHODS, REFERENCES, load
 from trophos.study.model import Study, code_hash
@@ -45,8 +49,8 @@ class Run:
         return self.by_name[wildcards.plan]
 
     def job(self, name: str) -> list[str]:
-        """Give the command that runs a function of `jobs`."""
-        return [self.python, "-P", str(Path(__file__).parent / "jobs" / "launch.py"), name]
+        """Give the command that runs one of the `JOBS`."""
+        return [self.python, "-P", str(LAUNCH), name]
 
     def say(self, text: str) -> None:
         print(text, file=self.calm or sys.stderr)
@@ -95,6 +99,7 @@ class Run:
     def on_success(self) -> None:
         if not self.calm:
             self.say_ending()
+        _leave_quickly()
 
     def say_ending(self) -> None:
         """Close a run, which may have been asked for only part of the work."""
@@ -202,7 +207,7 @@ class Run:
     def shard_message(self, stage: str) -> Callable[[Any], str]:
         def message(wildcards: Any) -> str:
             plan = self.plan(wildcards)
-            count = sum(p.stop - p.start for p in plan.shards[f"{stage}-{wildcards.shard}"])
+            count = plan.replicates(f"{stage}-{wildcards.shard}")
             return f"{plan.study.name}: {stage} {counted(count, 'replicate')}"
 
         return message
@@ -234,3 +239,13 @@ class Run:
         study = self.plan(wildcards).study
         rows = sum(10 + len(study.keep) * 10 * point.calls[-1].size for point in study.points)
         return math.ceil(BASE_MINUTES + 2e-6 * rows * study.replicates / 60) * 2 ** (attempt - 1)
+
+
+def _leave_quickly() -> None:
+    """Spare the second that Snakemake's idle timers would wait, and a last sweep over its heap."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            owner = getattr(thread.function, "__module__", None) or ""
+            if owner.startswith("snakemake.scheduling"):
+                thread.cancel()
+    atexit.register(gc.freeze)

@@ -55,6 +55,16 @@ def equilibrium(community: Community) -> Equilibrium | None:
     return Equilibrium(density, feasible)
 
 
+def clearly_feasible(community: Community) -> Floats | None:
+    """Give the equilibrium if substitution alone finds it, and leaves no doubt that it is positive.
+
+    For communities side by side, each then has the very densities that it has alone.
+    """
+    entries = community.rows, community.columns, community.strengths
+    density, scale, *_, left = _substitute(community.growth, *entries)
+    return density if not left and _clear_of_zero(density, scale) else None
+
+
 def feasible_equilibrium(community: Community) -> Floats | None:
     """Give the equilibrium if it is unique and every density is positive.
 
@@ -103,6 +113,16 @@ def biomass_and_diversity(density: Floats) -> tuple[float, float]:
     for x in density:
         entropy -= x / total * np.log(x / total)
     return total, np.exp(entropy)
+
+
+@kernel
+def biomass_and_diversity_of_each(density: Floats, starts: Ints) -> tuple[Floats, Floats]:
+    """Do the same for communities that lie end to end."""
+    biomass = np.empty(len(starts) - 1)
+    diversity = np.empty(len(starts) - 1)
+    for k in range(len(biomass)):
+        biomass[k], diversity[k] = biomass_and_diversity(density[starts[k] : starts[k + 1]])
+    return biomass, diversity
 
 
 @kernel

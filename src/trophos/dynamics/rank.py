@@ -5,7 +5,6 @@ import scipy
 
 from trophos.base.types import Floats
 from trophos.model.community import Community
-from trophos.model.equations.evaluation import evaluated
 
 ROUNDING = 1e-13  # a singular value below this share of the largest is taken for 0
 CLEAR = 1e-10  # and one above this for nonzero
@@ -23,6 +22,8 @@ def missing_ranks(community: Community, rng: np.random.Generator) -> int | None:
     """
     if community.linear:
         return _nullity(community.interactions, rng)
+    from trophos.model.equations.evaluation import evaluated  # which loads numba
+
     size, present = len(community.growth), community.density
     places = [rng.uniform(*NEAR, size)]
     if present is not None and present.any():

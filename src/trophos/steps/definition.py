@@ -10,6 +10,7 @@ import numpy as np
 
 from trophos.base.errors import InputError, counted, unknown
 from trophos.base.types import UNSEEDED, Floats, Table
+from trophos.model.batch import Draws
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import PRIVATE, SIZES, Columns
@@ -64,6 +65,9 @@ class Step:
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
     `seen` holds their values of each column that the step named by `audit_column`.
 
+    `batch(p, batch, draws)` does the step's work on many replicates at once, with the very same
+    numbers, and gives an array for each column. It may give None, and they are run one by one.
+
     `choices[name](p)` lists the values that `name: all` stands for in a sweep.
 
     `method` is what a paper's methods would say of the step: whole sentences in the past tense,
@@ -104,6 +108,7 @@ class Step:
     nonlinear_seconds: Callable[[Any, float], float] | None = None
     matrix: Callable[[Any, Known], int] | None = None
     audit: Callable[[Any, Mapping[str, Floats]], dict[str, str]] | None = None
+    batch: Callable[[Any, Any, Draws], Outcome[Any] | None] | None = None
     choices: Mapping[str, Callable[[Any], list[str]]] = field(default_factory=dict)
     alias: str = ""  # what `as` calls it; `columns`, `tables` and `always` then have their prefix
     _aliased: dict[str, "Step"] = field(default_factory=dict, init=False, repr=False)

@@ -50,6 +50,12 @@ def richness_by_level(levels: Floats) -> Table:
     return {"level": level, "richness": richness}
 
 
+def richness_by_level_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Table]:
+    """Do the same for webs that lie end to end, and say which of them each row is of."""
+    owners, level, richness = _count_levels_of_each(levels, starts)
+    return owners, {"level": level, "richness": richness}
+
+
 def level_counts(levels: Floats) -> list[int]:
     """Count the species at each whole level from 1 to the highest."""
     level, richness = _count_levels(levels)
@@ -74,6 +80,25 @@ def _count_levels(levels: Floats) -> tuple[Floats, Ints]:
     if unfed:
         number[top], counts[top + 1] = np.nan, unfed
     return number, counts[1 : rows + 1].copy()
+
+
+@kernel
+def _count_levels_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Floats, Ints]:
+    counted = [_count_levels(levels[starts[k] : starts[k + 1]]) for k in range(len(starts) - 1)]
+    rows = 0
+    for level, _ in counted:
+        rows += len(level)
+    owners = np.empty(rows, np.int64)
+    all_levels = np.empty(rows)
+    all_counts = np.empty(rows, np.int64)
+    row = 0
+    for owner, (level, richness) in enumerate(counted):
+        for k in range(len(level)):
+            owners[row] = owner
+            all_levels[row] = level[k]
+            all_counts[row] = richness[k]
+            row += 1
+    return owners, all_levels, all_counts
 
 
 @kernel

@@ -8,10 +8,22 @@ import sys
 from importlib import import_module, util
 from pathlib import Path
 
-if __name__ == "__main__":
+
+def main() -> None:
     spec = util.spec_from_file_location("trophos", Path(__file__).parents[2] / "__init__.py")
     assert spec and spec.loader
-    sys.modules["trophos"] = package = util.module_from_spec(spec)
+    package = util.module_from_spec(spec)
+    sys.modules["trophos"] = package
     spec.loader.exec_module(package)
-    jobs = import_module("trophos.cli.jobs.work")
-    jobs.run(getattr(jobs, sys.argv.pop(1)))
+
+    handover = import_module("trophos.cli.jobs.handover")
+    words = sys.argv[1:]
+    if words[0] == handover.SERVE:
+        words = import_module("trophos.cli.jobs.server").serve(int(words[1]))
+    elif (status := handover.run_on_server(words)) is not None:
+        sys.exit(status)
+    import_module("trophos.cli.jobs.work").run(*words)
+
+
+if __name__ == "__main__":
+    main()

@@ -6,6 +6,8 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,17 @@ THREAD_SETTINGS = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
+AFTER_SHARDS = (
+    "scipy.special",
+    "trophos.study.running.tables.aggregate",
+    "trophos.report.figures.defaults",
+    "trophos.report.methods.document",
+    "trophos.report.page",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_pdf",
+)
+RARE_COLLECTION = 200_000, 50, 50  # collecting garbage during imports is a fifth of a short job
+INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 def use_one_thread() -> None:
@@ -25,12 +38,36 @@ def use_one_thread() -> None:
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
 
 
-def run(job: Callable[..., None]) -> None:
-    """Run a job on the command line's arguments. Only a bug gets a traceback."""
+def prepare_process() -> None:
     use_one_thread()
-    gc.set_threshold(200_000, 50, 50)  # collecting during imports is a fifth of a short job
+    gc.set_threshold(*RARE_COLLECTION)
+
+
+@cache
+def load_for_computing() -> None:
+    """Do ahead of time what every job would have to, up to numba's own start."""
+    import numpy as np
+
+    from trophos.model.graph import grouped
+    from trophos.steps import built_in_steps
+
+    import_module("trophos.study.running.worker")
+    import_module("pandas")  # pyarrow does, for its first array
+    built_in_steps()
+    grouped(0, np.empty(0, np.int64), np.empty(0, np.int64))
+
+
+@cache
+def load_for_drawing() -> None:
+    for module in AFTER_SHARDS:
+        import_module(module)
+
+
+def run(job: str, *arguments: str) -> None:
+    """Run one of `JOBS`. Only a bug gets a traceback."""
+    prepare_process()
     try:
-        job(*sys.argv[1:])
+        JOBS[job](*arguments)
     except InputError as error:
         sys.exit("\n".join([f"error: {error}", *getattr(error, "__notes__", [])]))
     except OSError as error:
@@ -41,7 +78,7 @@ def run(job: Callable[..., None]) -> None:
             "(`trophos clean` finds shards that are no longer used) and run the same command again"
         )
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     gc.freeze()  # spares the interpreter a last sweep over every imported module
 
 
@@ -108,3 +145,8 @@ def retrieve(output: str) -> None:
     source = data_file(Path(output).name)
     with atomic(Path(output)) as partial:
         shutil.copyfile(source, partial)
+
+
+JOBS: dict[str, Callable[..., None]] = {
+    job.__name__: job for job in (run_shard, aggregate, plot, report, retrieve)
+}

@@ -18,6 +18,7 @@ from snakemake import cli
 from snakemake.logging import logger
 
 from trophos.base.errors import counted, printable
+from trophos.cli.jobs.work import INTERRUPTED
 from trophos.cli.run.progress import Bar, Lines, Meter
 from trophos.study.running.plan import Store
 
@@ -29,7 +30,6 @@ MOST_JOBS, MOST_LINES, MOST_BYTES = 3, 40, 2**16  # shown of failures
 STOPPED = ("Terminating processes on user request", "Will exit after finishing currently running")
 CHATTER = ("Using ", "Assuming unrestricted", "Building DAG", "host: ", "Complete log")
 SILENT = "It may have run out of memory or time. --verbose shows what Snakemake knows."
-INTERRUPTED = 130
 watcher: "Watcher | None" = None  # how the Snakefile finds the calm run that it is part of
 
 

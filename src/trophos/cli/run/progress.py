@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,8 +13,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from trophos.base.errors import counted
-from trophos.study.running.plan import Plan, Store
-from trophos.study.running.planner import HANDLING
+from trophos.study.running.packing import HANDLING
+from trophos.study.running.plan import Plan, Store, stage_of
 
 PLAIN_STEPS, PLAIN_SECONDS = 4, 600  # off a terminal, a line for each quarter, or after this long
 LEAST_SECONDS = 2  # of progress, before the time left is guessed
@@ -30,12 +31,13 @@ class Work:
 
     @classmethod
     def of(cls, store: Store, plan: Plan) -> "Work":
-        shards, by_stage = {}, dict[str, int]()
-        for name, pieces in plan.shards.items():
-            count, stage = sum(p.stop - p.start for p in pieces), name.partition("-")[0]
+        shards = {}
+        by_stage = Counter[str]()
+        for name in plan.shards:
+            count = plan.replicates(name)
             seconds = sum(call.seconds * number for call, number in plan.calls(name))
             shards[name] = count, seconds + HANDLING * count
-            by_stage[stage] = by_stage.get(stage, 0) + count
+            by_stage[stage_of(name)] += count
         return cls(store, plan.name, max(by_stage.values(), default=0), shards)
 
     @cached_property

@@ -9,12 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from trophos.base.errors import InputError
+from trophos.cli.jobs import server
 from trophos.cli.project import CONFIG, HOME, PAPERS
 from trophos.study.reading.source import read_yaml
 
 STUDY_ENDINGS = (".yaml", ".yml")
 TAKE_A_YAML_FILE = ("--profile", "--workflow-profile", "--report-metadata")
 NAME_THE_STUDY = ("--configfile", "--configfiles")
+SET_CORES = ("--cores", "-c")
 SET_CONFIG = ("--config", "-C")
 TAKEN_APART = ("--paper", *NAME_THE_STUDY, *SET_CONFIG)  # if written as --flag=value
 # With these, or with any flag that only reads, Snakemake's own output is what was asked for.
@@ -40,6 +42,8 @@ def run(arguments: list[str]) -> None:
     read_yaml(study_file)
     own = ["--configfile", str(study_file), "--snakefile", str(HOME / "Snakefile")]
     words = own + _with_papers(asked.words, asked.papers)
+    if not asked.words or asked.words[0] in SET_CORES:  # it loads while Snakemake does
+        server.start()
     flags = _flags(words)
     if flags.get("cores") is None and flags.get("jobs") is None:
         words = ["--cores", "all", *words]

@@ -11,11 +11,14 @@ from trophos.dynamics import volume
 from trophos.dynamics.equilibrium import (
     Equilibrium,
     biomass_and_diversity,
+    biomass_and_diversity_of_each,
+    clearly_feasible,
     equilibrium,
     feasible_equilibrium,
 )
 from trophos.dynamics.lyapunov import certificate
 from trophos.dynamics.stability import NEUTRAL_WITHIN, local_stability
+from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, Column
 from trophos.steps import methods, sizes
@@ -34,6 +37,20 @@ NONE_FOUND_TEXT = (
 
 def _search_seconds(p: Any, size: float) -> float:
     return 3e-3 + 2e-6 * size**2 + 1e-8 * size**3
+
+
+def _feasibility_of_many(p: Any, batch: Batch, draws: Draws) -> Outcome[None] | None:
+    if (density := clearly_feasible(batch.community)) is None:
+        return None
+    biomass, diversity = biomass_and_diversity_of_each(density, batch.starts)
+    columns = {
+        "feasible": np.ones(len(batch), bool),
+        "equilibrium": np.full(len(batch), "feasible", object),
+        "min_density": np.minimum.reduceat(density, batch.starts[:-1]),
+        "total_biomass": biomass,
+        "diversity": diversity,
+    }
+    return Outcome(None, columns)
 
 
 def _feasibility_method(p: Any) -> str:
@@ -95,6 +112,7 @@ def _feasibility_method(p: Any) -> str:
     audit=lambda p, seen: counted_doubts({NOT_FOUND: NONE_FOUND_TEXT}, seen),
     seconds=lambda p, size: 2e-5 + 3e-7 * size,
     nonlinear_seconds=_search_seconds,
+    batch=_feasibility_of_many,
     method=_feasibility_method,
 )
 def feasibility(community: Community, keep: Keep) -> Outcome[None]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from trophos.base.errors import counted
 from trophos.base.types import Floats, Nutrients, Richness, Table
+from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
 from trophos.results.states import by_species
 from trophos.steps import methods, orders
 from trophos.steps.definition import Keep, Outcome, audit_column, step
 from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
-from trophos.structure.rules.niches import Pairing, ResponseKind, pairing
+from trophos.structure.rules.niches import Pairing, ResponseKind, lack_of_niches, pairing
 from trophos.structure.rules.orders import Order
 from trophos.structure.rules.removals import Feeding, removal_sequence, single_removals
 from trophos.structure.rules.suggestions import suggested_links
@@ -49,6 +50,14 @@ def _audit_unfed(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
         "lack of niches is 0: no path from a basal species reaches some of their species. A "
         "generator's `require: [fed]` draws only webs without them."
     }
+
+
+def _rules_of_many(p: Any, batch: Batch, draws: Draws) -> Outcome[None] | None:
+    """A pairing covers communities side by side only if it covers each of them."""
+    if lack_of_niches(batch.community, nutrients=p.nutrients, response=p.response):
+        return None
+    none = np.zeros(len(batch), np.int64)
+    return Outcome(None, {"lack_of_niches": none, "surplus_count": none})
 
 
 def _assembly_rules_method(p: Any) -> str:
@@ -92,6 +101,7 @@ def _assembly_rules_method(p: Any) -> str:
     linear=True,
     linear_unless=LINKS_ALONE | {"response": "for a lower bound, `response: saturating`"},
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
+    batch=_rules_of_many,
     method=_assembly_rules_method,
 )
 def assembly_rules(

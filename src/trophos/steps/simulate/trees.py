@@ -5,10 +5,11 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Le, Lt
 
-from trophos.assembly.tree import assemble_tree, tree_history
+from trophos.assembly.tree import assemble_tree, assemble_trees, tree_history
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, Richness
+from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps import methods, sizes
@@ -32,6 +33,11 @@ def _verify_tree(p: Any, web: object) -> None:
             f"min_decay {p.min_decay} allows about {p.nutrients / p.min_decay:,.0f} species, past "
             f"the limit of {limits.SPECIES:,}; raise min_decay or set max_species"
         )
+
+
+def _many_trees(p: Any, before: Batch | None, draws: Draws) -> Outcome[Batch] | None:
+    trees = assemble_trees(draws, **vars(p))
+    return None if trees is None else Outcome(trees)
 
 
 _TREE_ASSEMBLY_METHOD = methods.sentences(
@@ -65,6 +71,7 @@ _TREE_ASSEMBLY_METHOD = methods.sentences(
     size=_tree_size,
     leaves=_least_tree,
     seconds=lambda p, size: 4e-5 + 5e-7 * size,
+    batch=_many_trees,
     method=_TREE_ASSEMBLY_METHOD,
 )
 def tree_assembly(

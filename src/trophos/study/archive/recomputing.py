@@ -13,8 +13,9 @@ from trophos.base.files import digest
 from trophos.readers.published.download import data_file
 from trophos.study.model import Study, code_hash
 from trophos.study.running.plan import Piece, Plan, Segment, Store
+from trophos.study.running.shard_reader import ShardReader
 from trophos.study.running.tables.collected import Collected
-from trophos.study.running.worker import ShardReader, plan_steps, run_shard
+from trophos.study.running.worker import plan_steps, run_shard
 
 Wanted = Mapping[int, Sequence[int]]  # replicates in order, by point
 

@@ -15,6 +15,14 @@ WORK = ".work"
 STAMP = ".tables-"
 FORCED = "forced"
 STUDIES = "studies"
+# Starts the name of a chain that one job takes through all its stages, many replicates at a time.
+BATCHED = "batched-"
+
+Chains = dict[str, str]  # for each stage of a point, the hash of all its steps up to there
+
+
+def stage_of(shard: str) -> str:
+    return shard.partition("-")[0]
 
 
 class Segment(NamedTuple):
@@ -34,6 +42,19 @@ class Piece(NamedTuple):
     start: int
     stop: int
 
+    @property
+    def replicates(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def batched(self) -> bool:
+        return self.chain.startswith(BATCHED)
+
+    def calls(self, study: Study, stage: str) -> list[Call]:
+        """List the calls that a shard of some stage makes for it."""
+        calls = study.points[self.point].calls
+        return calls if self.batched else [call for call in calls if call.stage == stage]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -41,7 +62,7 @@ class Plan:
     identity: str  # of the study's tables
     code: str  # the hash of the code that must compute them
     shards: dict[str, list[Piece]]  # those still to compute, named "<stage>-<content hash>"
-    chains: list[dict[str, str]]  # for each point, the hash of each stage's chain
+    chains: list[Chains]  # for each point
     segments: dict[str, list[Segment]]  # for each chain, where all its replicates are
     replaces: str = ""  # the plan behind the tables now on disk
     # For each stage, the chains that this plan was forced to compute again, and their new rounds.
@@ -58,9 +79,9 @@ class Plan:
     def covering(self, chain: str, start: int, stop: int) -> list[Segment]:
         """Give the segments that hold a range of a chain's replicates."""
         return [
-            Segment(s.plan or self.name, s.shard, max(s.start, start), min(s.stop, stop))
-            for s in self.segments[chain]
-            if s.start < stop and s.stop > start
+            Segment(plan or self.name, shard, max(first, start), min(last, stop))
+            for plan, shard, first, last in self.segments[chain]
+            if first < stop and last > start
         ]
 
     def upstream(self, piece: Piece) -> str | None:
@@ -82,13 +103,14 @@ class Plan:
 
     def calls(self, shard: str) -> list[tuple[Call, int]]:
         """List the calls that a shard makes, each with its number of replicates."""
-        stage = shard.partition("-")[0]
         return [
-            (call, piece.stop - piece.start)
+            (call, piece.replicates)
             for piece in self.shards[shard]
-            for call in self.study.points[piece.point].calls
-            if call.stage == stage
+            for call in piece.calls(self.study, stage_of(shard))
         ]
+
+    def replicates(self, shard: str) -> int:
+        return sum(piece.replicates for piece in self.shards[shard])
 
 
 @dataclass(frozen=True)
@@ -189,8 +211,8 @@ def _from_text(text: str, name: str) -> Plan:
         for point in data["study"]["points"]
     ]
     data["study"] = Study(**data["study"] | {"points": points})
-    data["shards"] = {key: [Piece(*p) for p in value] for key, value in data["shards"].items()}
-    data["segments"] = {k: [Segment(*s) for s in value] for k, value in data["segments"].items()}
+    for key, kind in (("shards", Piece), ("segments", Segment)):
+        data[key] = {owner: [kind(*row) for row in rows] for owner, rows in data[key].items()}
     plan = Plan(**data)
     vars(plan).update(name=name, text=text)
     return plan

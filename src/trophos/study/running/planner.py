@@ -1,22 +1,22 @@
-"""Decide which replicates are already on disk, and cut the rest into shards."""
+"""Decide which replicates are already on disk, and plan shards for the rest."""
 
 import json
-import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from trophos.base import limits
 from trophos.base.files import digest
 from trophos.results.shards import is_whole
+from trophos.steps import built_in_steps
 from trophos.steps.definition import STAGES
-from trophos.study.model import Study, code_hash
-from trophos.study.running.plan import STAMP, Piece, Plan, Segment, Store
+from trophos.study.model import Point, Study, code_hash
+from trophos.study.running import packing
+from trophos.study.running.plan import BATCHED, STAMP, Chains, Piece, Plan, Segment, Store
 
 TABLES = "tables"
-SHORTEST_JOB = 1.5  # seconds of work below which starting one more job does not pay
-HANDLING = 3e-5  # seconds that any replicate costs, besides its steps
-CHUNK_HANDLING = 3e-3  # and that any piece costs
+# Replicates in a study from which on it is run in batches, if it can be. Below that, storing each
+# stage costs little, and spares it when a later one changes.
+BATCHED_FROM = 10_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Planner:
     store: Store
     shard_seconds: float
     cores: int = 1
+    stage_by_stage: bool = False  # for a run that is to stop at some stage
 
     def plan(self, study: Study, force: Collection[str] = ()) -> Plan:
         """Give the plan behind the study's tables if they are current, or else a new one.
@@ -37,45 +38,63 @@ class Planner:
             earlier = self.store.find(stamps[0])
             if earlier and earlier.identity == identity and self._intact(study.name, stamps[0]):
                 return earlier
-        shards: dict[str, list[Piece]] = {}
-        segments: dict[str, list[Segment]] = {}
-        for stage in STAGES:
-            missing = []
-            for place, point in enumerate(study.points):
-                if (chain := chains[place].get(stage)) and chain not in segments:
-                    segments[chain], gaps = self._cover(chain, study.replicates)
-                    cost = HANDLING + sum(c.seconds for c in point.calls if c.stage == stage)
-                    missing += [(Piece(place, chain, *gap), cost) for gap in gaps]
-            for pieces in self._pack(missing, study.shard_size):
-                name = f"{stage}-{digest([piece[1:] for piece in pieces])[:16]}"
-                shards[name] = pieces
-                for piece in pieces:
-                    segments[piece.chain].append(Segment("", name, piece.start, piece.stop))
-        for found in segments.values():
-            found.sort(key=lambda segment: segment.start)
+        for place, point in enumerate(study.points):
+            if not self.stage_by_stage and _suits_batches(study, point):
+                whole = BATCHED + chains[place][point.stages[-1]]
+                chains[place] = dict.fromkeys(point.stages, whole)
+        shards, segments = self._shards(study, chains)
         replaces = " ".join([*stamps, *sorted(self._damaged)])
         return Plan(study, identity, code_hash(), shards, chains, segments, replaces, forced)
 
     def _chains(
         self, study: Study, force: Collection[str]
-    ) -> tuple[list[dict[str, str]], dict[str, dict[str, int]]]:
+    ) -> tuple[list[Chains], dict[str, dict[str, int]]]:
         """Name each point's chains, and give the new rounds of those that are forced.
 
         A chain's name holds its own round and those of the stages before it. So whatever came of
         an earlier round, at any stage, is never taken up again.
         """
-        chains: list[dict[str, str]] = []
+        chains: list[Chains] = []
         forced: dict[str, dict[str, int]] = {}
         for point in study.points:
             chains.append({})
             rounds = []
             for stage in point.stages:
                 steps = study.chain(point, stage)
-                rounds.append(self._rounds.get(steps, 0) + (stage in force))
+                rounds.append(self._rounds.get(steps, 0))
                 if stage in force:
+                    rounds[-1] += 1
                     forced.setdefault(stage, {})[steps] = rounds[-1]
                 chains[-1][stage] = digest([steps, rounds]) if any(rounds) else steps
         return chains, forced
+
+    def _shards(
+        self, study: Study, chains: list[Chains]
+    ) -> tuple[dict[str, list[Piece]], dict[str, list[Segment]]]:
+        """Give the shards to compute, and where each chain's replicates will then be."""
+        shards: dict[str, list[Piece]] = {}
+        segments: dict[str, list[Segment]] = {}
+        for stage in STAGES:
+            missing = []
+            for place, chain in _ending_at(stage, chains):
+                if chain not in segments:
+                    segments[chain], gaps = self._cover(chain, study.replicates)
+                    missing += [Piece(place, chain, start, stop) for start, stop in gaps]
+            for pieces in self._packed(study, stage, missing):
+                contents = [(piece.chain, piece.start, piece.stop) for piece in pieces]
+                name = f"{stage}-{digest(contents)[:16]}"
+                shards[name] = pieces
+                for chain, start, stop in contents:
+                    segments[chain].append(Segment("", name, start, stop))
+        for found in segments.values():
+            found.sort(key=lambda segment: segment.start)
+        return shards, segments
+
+    def _packed(self, study: Study, stage: str, pieces: list[Piece]) -> Iterator[list[Piece]]:
+        if study.shard_size:
+            return packing.of_size(pieces, study.shard_size)
+        seconds = [sum(call.seconds for call in piece.calls(study, stage)) for piece in pieces]
+        return packing.of_equal_work(pieces, seconds, self.shard_seconds, self.cores)
 
     @cached_property
     def _rounds(self) -> dict[str, int]:
@@ -100,50 +119,49 @@ class Planner:
         index: dict[str, list[Segment]] = {}
         for name in self.store.plan_names():
             plan = self.store.find(name)
-            for shard, pieces in plan.shards.items() if plan and plan.code == code_hash() else ():
-                if is_whole(path := self.store.shard_file(name, shard)):
+            if plan is None or plan.code != code_hash():
+                continue
+            for shard, pieces in plan.shards.items():
+                path = self.store.shard_file(name, shard)
+                if is_whole(path):
                     for piece in pieces:
-                        index.setdefault(piece.chain, []).append(Segment(name, shard, *piece[2:]))
+                        segment = Segment(name, shard, piece.start, piece.stop)
+                        index.setdefault(piece.chain, []).append(segment)
                 elif path.exists():
                     self._damaged.add(name)
         return index
 
     def _cover(self, chain: str, replicates: int) -> tuple[list[Segment], list[tuple[int, int]]]:
         """Split a chain's replicates into finished segments and gaps."""
-        found, gaps, reached = [], [], 0
-        for segment in sorted(self._finished.get(chain, []), key=lambda s: (s.start, -s.stop)):
-            start, stop = max(segment.start, reached), min(segment.stop, replicates)
-            if start < stop:
-                gaps += [(reached, start)] * (start > reached)
-                found.append(segment._replace(start=start, stop=stop))
-                reached = stop
-        return found, gaps + [(reached, replicates)] * (reached < replicates)
+        found = []
+        gaps = []
+        reached = 0
+        finished = self._finished.get(chain, [])
+        for segment in sorted(finished, key=lambda segment: (segment.start, -segment.stop)):
+            start = max(segment.start, reached)
+            stop = min(segment.stop, replicates)
+            if start >= stop:
+                continue
+            if start > reached:
+                gaps.append((reached, start))
+            found.append(segment._replace(start=start, stop=stop))
+            reached = stop
+        if reached < replicates:
+            gaps.append((reached, replicates))
+        return found, gaps
 
-    def _pack(self, missing: list[tuple[Piece, float]], size: int | None) -> Iterator[list[Piece]]:
-        """Cut pieces into shards of `size` replicates, or else of about equal work."""
-        if size:
-            for piece, _ in missing:
-                for start in range(piece.start, piece.stop, size):
-                    yield [piece._replace(start=start, stop=min(start + size, piece.stop))]
-            return
-        costs = [cost + CHUNK_HANDLING / (piece.stop - piece.start) for piece, cost in missing]
-        pieces = [piece for piece, _ in missing]
-        total = sum((p.stop - p.start) * cost for p, cost in zip(pieces, costs, strict=True))
-        count = math.ceil(total / self.shard_seconds)
-        even = math.ceil(count / self.cores) * self.cores  # so that no core idles at the end
-        count = min(max(count, min(even, int(total / SHORTEST_JOB))), limits.SHARDS // len(STAGES))
-        shard: list[Piece] = []
-        done, made = 0.0, 0
-        for piece, cost in zip(pieces, costs, strict=True):
-            start = piece.start
-            while start < piece.stop:
-                room = total * (made + 1) / count - done if made + 1 < count else math.inf
-                stop = start + max(1, math.ceil(min(room / cost, piece.stop - start)))
-                shard.append(piece._replace(start=start, stop=stop))
-                done += (stop - start) * cost
-                if (stop - start) * cost >= room:
-                    yield shard
-                    shard, made = [], made + 1
-                start = stop
-        if shard:
-            yield shard
+
+def _suits_batches(study: Study, point: Point) -> bool:
+    """Batches give `runs` and `levels` alone, and store no webs: making those again is quicker."""
+    if study.replicates * len(study.points) < BATCHED_FROM or set(study.keep) - {"levels"}:
+        return False
+    plain = not any(call.code or call.alias or call.tables for call in point.calls)
+    return plain and all(built_in_steps()[call.step].batch for call in point.calls)
+
+
+def _ending_at(stage: str, chains: list[Chains]) -> Iterator[tuple[int, str]]:
+    """Yield the points that have a job of this stage, each with the chain that it computes."""
+    for place, own in enumerate(chains):
+        last_stages = {chain: last for last, chain in own.items()}
+        if stage in own and last_stages[own[stage]] == stage:
+            yield place, own[stage]

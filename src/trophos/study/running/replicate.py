@@ -21,6 +21,8 @@ from trophos.study.running.precedence import claimed_by_plugins, settled
 from trophos.study.running.rows import Row, entered_names, record, size_columns
 from trophos.study.running.streams import stream_keys
 
+REPLICATE_WORD = 3  # the highest of the four in Philox's counter
+
 
 class BoundCall:
     """A call made ready to run on many replicates.
@@ -33,7 +35,9 @@ class BoundCall:
         self, step: Step, call: Call, key: int, paired: bool, earlier: Sequence[Step]
     ) -> None:
         self.earlier_columns = {column.name for other in earlier for column in other.columns}
-        self.step, self.stage, self.arguments = step, call.stage, call.arguments
+        self.step = step
+        self.stage = call.stage
+        self.arguments = call.arguments
         self.built_in = step.built_in
         self.keep = frozenset(table.removeprefix(step.prefix) for table in call.tables)
         self.key = key
@@ -48,17 +52,17 @@ class BoundCall:
         inputs: list[Any] = []
         for kind in self.step.inputs:
             if kind == "rng":
-                inputs.append(self._stream(replicate))
+                inputs.append(self.stream(replicate))
             elif kind == "keep":
                 inputs.append(self.keep)
             else:
                 inputs.append(web_of(subject) if kind in ("web", "any web") else subject)
         return self.step.function(*inputs, **arguments)
 
-    def _stream(self, replicate: int) -> np.random.Generator:
+    def stream(self, replicate: int) -> np.random.Generator:
         if not self.built_in:  # a generator of its own, which it may keep or spawn from
             return np.random.default_rng([self.key, replicate])
-        self.start["state"]["counter"][3] = replicate
+        self.start["state"]["counter"][REPLICATE_WORD] = replicate
         self.bits.state = self.start
         return self.rng
 

@@ -13,11 +13,12 @@ from trophos.results.tables import TableWriter, load
 from trophos.study.model import Study
 from trophos.study.running.cleanup import withdraw_drawn
 from trophos.study.running.plan import Plan, Store
+from trophos.study.running.shard_reader import ShardReader
 from trophos.study.running.tables.cautions import cautions
 from trophos.study.running.tables.collected import Collected
 from trophos.study.running.tables.derived import Deriver
 from trophos.study.running.tables.provenance import provenance
-from trophos.study.running.worker import ShardReader, plan_steps
+from trophos.study.running.worker import plan_steps
 
 
 def aggregate(store: Store, plan: Plan) -> None:

@@ -10,8 +10,8 @@ from trophos.base.types import Floats
 from trophos.steps.definition import Step, audit_column
 from trophos.steps.own_tables import undeclared_audit
 from trophos.study.model import Point
+from trophos.study.running.shard_reader import ShardReader
 from trophos.study.running.tables.collected import Collected
-from trophos.study.running.worker import ShardReader
 
 MOST_CAUTIONS = 500
 

@@ -25,7 +25,8 @@ from trophos.results.summary import Summariser
 from trophos.steps.definition import Step
 from trophos.study.model import Point
 from trophos.study.running import precedence
-from trophos.study.running.worker import ShardReader, declared_tables
+from trophos.study.running.chunks import declared_tables
+from trophos.study.running.shard_reader import ShardReader
 
 FROM_STATES = ("species", "links")
 
