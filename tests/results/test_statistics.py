@@ -18,7 +18,7 @@ COVERAGE_ERROR = (0.95 * 0.05 / TRIALS) ** 0.5
 
 def contrasted(treated, baseline):
     return contrast(
-        *(Sample("m", np.array(v, float), False, 0, 0, 0, True) for v in (treated, baseline))
+        *(Sample("m", np.array(v, float).copy, False, 0, 0, 0, True) for v in (treated, baseline))
     )
 
 

@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 from snakemake.io import ancient
 
+from trophos.base import limits
 from trophos.base.errors import InputError, counted, listing, printable
 from trophos.base.files import digest
 from trophos.cli.jobs.server import LAUNCH
@@ -29,6 +30,11 @@ MOST_WARNINGS = MOST_CASES = 20
 MOST_KEPT_UNSAID = 10_000  # replicates whose tables a figure of one may keep without a word
 BASE_MEMORY = 1000  # MB
 BASE_MINUTES = 10  # covers start-up and, on a new kind of node, compilation
+MOST_AGGREGATE_MEMORY = 2000  # MB, which is enough at any size
+NUMBER_MB = 8e-6
+MATRIX_COPIES, METRIC_COPIES = 10, 4  # that a job may hold at once
+TIME_MARGIN = 5  # times the guess
+LINE_SECONDS = 2e-5  # to write a replicate's rows, or a species' rows of one kept table
 
 
 @dataclass(frozen=True)
@@ -215,8 +221,8 @@ class Run:
     def shard_memory(self, stage: str) -> Callable[[Any, int], int]:
         def memory(wildcards: Any, attempt: int) -> int:
             calls = self.plan(wildcards).calls(f"{stage}-{wildcards.shard}")
-            size = min(max(call.size for call, _ in calls), 5000)
-            return math.ceil(BASE_MEMORY + 10 * 8e-6 * size**2) * 2 ** (attempt - 1)
+            size = min(max(call.size for call, _ in calls), limits.DENSE_SPECIES)
+            return _for_attempt(BASE_MEMORY + MATRIX_COPIES * NUMBER_MB * size**2, attempt)
 
         return memory
 
@@ -224,21 +230,24 @@ class Run:
         def minutes(wildcards: Any, attempt: int) -> int:
             calls = self.plan(wildcards).calls(f"{stage}-{wildcards.shard}")
             seconds = sum(call.seconds * count for call, count in calls)
-            return math.ceil(BASE_MINUTES + 5 * seconds / 60) * 2 ** (attempt - 1)
+            return _for_attempt(BASE_MINUTES + TIME_MARGIN * seconds / 60, attempt)
 
         return minutes
 
     def aggregate_memory(self, wildcards: Any, attempt: int) -> int:
-        """Exact quantiles need one point's metrics at a time, and a contrast its baseline's too."""
-        study = self.plan(wildcards).study
-        metrics = 8 + 10 * max(len(point.calls) for point in study.points)
-        metrics *= 2 if study.baseline or study.null_model_column else 1
-        return math.ceil(BASE_MEMORY + 8e-6 * metrics * study.replicates) * 2 ** (attempt - 1)
+        """Exact quantiles need one metric of one point, and statistics a few copies of it."""
+        replicates = self.plan(wildcards).study.replicates
+        needed = BASE_MEMORY + METRIC_COPIES * NUMBER_MB * replicates
+        return _for_attempt(min(needed, MOST_AGGREGATE_MEMORY), attempt)
 
     def aggregate_minutes(self, wildcards: Any, attempt: int) -> int:
         study = self.plan(wildcards).study
-        rows = sum(10 + len(study.keep) * 10 * point.calls[-1].size for point in study.points)
-        return math.ceil(BASE_MINUTES + 2e-6 * rows * study.replicates / 60) * 2 ** (attempt - 1)
+        lines = sum(1 + len(study.keep) * point.calls[-1].size for point in study.points)
+        return _for_attempt(BASE_MINUTES + LINE_SECONDS * lines * study.replicates / 60, attempt)
+
+
+def _for_attempt(amount: float, attempt: int) -> int:
+    return int(math.ceil(amount) * 2 ** (attempt - 1))
 
 
 def _leave_quickly() -> None:

@@ -7,9 +7,10 @@ import numpy as np
 
 from trophos.base.types import Floats
 from trophos.results.columns import Column
-from trophos.results.summary import describe
+from trophos.results.summary import BLOCK, describe
 
 TIE = 1e-12  # values that differ by this share differ only by rounding
+CENTRAL = 0.025, 0.975
 SPREAD = (
     Column("model_low", float, "the 2.5% quantile of the model's webs"),
     Column("model_high", float, "their 97.5% quantile"),
@@ -35,19 +36,22 @@ def compare(observed: Floats, values: Floats, summary: Mapping[str, Any]) -> dic
     """Set one metric's `observed` values beside its `values` in a model's webs and their `summary`.
 
     The observed web has a value in each replicate, which differ if a step on it is random.
+    `values` is left sorted.
     """
-    mean, sd, value = summary.get("mean"), summary.get("sd"), describe(observed).get("mean")
+    mean, sd = summary.get("mean"), summary.get("sd")
+    value = describe(observed).get("mean")
     row = {"metric": summary["metric"], "n": len(values), "observed": value}
     row |= {"model_mean": mean, "model_sd": sd}
     if mean is None:
         return row
     with np.errstate(invalid="ignore"):
-        row["model_low"], row["model_high"] = np.quantile(values, [0.025, 0.975]).tolist()
+        row["model_low"], row["model_high"] = np.quantile(values, CENTRAL).tolist()
     if value is None:
         return row
     if sd and sd > TIE * abs(mean):
         row["z_score"] = (value - mean) / sd
-    beyond = _on_rarer_side(observed, np.sort(values))
+    values.sort()
+    beyond = _on_rarer_side(observed, values)
     return row | {"p_value": min(1.0, 2 * (beyond + 1) / (len(values) + 1))}
 
 
@@ -57,7 +61,10 @@ def _on_rarer_side(observed: Floats, ordered: Floats) -> float:
     The observed mean is not ranked instead: among true/false or skewed values it would lie in a
     tail even if the observed webs came from the model.
     """
-    slack = np.where(np.isfinite(observed), TIE * np.abs(observed), 0)
-    below = np.searchsorted(ordered, observed + slack, side="right")
-    above = len(ordered) - np.searchsorted(ordered, observed - slack, side="left")
-    return float(min(below.mean(), above.mean()))
+    below = above = 0
+    for start in range(0, len(observed), BLOCK):
+        block = observed[start : start + BLOCK]
+        slack = np.where(np.isfinite(block), TIE * np.abs(block), 0)
+        below += int(np.searchsorted(ordered, block + slack, side="right").sum())
+        above += int((len(ordered) - np.searchsorted(ordered, block - slack, side="left")).sum())
+    return min(below, above) / len(observed)

@@ -23,16 +23,20 @@ CONTRASTS = (
 
 def contrast(treated: Sample, baseline: Sample) -> dict[str, Any]:
     """Give one metric's row of `contrasts`."""
-    both = ~np.isnan(treated.by_replicate) & ~np.isnan(baseline.by_replicate)
-    values, reference = treated.by_replicate[both], baseline.by_replicate[both]
+    values = treated.by_replicate()
+    reference = baseline.by_replicate()
+    both = ~np.isnan(values) & ~np.isnan(reference)
+    values = values[both]
+    reference = reference[both]
+    largest = max(np.abs(values).max(initial=0), np.abs(reference).max(initial=0))
     with np.errstate(invalid="ignore", over="ignore"):
-        differences = values - reference
+        differences = np.subtract(values, reference, out=values)
     found = describe(differences)
     row = {"metric": treated.metric, "n": found["n"], "difference": found.get("mean")}
     row |= {end: found.get(end) for end in ("ci_low", "ci_high")}
     row["baseline_mean"] = describe(reference).get("mean")
     spread = found.get("sd", math.nan)
-    if math.isfinite(spread) and spread > TIE * max(np.abs(values).max(), np.abs(reference).max()):
+    if math.isfinite(spread) and spread > TIE * largest:
         t = found["mean"] / spread * math.sqrt(found["n"])
         row["p_value"] = 2 * float(scipy.special.stdtr(found["n"] - 1, -abs(t)))
     return row

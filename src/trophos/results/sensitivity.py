@@ -32,11 +32,15 @@ SENSITIVITY = (
 
 def group_pulls(by_replicate: Floats) -> Floats:
     """Say how far each group of a point's replicates pulls their mean. NaN marks no value."""
-    groups, known = min(GROUPS, len(by_replicate)), np.isfinite(by_replicate)
+    groups = min(GROUPS, len(by_replicate))
+    known = np.isfinite(by_replicate)
     if not known.any():
         return np.zeros(groups)
-    excess = np.where(known, by_replicate - by_replicate[known].mean(), 0)
-    return np.asarray(np.bincount(np.arange(len(excess)) % groups, excess) / known.sum())
+    excess = by_replicate - by_replicate[known].mean()
+    excess[~known] = 0
+    group = np.arange(len(excess))
+    group %= groups
+    return np.asarray(np.bincount(group, excess) / known.sum())
 
 
 def sensitivities(

@@ -2,9 +2,11 @@
 
 import json
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,12 @@ import scipy
 
 from trophos.base.types import Bools, Floats, Ints
 from trophos.results.columns import Column, Columns
+from trophos.results.spool import Spool
 
 QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
+SHARES = list(QUANTILES.values())
+UPPER_END = 0.975  # of a 95% interval
+BLOCK = 2**20  # values worked on at once, where a whole copy would be too large
 HUGE = 1e140  # values above this are scaled down before they are summed or squared
 NO_SPREAD = 1e-12  # of a share, where clusters agree but for rounding
 SUMMARY = (
@@ -42,27 +48,38 @@ SUMMARY = (
 
 @dataclass(frozen=True)
 class Sample:
-    """One metric's values at one sweep point, and the replicates that gave none."""
+    """One metric at one sweep point, and the replicates that gave it no value.
+
+    At the largest size one array of values takes 800 MB. So each call makes a new one, and
+    callers hold as few at once as they can.
+    """
 
     metric: str
-    by_replicate: Floats  # NaN for those
+    by_replicate: Callable[[], Floats]  # NaN for those without a value
     is_share: bool
     failed: int
     diverged: int
     undefined: int
     measured: bool  # by a step of this sweep point
 
-    @cached_property
     def values(self) -> Floats:
-        return self.by_replicate[~np.isnan(self.by_replicate)]
+        found = self.by_replicate()
+        count = 0
+        for start in range(0, len(found), BLOCK):  # close the gaps in place
+            block = found[start : start + BLOCK]
+            known = block[~np.isnan(block)]
+            found[count : count + len(known)] = known
+            count += len(known)
+        return found[:count]
 
     def row(self) -> dict[str, Any]:
         """Give its row of `summary`."""
+        values = self.values()
         left_out = {"failed": self.failed, "diverged": self.diverged, "undefined": self.undefined}
-        row = {"metric": self.metric} | left_out | describe(self.values, share=self.is_share)
+        row = {"metric": self.metric} | left_out | describe(values, share=self.is_share)
         if self.is_share and self.measured:
-            total = len(self.values) + sum(left_out.values())
-            row["share_of_all"] = share = float(self.values.sum()) / total
+            total = len(values) + sum(left_out.values())
+            row["share_of_all"] = share = float(values.sum()) / total
             row["share_of_all_low"], row["share_of_all_high"] = _wilson(share, total)
         return row
 
@@ -70,17 +87,16 @@ class Sample:
 class Summariser:
     """Collects one sweep point's metrics, chunk by chunk; the result ignores how they were cut."""
 
-    def __init__(self, schema: pa.Schema, declared: Columns) -> None:
+    def __init__(self, schema: pa.Schema, declared: Columns, scratch: Path | None = None) -> None:
         self.categories = {c.name: c.categories for c in declared if c.categories}
-        self.values: dict[str, list[Floats]] = {
-            field.name: []
-            for field in schema
-            if field.name in self.categories
-            or (field.type != pa.string() and field.name != "replicate")
-        }
+        numeric = {field.name for field in schema if field.type != pa.string()} - {"replicate"}
+        self.metrics = [name for name in schema.names if name in numeric | set(self.categories)]
         self.shares = {field.name for field in schema if field.type == pa.bool_()}
-        self.diverged = dict.fromkeys(self.values, 0)
-        self.replicates = self.failed = 0
+        self.spool = Spool(scratch)
+        self.known = Counter[str]()  # replicates with a value
+        self.diverged = Counter[str]()
+        self.replicates = 0
+        self.failed = 0
 
     def add(self, runs: pa.Table, sound: pa.ChunkedArray | None) -> None:
         """Take some rows of `runs`, with their `SOUND` column if they have one."""
@@ -92,7 +108,7 @@ class Summariser:
             counted = counted | rows
         self.replicates += len(runs)
         self.failed += int((~counted).sum())
-        for name, parts in self.values.items():
+        for name in self.metrics:
             usable = counted
             for rows, sound_names in wrecks:
                 if name not in sound_names:
@@ -101,21 +117,29 @@ class Summariser:
             column = runs[name]
             if name in self.categories:
                 column = compute.index_in(column, pa.array(self.categories[name]))
-            values = column.cast(pa.float64(), safe=False).to_numpy()
-            parts.append(np.where(usable, values, np.nan))
+            values = np.where(usable, column.cast(pa.float64(), safe=False).to_numpy(), np.nan)
+            self.known[name] += int(np.count_nonzero(~np.isnan(values)))
+            self.spool.append(name, values)
 
     def samples(self, measured: Collection[str] = ()) -> Iterator[Sample]:
         """Yield each metric. `measured` names the columns that this point's steps declare."""
-        for name, parts in self.values.items():
-            values, diverged = _joined(parts), self.diverged[name]
-            count = int((~np.isnan(values)).sum())
-            undefined = self.replicates - count - self.failed - diverged
-            about = self.failed, diverged, undefined, name in measured or count > 0
+        for name in self.metrics:
+            undefined = self.replicates - self.known[name] - self.failed - self.diverged[name]
+            is_measured = name in measured or self.known[name] > 0
+            about = self.failed, self.diverged[name], undefined, is_measured
             for code, category in enumerate(self.categories.get(name, ())):
-                flags = np.where(np.isnan(values), np.nan, values == code)
-                yield Sample(f"{name}={category}", flags, True, *about)
+                yield Sample(f"{name}={category}", partial(self._flags, name, code), True, *about)
             if name not in self.categories:
-                yield Sample(name, values, name in self.shares, *about)
+                yield Sample(name, partial(self._values, name), name in self.shares, *about)
+
+    def _values(self, name: str) -> Floats:
+        return self.spool.get(name, np.empty(0))
+
+    def _flags(self, name: str, code: int) -> Floats:
+        """Give 1 for the replicates in a category, and 0 for those in another."""
+        codes = self._values(name)
+        np.equal(codes, code, out=codes, where=~np.isnan(codes))
+        return codes
 
 
 def _wrecks(sound: pa.ChunkedArray | None) -> list[tuple[Bools, set[str]]]:
@@ -132,20 +156,27 @@ def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
     if n == 0:
         return {"n": 0}
     with np.errstate(invalid="ignore", over="ignore"):
-        quantiles = np.quantile(values, list(QUANTILES.values())).tolist()
-        constant = quantiles[0] == quantiles[-1]
-        largest = max(-quantiles[0], quantiles[-1])
-        unit = largest if HUGE < largest < math.inf else 1.0
-        values = values if unit == 1 else values / unit
-        mean = quantiles[0] if constant else unit * float(values.mean())
-        row = {"n": n, "mean": mean} | dict(zip(QUANTILES, quantiles, strict=True))
-        if n > 1:
-            row["sd"] = sd = 0.0 if constant else unit * float(values.std(ddof=1))
-            half = scipy.special.stdtrit(n - 1, 0.975) * sd / math.sqrt(n)
-            row["ci_low"], row["ci_high"] = (
-                _wilson(mean, n) if share else (mean - half, mean + half)
-            )
-    return row
+        quantiles = dict(zip(QUANTILES, np.quantile(values, SHARES).tolist(), strict=True))
+        mean, sd = _mean_and_sd(values, quantiles["min"], quantiles["max"])
+        row = {"n": n, "mean": mean} | quantiles
+        if n == 1:
+            return row
+        half = scipy.special.stdtrit(n - 1, UPPER_END) * sd / math.sqrt(n)
+        low, high = _wilson(mean, n) if share else (mean - half, mean + half)
+    return row | {"sd": sd, "ci_low": low, "ci_high": high}
+
+
+def _mean_and_sd(values: Floats, least: float, most: float) -> tuple[float, float]:
+    """These are NumPy's, made with one array beside `values`, and safe from overflow."""
+    if least == most:
+        return least, 0.0
+    largest = max(-least, most)
+    unit = largest if HUGE < largest < math.inf else 1.0
+    scaled = values / unit
+    mean = float(scaled.mean())
+    scaled -= mean
+    scaled *= scaled
+    return unit * mean, unit * float(np.sqrt(scaled.sum() / (len(values) - 1)))
 
 
 def describe_clustered(values: Floats, *clusters: Ints, share: bool = False) -> dict[str, Any]:
@@ -154,34 +185,30 @@ def describe_clustered(values: Floats, *clusters: Ints, share: bool = False) -> 
     Sweep points may share their draws, so only replicates are independent; and so are the points
     of a sample. Each such clustering adds its variance. Where no two are tied, this is `describe`.
     """
-    row, n = describe(values, share=share), len(values)
+    row = describe(values, share=share)
+    n = len(values)
     members = [np.unique(numbers, return_inverse=True)[1] for numbers in clusters]
     counts = [int(member.max(initial=-1)) + 1 for member in members]
     if min(counts) == n or not math.isfinite(mean := row["mean"]):
         return row
     if min(counts) == 1:
         return {name: value for name, value in row.items() if not name.startswith("ci_")}
-    error = math.hypot(
-        *(
-            math.hypot(*np.bincount(member, (values - mean) / n)) * math.sqrt(count / (count - 1))
-            for member, count in zip(members, counts, strict=True)
-        )
-    )
-    half = scipy.special.stdtrit(min(counts) - 1, 0.975) * error
+    pulls = (values - mean) / n
+    errors = [
+        math.hypot(*np.bincount(member, pulls)) * math.sqrt(count / (count - 1))
+        for member, count in zip(members, counts, strict=True)
+    ]
+    half = scipy.special.stdtrit(min(counts) - 1, UPPER_END) * math.hypot(*errors)
     if not share:
         return row | {"ci_low": mean - half, "ci_high": mean + half}
     effective: float = min(counts)
     if half > NO_SPREAD:  # as many independent values as would give that half-width
-        effective = min(n, mean * (1 - mean) * (scipy.special.ndtri(0.975) / half) ** 2)
+        effective = min(n, mean * (1 - mean) * (scipy.special.ndtri(UPPER_END) / half) ** 2)
     return row | dict(zip(("ci_low", "ci_high"), _wilson(mean, effective), strict=True))
 
 
 def _wilson(share: float, n: float) -> tuple[float, float]:
-    z2 = float(scipy.special.ndtri(0.975)) ** 2
+    z2 = float(scipy.special.ndtri(UPPER_END)) ** 2
     centre = (n * share + z2 / 2) / (n + z2)
     half = math.sqrt(z2 * (n * share * (1 - share) + z2 / 4)) / (n + z2)
     return max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half))
-
-
-def _joined(parts: Sequence[Floats]) -> Floats:
-    return np.concatenate(parts) if parts else np.empty(0)

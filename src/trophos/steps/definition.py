@@ -63,7 +63,7 @@ class Step:
     the place of `seconds`.
 
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
-    `seen` holds their values of each column that the step named by `audit_column`.
+    `seen` gives, as a new array, their values of each column that the step named by `audit_column`.
 
     `batch(p, batch, draws)` does the step's work on many replicates at once, with the very same
     numbers, and gives an array for each column. It may give None, and they are run one by one.

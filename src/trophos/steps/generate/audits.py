@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from trophos.base.types import Floats
+from trophos.base.types import Bools, Floats
 from trophos.generators.acceptance import Target, meets
 from trophos.model.web import FoodWeb
 from trophos.steps.definition import audit_column, counted_doubts
@@ -53,9 +53,12 @@ def _distinct_share(web: FoodWeb) -> float:
 
 def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     """Speak up if the mean is off by `CLEAR_SHIFT`, and by more than chance explains."""
-    asked, drawn = seen["asked"], seen["drawn"]
-    shift, count = drawn - asked, len(drawn)
-    if count < 2 or abs(shift.mean()) <= CLEAR_SHIFT * asked.mean():
+    asked = seen["asked"].mean()
+    drawn = seen["drawn"].mean()
+    shift = seen["drawn"]
+    shift -= seen["asked"]
+    count = len(shift)
+    if count < 2 or abs(shift.mean()) <= CLEAR_SHIFT * asked:
         return {}
     errors = scipy.special.stdtrit(count - 1, SUSPECTED if p.require else UNSUSPECTED)
     if abs(shift.mean()) <= errors * shift.std(ddof=1) / count**0.5:
@@ -64,8 +67,8 @@ def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     cause = f", since `require` lets {favoured} webs through more often" if p.require else ""
     mend = "set `tolerance`" if p.tolerance is None else "lower `tolerance`"
     return {
-        "connectance": f"Connectance {asked.mean():.3g} was asked for, but the webs drawn average "
-        f"{drawn.mean():.3g}{cause}. To hold it, {mend} (0.03 accepts webs within 3%)."
+        "connectance": f"Connectance {asked:.3g} was asked for, but the webs drawn average "
+        f"{drawn:.3g}{cause}. To hold it, {mend} (0.03 accepts webs within 3%)."
     }
 
 
@@ -73,7 +76,7 @@ def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     found = audit_connectance(p, seen) | audit_rewiring(p, seen)
     met = [name for name in UNLIKE if seen[f"observed_{name}"].all()]
     implied = ["no_cannibals"] if "no_loops" in met else []
-    unlike = {name: 1 - seen[f"drawn_{name}"] for name in met if name not in implied}
+    unlike = {name: seen[f"drawn_{name}"] == 0 for name in met if name not in implied}
     unlike = {name: flags for name, flags in unlike.items() if flags.mean() >= NOTABLE_SHARE}
     if unlike:
         ways = " and ".join(f"{_part(flags)} {UNLIKE[name]}" for name, flags in unlike.items())
@@ -98,7 +101,7 @@ def audit_null_model(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     return found
 
 
-def _part(flags: Floats) -> str:
+def _part(flags: Floats | Bools) -> str:
     share = f" ({flags.mean():.0%})"
     rounded_up = "100" in share and not flags.all()
-    return f"{int(flags.sum()):,} of {len(flags):,}" + share * (not rounded_up)
+    return f"{int(flags.sum()):,} of {len(flags):,}" + ("" if rounded_up else share)

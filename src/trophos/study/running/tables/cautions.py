@@ -4,9 +4,7 @@ from collections.abc import Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
-from trophos.base.types import Floats
+from trophos.results.spool import Spool
 from trophos.steps.definition import Step, audit_column
 from trophos.steps.own_tables import undeclared_audit
 from trophos.study.model import Point
@@ -55,18 +53,17 @@ def _audited(reader: ShardReader, steps: Mapping[str, Step]) -> Iterator[dict[st
             texts = undeclared_audit(step.name, seen)
             if step.audit and seen:
                 texts |= step.audit(SimpleNamespace(**call.arguments), seen)
-            lead = f"For {step.title}: " * bool(step.alias)
+            lead = f"For {step.title}: " if step.alias else ""
             for topic, text in texts.items():
                 yield {"where": where, "topic": topic, "text": lead + text}
 
 
-def _seen(reader: ShardReader, chain: str, step: str) -> dict[str, Floats]:
+def _seen(reader: ShardReader, chain: str, step: str) -> Spool:
     """Gather what a step recorded for its audit, from the replicates in which it did."""
     prefix = audit_column(step, "")
-    parts: dict[str, list[Floats]] = {}
+    seen = Spool(reader.store.work)
     for chunk in reader.read(chain, "runs", 0, reader.plan.study.replicates):
         for column in chunk.column_names:
             if column.startswith(prefix):
-                values = chunk[column].drop_null().to_numpy().astype(float)
-                parts.setdefault(column.removeprefix(prefix), []).append(values)
-    return {name: np.concatenate(values) for name, values in parts.items()}
+                seen.append(column.removeprefix(prefix), chunk[column].drop_null().to_numpy())
+    return seen

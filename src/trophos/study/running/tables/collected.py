@@ -88,7 +88,7 @@ class Collected:
         return {column.name for call in calls for column in call.step_among(self.steps).columns}
 
     def summariser(self) -> Summariser:
-        return Summariser(self.schemas["runs"], self.declared["runs"])
+        return Summariser(self.schemas["runs"], self.declared["runs"], self.reader.store.work)
 
     def runs(self, place: int, summariser: Summariser) -> Iterator[pa.Table]:
         """Yield a point's rows of `runs`, showing each chunk to a summariser."""

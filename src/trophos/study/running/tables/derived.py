@@ -1,7 +1,6 @@
 """The tables of statistics over replicates: summary, comparison, contrasts and sensitivity."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -23,13 +22,17 @@ Rows = list[dict[str, Any]]
 
 def derived_tables(study: Study) -> dict[str, Columns]:
     tables = {"summary": SUMMARY}
-    tables |= {"comparison": COMPARISON} if study.null_model_column else {}
-    tables |= {"contrasts": CONTRASTS} if study.baseline else {}
-    return tables | ({"sensitivity": SENSITIVITY} if study.sampled else {})
+    if study.null_model_column:
+        tables["comparison"] = COMPARISON
+    if study.baseline:
+        tables["contrasts"] = CONTRASTS
+    if study.sampled:
+        tables["sensitivity"] = SENSITIVITY
+    return tables
 
 
 class Deriver:
-    """Takes the points in order. It holds the replicates of two points at most."""
+    """Takes the points in order. It holds one metric of two points at most."""
 
     def __init__(self, collected: Collected) -> None:
         self.collected = collected
@@ -44,8 +47,8 @@ class Deriver:
 
     def of_point(self, place: int, summariser: Summariser) -> Iterator[tuple[str, pa.Table]]:
         """Yield the rows that a point completes, given a summariser that has seen its `runs`."""
-        point, measured = self.study.points[place], self.collected.measured(place)
-        summary = [sample.row() for sample in summariser.samples(measured)]
+        point = self.study.points[place]
+        summary = [sample.row() for sample in summariser.samples(self.collected.measured(place))]
         found = {
             "summary": summary,
             "comparison": self._comparison(point, summariser, summary),
@@ -65,7 +68,7 @@ class Deriver:
         observed = self._samples_at(point.values | {column: "observed"})
         early = self._checked_before_the_model(point)
         return [
-            compare(seen.values, drawn.values, row)
+            compare(seen.values(), drawn.values(), row)
             for seen, drawn, row in zip(observed, summariser.samples(), summary, strict=True)
             if row["metric"].partition("=")[0] not in early
         ]
@@ -88,26 +91,28 @@ class Deriver:
             return []
         for row in summary:
             self.means.setdefault(row["metric"], []).append(row.get("mean", math.nan))
-        for sample in summariser.samples() if self.shares_draws else ():
-            self.pulls.setdefault(sample.metric, []).append(group_pulls(sample.by_replicate))
+        if self.shares_draws:
+            for sample in summariser.samples():
+                self.pulls.setdefault(sample.metric, []).append(group_pulls(sample.by_replicate()))
         if (place + 1) % self.sample_size:
             return []
         values = [self._sampled_values(point) for point in self.study.points[: self.sample_size]]
         parameters = dict(zip(self.study.sampled, np.array(values, float).T, strict=True))
-        means, pulls = self.means, {metric: np.array(found) for metric, found in self.pulls.items()}
-        self.means, self.pulls = {}, {}
-        return [
-            row
-            for metric, found in means.items()
-            for row in sensitivities(parameters, metric, np.array(found), pulls.get(metric))
-        ]
+        rows: Rows = []
+        for metric, means in self.means.items():
+            pulls = np.array(self.pulls[metric]) if metric in self.pulls else None
+            rows += sensitivities(parameters, metric, np.array(means), pulls)
+        self.means.clear()
+        self.pulls.clear()
+        return rows
 
     def _sampled_values(self, point: Point) -> tuple[float, ...]:
         return tuple(point.values[name] for name in self.study.sampled)
 
     def _samples_at(self, values: Mapping[str, Any]) -> Iterator[Sample]:
         summariser = self.collected.summariser()
-        deque(self.collected.runs(self.places[tuple(values.values())], summariser), maxlen=0)
+        for _ in self.collected.runs(self.places[tuple(values.values())], summariser):
+            pass
         return summariser.samples()
 
 
