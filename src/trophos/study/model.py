@@ -1,7 +1,7 @@
 """A validated study: plain data, ready to be cut into jobs and stored as JSON."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 PACKAGE = Path(__file__).parents[1]
 DRAWING = ("report", "papers")
+NO_RESULTS = ("cli", "_workflow")  # parts of the package on which neither tables nor figures depend
+SOURCE_ENDINGS = (".py", ".html", ".toml")
 NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyarrow")
 _JOBS_HAVE: dict[str, str] = {}
 
@@ -188,10 +190,16 @@ def plan_for_versions(pins: dict[str, str]) -> None:
 def code_hash(drawing: bool = False) -> str:
     """Hash the code that computes tables, or else the code that draws them."""
     files = {}
-    for path in sorted(
-        [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.html"), *PACKAGE.rglob("*.toml")]
-    ):
-        name = path.relative_to(PACKAGE)
-        if name.parts[0] not in ("cli", "_workflow") and (name.parts[0] in DRAWING) == drawing:
-            files[name.as_posix()] = file_digest(path)
+    for part in PACKAGE.iterdir():
+        if part.name not in NO_RESULTS and (part.name in DRAWING) == drawing:
+            for path in _source_files(part):
+                files[path.relative_to(PACKAGE).as_posix()] = file_digest(path)
     return digest([files, versions()])
+
+
+def _source_files(path: Path) -> Iterator[Path]:
+    if path.suffix in SOURCE_ENDINGS:
+        yield path
+    elif path.name != "__pycache__" and path.is_dir():
+        for inner in path.iterdir():
+            yield from _source_files(inner)
