@@ -29,7 +29,9 @@ class Kernel:
 
     def __init__(self, function: Any, inline: bool = False) -> None:
         update_wrapper(self, function)
-        self.function, self.inline = function, inline
+        self.function = function
+        self.inline = inline
+        self.forms: list[Any] = []
         self.ready = False
 
     def __call__(self, *arguments: Any) -> Any:
@@ -61,40 +63,51 @@ class Kernel:
 
     @cached_property
     def dispatcher(self) -> Any:
+        """The form that Python calls."""
+        return self._jitted(self.folder, from_python=True)
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        """The form that other kernels call. It compiles sooner, having no arguments to convert."""
+        return self._jitted(self.folder.with_suffix(".callee"), from_python=False)._numba_type_
+
+    def _jitted(self, folder: Path, from_python: bool) -> Any:
         import numba
 
         with suppress(OSError):
-            self.folder.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(parents=True, exist_ok=True)
+        writable = os.access(folder, os.W_OK)
+        options: dict[str, Any] = {
+            "cache": writable,
+            "error_model": "numpy",
+            "forceinline": self.inline,
+            "_nrt": not self.inline,
+            "no_cfunc_wrapper": True,
+            "no_cpython_wrapper": not from_python,
+        }
         settings: Any = numba.config
-        previous, settings.CACHE_DIR = settings.CACHE_DIR, str(self.folder)
+        previous = settings.CACHE_DIR
+        settings.CACHE_DIR = str(folder)
         try:
-            writable = os.access(self.folder, os.W_OK)
-            options: dict[str, Any] = {
-                "error_model": "numpy",
-                "forceinline": self.inline,
-                "_nrt": not self.inline,
-                "no_cfunc_wrapper": True,
-            }
-            dispatcher: Any = numba.njit(cache=writable, **options)(self.function)
+            jitted: Any = numba.njit(**options)(self.function)
         finally:
             settings.CACHE_DIR = previous
-        if writable and dispatcher is not self.function:  # as it is under NUMBA_DISABLE_JIT
-            dispatcher.compile = partial(self._compile, dispatcher.compile)
-        return dispatcher
+        if writable and jitted is not self.function:  # as it is under NUMBA_DISABLE_JIT
+            jitted.compile = partial(_compile_once, jitted, jitted.compile, folder)
+        self.forms.append(jitted)  # numba's types refer to them only weakly
+        return jitted
 
-    def _compile(self, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
-        """Numba comes here for each new signature, also of a kernel that another one calls."""
-        if signature in self.dispatcher.overloads:
-            return load_or_compile(signature)
-        from numba.core.compiler_lock import global_compiler_lock
 
-        with global_compiler_lock, guarded(self.folder):  # in this order, or threads deadlock
-            return load_or_compile(signature)
+def _compile_once(
+    jitted: Any, load_or_compile: Callable[[Any], Any], folder: Path, signature: Any
+) -> Any:
+    """Numba comes here for each new signature, also of a kernel that another one calls."""
+    if signature in jitted.overloads:
+        return load_or_compile(signature)
+    from numba.core.compiler_lock import global_compiler_lock
 
-    @property
-    def _numba_type_(self) -> Any:
-        """Let one kernel call another."""
-        return self.dispatcher._numba_type_
+    with global_compiler_lock, guarded(folder):  # in this order, or threads deadlock
+        return load_or_compile(signature)
 
 
 def kernel(function: F) -> F:
