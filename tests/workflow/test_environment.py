@@ -59,7 +59,8 @@ def test_every_signature_of_every_callee_is_cached_under_its_own_lock(kernels, m
 
     def watched(cache, *arguments):
         kernel = caller if cache is caller.dispatcher._cache else callee
-        with (kernel.folder / "lock").open() as lock, pytest.raises(BlockingIOError):
+        folder = kernel.folder if kernel is caller else kernel.callee_folder
+        with (folder / "lock").open() as lock, pytest.raises(BlockingIOError):
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         held.append(kernel.__name__)
         save(cache, *arguments)

@@ -103,8 +103,9 @@ def living(community: Community, density: Floats) -> Community:
     """Drop the extinct. A consumer that outlives its last prey does not become basal."""
     web = community.web
     alive = density[: web.richness] > 0
-    left, basal = community.at(density).without(~alive), web.basal[alive]
-    if np.array_equal(basal, left.web.basal):
+    left = community.at(density).without(~alive)
+    basal = web.basal[alive]
+    if not np.count_nonzero(basal != left.web.basal):
         return left
     web = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": basal})
     return unchecked(Community, **vars(left) | {"web": web})

@@ -14,7 +14,7 @@ from trophos.base.types import Ints
 from trophos.model.graph import component_labels
 from trophos.model.web import FoodWeb, unchecked
 from trophos.structure.chains import in_loops
-from trophos.structure.levels import shortest_levels
+from trophos.structure.levels import all_fed
 from trophos.structure.merging import linked_trophic_species, trophic_groups
 from trophos.structure.overlap import competition_kernel, renewability
 
@@ -60,7 +60,7 @@ _TESTS: dict[str, tuple[Callable[[FoodWeb], object], str]] = {
         lambda web: not component_labels(web.richness, web.resources, web.consumers).any(),
         "were not connected",
     ),
-    "fed": (lambda web: not np.isnan(shortest_levels(web)).any(), "had an unfed consumer"),
+    "fed": (all_fed, "had an unfed consumer"),
     "no_loops": (
         lambda web: not _has_cannibal(web) and not in_loops(web).any(),
         "had a loop",
@@ -82,7 +82,8 @@ def accepted_web(
     rng: np.random.Generator, model: Model, target: Target, require: Sequence[str], max_draws: int
 ) -> tuple[FoodWeb, int]:
     """Give the first acceptable web, and the number of draws that it took."""
-    reasons, draws = Counter[str](), 0
+    reasons: Counter[str] = Counter()
+    draws = 0
     while draws < max_draws:
         links, made = model(rng, target, max_draws - draws)
         draws += made

@@ -1,7 +1,7 @@
 """A food web with rates: dx_i/dt = x_i (r_i + sum_j A_ij x_j), and any terms beyond those."""
 
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from trophos.base.errors import InputError
 from trophos.base.types import Bools, Floats, Ints
 from trophos.model.nonlinear import Pools, Response
+from trophos.model.subsets import Kept, picked
 from trophos.model.web import FoodWeb, require_dense, unchecked
 
 PER_ENTRY = {"rows": np.int64, "columns": np.int64, "strengths": np.float64}
@@ -162,27 +163,23 @@ class Community:
 
     def without(self, gone: Bools) -> "Community":
         """Drop the marked species, as `FoodWeb.without` does. External resources stay."""
-        kept = np.ones(len(self.growth), bool)
-        kept[: len(gone)] = ~gone
-        return self._within(kept, self.web.without(gone))
+        dropped = np.zeros(len(self.growth), bool)
+        dropped[: len(gone)] = gone
+        return self._within(~dropped, self.web.without(gone))
 
-    def _within(self, kept: Bools, web: FoodWeb) -> "Community":
-        place = kept.cumsum() - 1
-        entries = kept[self.rows] & kept[self.columns]
-        fields: dict[str, Any] = {
-            name: value[kept]
-            for name in PER_POPULATION
-            if (value := getattr(self, name)) is not None
-        }
+    def _within(self, marks: Bools, web: FoodWeb) -> "Community":
+        kept = Kept.of(marks)
+        entries, rows, columns = kept.pairs(self.rows, self.columns)
+        fields = picked(self, PER_POPULATION, kept.places)
         if self.response is not None:
             fields["response"] = self.response.within(kept)
         if self.pools is not None:
-            fields["pools"] = self.pools.within(kept)
+            fields["pools"] = self.pools.within(marks)
         return unchecked(
             Community,
             web=web,
-            rows=place[self.rows[entries]],
-            columns=place[self.columns[entries]],
+            rows=rows,
+            columns=columns,
             strengths=self.strengths[entries],
             **fields,
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trophos.base.types import Bools, Floats, Ints
+from trophos.model.subsets import Kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +35,17 @@ class Response:
         once = np.diff(np.sort(self.resources * size + self.consumers)).all()
         return bool(once and ((ends >= 0) & (ends < size)).all() and (self.hill >= 1).all())
 
-    def within(self, kept: Bools) -> "Response":
+    def within(self, kept: Kept) -> "Response":
         """Keep the marked populations, and the links among them at the rates that they have."""
-        place = kept.cumsum() - 1
-        links = kept[self.resources] & kept[self.consumers]
+        links, resources, consumers = kept.pairs(self.resources, self.consumers)
         return Response(
-            place[self.resources[links]],
-            place[self.consumers[links]],
+            resources,
+            consumers,
             self.attack[links],
             self.handling[links],
             self.efficiency[links],
-            self.hill[kept],
-            self.interference[kept],
+            self.hill[kept.places],
+            self.interference[kept.places],
         )
 
 

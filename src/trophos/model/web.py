@@ -9,6 +9,7 @@ import numpy as np
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.types import Bools, Floats, Ints
+from trophos.model.subsets import Kept, picked
 
 if TYPE_CHECKING:
     import networkx
@@ -21,7 +22,8 @@ FEEDING, TWO_WAY, ONE_WAY = 0, 1, 2
 LINK_KINDS = ("feeding", "concomitant_two_way", "concomitant_one_way")
 
 TRAITS = ("mass", "biomass")
-PER_LINK = {"resources": np.int64, "consumers": np.int64, "weights": np.float64, "kinds": np.int64}
+LINK_VALUES = {"weights": np.float64, "kinds": np.int64}
+PER_LINK = {"resources": np.int64, "consumers": np.int64, **LINK_VALUES}
 PER_SPECIES = {
     "ids": np.int64,
     "parasite": np.bool_,
@@ -146,9 +148,9 @@ class FoodWeb:
         """Which species eat no other species, unless the web states otherwise."""
         if self.stated_basal is not None:
             return self.stated_basal
-        basal = np.ones(self.richness, bool)
-        basal[self.consumers[self.resources != self.consumers]] = False
-        return basal
+        eats_others = np.zeros(self.richness, bool)
+        eats_others[self.consumers[self.resources != self.consumers]] = True
+        return ~eats_others
 
     @property
     def feeds(self) -> Bools:
@@ -169,31 +171,37 @@ class FoodWeb:
 
     def subset(self, kept: Bools) -> "FoodWeb":
         """Keep the marked species and the links among them."""
-        place = kept.cumsum() - 1
-        links = kept[self.resources] & kept[self.consumers]
-        fields: dict[str, Any] = {"richness": int(kept.sum())}
-        for names, mask in ((PER_LINK, links), (PER_SPECIES, kept)):
-            fields |= {n: v[mask] for n in names if (v := getattr(self, n)) is not None}
-        fields |= {end: place[fields[end]] for end in ("resources", "consumers")}
-        fields["ids"] = self.species_ids[kept]
-        if self.names is not None:
-            fields["names"] = tuple(self.names[i] for i in np.flatnonzero(kept))
-        return unchecked(FoodWeb, **fields, departed=self.departed)
+        return self._among(Kept.of(kept), self.departed)
 
     def without(self, gone: Bools) -> "FoodWeb":
         """Drop the marked species, and remember them as `departed`."""
-        lost = np.flatnonzero(gone).tolist()
-        labels = [self.names[i] for i in lost] if self.names else self.species_ids[lost].tolist()
-        departed = (*self.departed, *map(str, labels))
-        return unchecked(FoodWeb, **vars(self.subset(~gone)) | {"departed": departed})
+        lost = gone.nonzero()[0]
+        if self.names:
+            labels = [self.names[place] for place in lost]
+        else:
+            labels = [str(number) for number in self.species_ids[lost].tolist()]
+        return self._among(Kept.of(~gone), (*self.departed, *labels))
+
+    def _among(self, kept: Kept, departed: tuple[str, ...]) -> "FoodWeb":
+        links, resources, consumers = kept.pairs(self.resources, self.consumers)
+        fields = picked(self, PER_SPECIES, kept.places) | picked(self, LINK_VALUES, links)
+        fields["ids"] = self.species_ids[kept.places]
+        if self.names is not None:
+            fields["names"] = tuple(self.names[place] for place in kept.places)
+        return unchecked(
+            FoodWeb,
+            richness=len(kept.places),
+            resources=resources,
+            consumers=consumers,
+            departed=departed,
+            **fields,
+        )
 
     def without_one_way_links(self) -> "FoodWeb":
         """Drop the one-way concomitant links, which feed nobody."""
         if self.kinds is None:
             return self
-        kept = self.kinds != ONE_WAY
-        links = {name: v[kept] for name in PER_LINK if (v := getattr(self, name)) is not None}
-        return unchecked(FoodWeb, **vars(self) | links)
+        return unchecked(FoodWeb, **vars(self) | picked(self, PER_LINK, self.kinds != ONE_WAY))
 
     def with_links(self, resources: Ints, consumers: Ints, kinds: Ints | None = None) -> "FoodWeb":
         """Add links that the web lacks. They have no weight."""

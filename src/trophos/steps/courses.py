@@ -1,5 +1,6 @@
 """What the steps that follow a community through time have in common."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -74,11 +75,14 @@ def fading(course: Course, richness: int, span: float) -> bool:
     """
     if course.final_growth is None or course.outcome != "unsettled":
         return False
-    falls = -span * course.final_growth[:richness]
-    falling = (falls > LEAST_FALL) & (falls < MOST_FALL)
-    implied = np.expm1(falls[falling]) / falls[falling] - 1
-    seen = course.means[:richness][falling] / course.density[:richness][falling] - 1
-    return bool((np.abs(seen - implied) < FAIR_MATCH * implied).any())
+    for place, growth in enumerate(course.final_growth[:richness].tolist()):
+        fall = -span * growth
+        if LEAST_FALL < fall < MOST_FALL:
+            implied = math.expm1(fall) / fall - 1
+            seen = course.means[place] / course.density[place] - 1
+            if abs(seen - implied) < FAIR_MATCH * implied:
+                return True
+    return False
 
 
 def rests_unstably(community: Community, span: float) -> bool:

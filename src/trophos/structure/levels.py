@@ -33,10 +33,18 @@ def reported_levels(web: FoodWeb) -> Floats:
 
 def shortest_levels(web: FoodWeb) -> Floats:
     """Give 1 plus the fewest links from a basal species."""
-    web = web.without_one_way_links()
-    starts, consumers = grouped(web.richness, web.resources, web.consumers)
-    steps = distances(starts, consumers, web.basal, np.ones(web.richness, dtype=bool))
+    steps = _links_from_base(web)
     return np.where(steps < 0, np.nan, steps + 1.0)
+
+
+def all_fed(web: FoodWeb) -> bool:
+    """Say whether every species has a path from a basal one."""
+    return not np.count_nonzero(_links_from_base(web) < 0)
+
+
+def _links_from_base(web: FoodWeb) -> Ints:
+    web = web.without_one_way_links()
+    return _steps_up(web.resources, web.consumers, web.basal)
 
 
 def rounded(levels: Floats) -> Floats:
@@ -148,18 +156,27 @@ def _loop_system(
 ) -> tuple[Bools, Floats, Ints, Ints, Floats]:
     """Mark the fed species that have no level yet. Give the part of each one's level that is
     known, and the rows, columns and shares of the diets among them."""
-    starts, eaters = grouped(len(basal), resources, consumers)
-    fed = distances(starts, eaters, basal, np.ones(len(basal), np.bool_)) >= 0
-    unsolved, place, size = np.zeros(len(basal), np.bool_), np.zeros(len(basal), np.int64), 0
+    steps = _steps_up(resources, consumers, basal)
+    unsolved = np.zeros(len(basal), np.bool_)
+    place = np.zeros(len(basal), np.int64)  # among the unsolved
+    size = 0
     for i in range(len(basal)):
-        unsolved[i], place[i] = fed[i] and np.isnan(levels[i]), size
+        unsolved[i] = steps[i] >= 0 and np.isnan(levels[i])
+        place[i] = size
         size += int(unsolved[i])
-    counted, prey = np.zeros(len(resources), np.bool_), np.zeros(len(basal), np.int64)
+
+    counted = np.zeros(len(resources), np.bool_)
+    prey = np.zeros(len(basal), np.int64)
     for k in range(len(resources)):
-        counted[k] = unsolved[consumers[k]] and fed[resources[k]] and resources[k] != consumers[k]
+        feeds = steps[resources[k]] >= 0 and resources[k] != consumers[k]
+        counted[k] = unsolved[consumers[k]] and feeds
         prey[consumers[k]] += int(counted[k])
-    known, shares, inner = np.zeros(size), np.empty(len(resources)), 0
-    rows, columns = np.empty(len(resources), np.int64), np.empty(len(resources), np.int64)
+
+    known = np.zeros(size)
+    rows = np.empty(len(resources), np.int64)
+    columns = np.empty(len(resources), np.int64)
+    shares = np.empty(len(resources))
+    inner = 0
     for k in range(len(resources)):
         if not counted[k]:
             continue
@@ -171,4 +188,13 @@ def _loop_system(
             inner += 1
         else:
             known[place[consumer]] += share * levels[resource]
-    return unsolved, known + 1, rows[:inner], columns[:inner], shares[:inner]
+    for i in range(size):
+        known[i] += 1
+    return unsolved, known, rows[:inner], columns[:inner], shares[:inner]
+
+
+@kernel
+def _steps_up(resources: Ints, consumers: Ints, basal: Bools) -> Ints:
+    """Count the fewest links from a basal species; -1 where there is no path."""
+    starts, eaters = grouped(len(basal), resources, consumers)
+    return distances(starts, eaters, basal, np.ones(len(basal), np.bool_))

@@ -61,6 +61,10 @@ class Kernel:
     def folder(self) -> Path:
         return cache_folder() / "kernels" / f"{self.function.__name__}-{self.code_hash}"
 
+    @property
+    def callee_folder(self) -> Path:
+        return self.folder.with_suffix(".callee")
+
     @cached_property
     def dispatcher(self) -> Any:
         """The form that Python calls."""
@@ -69,7 +73,7 @@ class Kernel:
     @cached_property
     def _numba_type_(self) -> Any:
         """The form that other kernels call. It compiles sooner, having no arguments to convert."""
-        return self._jitted(self.folder.with_suffix(".callee"), from_python=False)._numba_type_
+        return self._jitted(self.callee_folder, from_python=False)._numba_type_
 
     def _jitted(self, folder: Path, from_python: bool) -> Any:
         import numba

@@ -13,7 +13,7 @@ from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_N
 from trophos.results.states import by_species
 from trophos.steps import methods, orders
 from trophos.steps.definition import Keep, Outcome, audit_column, step
-from trophos.structure.levels import level_counts, reported_levels, shortest_levels, trophic_levels
+from trophos.structure.levels import all_fed, level_counts, reported_levels, trophic_levels
 from trophos.structure.rules.niches import Pairing, ResponseKind, lack_of_niches, pairing
 from trophos.structure.rules.orders import Order
 from trophos.structure.rules.removals import Feeding, removal_sequence, single_removals
@@ -121,7 +121,7 @@ def assembly_rules(
     surplus = int(found.surplus.sum()) if found.lack_of_niches else 0
     columns = {"lack_of_niches": found.lack_of_niches, "surplus_count": surplus}
     if not isinstance(subject, Community):  # rates may feed what links do not
-        unfed = not found.lack_of_niches and bool(np.isnan(shortest_levels(subject)).any())
+        unfed = not found.lack_of_niches and not all_fed(subject)
         columns[audit_column("assembly_rules", "unfed")] = unfed
     return Outcome(None, columns, {"pairing": pairing_table(found)} if keep else {})
 
