@@ -1,17 +1,14 @@
 import json
 import os
-import random
 import resource
 import shlex
 import signal
-import subprocess
-import time
-from contextlib import contextmanager, suppress
 
 import pytest
 
 import trophos
-from tests.helpers import BIN, command, compute, tables, write
+from tests.helpers import command, compute, tables, write
+from tests.workflow.runs import RUN, started, wait_for
 
 # Its step waits, or raises, while a file says so. It also notes which process runs it.
 PLUGIN = """
@@ -38,7 +35,6 @@ studies:
     check: obedient
     keep: [species, links]
 """
-RUN = ["trophos", "run", "--cores", "2", "--configfile", "study.yaml"]
 
 
 @pytest.fixture
@@ -56,37 +52,6 @@ def expected(tmp_path, monkeypatch):
 @pytest.fixture
 def folder(tmp_path, expected):
     return tmp_path / "työ kansio"
-
-
-def heed_interrupts():
-    """Tests that were started in the background would pass on its deafness to Ctrl-C."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-@contextmanager
-def started(folder):
-    with (folder / "output").open("w") as output:
-        process = subprocess.Popen(
-            [BIN / RUN[0], *RUN[1:]],
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-            preexec_fn=heed_interrupts,
-        )
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
-
-
-def wait_for(folder, pattern):
-    for _ in range(30_000):
-        if found := list(folder.glob(pattern)):
-            return found[0]
-        time.sleep(0.003)
-    pytest.fail((folder / "output").read_text())
 
 
 def assert_recovers(folder, expected):
@@ -127,19 +92,6 @@ def test_a_stopped_job(folder, expected, fault):
 def test_a_kill_during_aggregation(folder, expected):
     with started(folder):
         wait_for(folder, "results/s/.*.partial")
-    assert_recovers(folder, expected)
-
-
-@pytest.mark.extended
-def test_kills_at_random_moments(folder, expected):
-    moments = random.Random(1)
-    for _ in range(10):
-        with started(folder):
-            time.sleep(moments.uniform(0.5, 4))
-        assert all(
-            len(table["replicate" if "replicate" in table else "n"])
-            for table in tables(folder / "results").values()
-        )
     assert_recovers(folder, expected)
 
 

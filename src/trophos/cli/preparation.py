@@ -42,6 +42,8 @@ def prepare(workflow: Any, config: dict[str, Any]) -> Run:
     asked = invocation(workflow)
     if asked.runs_here and not workflow.deployment_settings.deployment_method:
         server.start()
+    else:
+        server.hide()
     try:
         if is_module and getattr(workflow.modifier.path_modifier, "prefix", None):
             raise InputError("a module's `prefix` is not supported; set `results` in its config")

@@ -26,7 +26,7 @@ QUIET_SECONDS = 0.05  # without a new job, after which there is time for more im
 @cache
 def start() -> None:
     """Start the server, which ends with this process. Forking is safe only on Linux."""
-    os.environ.pop(handover.ADDRESS, None)  # that of a run around this one
+    hide()  # that of a run around this one
     if sys.platform != "linux" or os.environ.get(SWITCH_OFF):
         return
     address = f"trophos-{secrets.token_hex(16)}"
@@ -42,6 +42,11 @@ def start() -> None:
         )
         atexit.register(_stop, server)
         os.environ[handover.ADDRESS] = address
+
+
+def hide() -> None:
+    """Keep jobs from any server. Those of a cluster must stay within what it has given them."""
+    os.environ.pop(handover.ADDRESS, None)
 
 
 def _stop(server: "subprocess.Popen[bytes]") -> None:

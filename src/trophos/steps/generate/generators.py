@@ -32,7 +32,11 @@ Require = tuple[Requirement, ...]
 Rng = np.random.Generator
 Drawn = Outcome[FoodWeb]
 
-MAX_DRAWS, INTERVALS, DIMENSIONS, CONTIGUITY, TEMPERATURE = 100_000, 2, 2, 0.8, 0.35
+MAX_DRAWS = 100_000
+INTERVALS = 2
+DIMENSIONS = 2
+CONTIGUITY = 0.8
+TEMPERATURE = 0.35
 RECENT = ("multi_dimensional_niche",)
 DRAWS = (Column("draws", int, "webs drawn, the accepted one included", undefined="no web drawn"),)
 ACCEPTANCE = {
