@@ -17,6 +17,7 @@ NAMES = (
     "bioenergetics",
     "immigration",
     "pipeline",
+    "starting",
 )  # and "scale"
 
 use_one_thread()

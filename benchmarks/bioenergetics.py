@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from functools import partial
 
 import numba
@@ -9,7 +10,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 import trophos
-from benchmarks.pipeline import workflow
+from benchmarks.commands import workflow
 from benchmarks.timing import Result, duration, race
 from tests.twins.bioenergetics import by_odeint
 from trophos.dynamics.integration import WINDOW, integrate
@@ -20,6 +21,7 @@ START = np.full(SPECIES, 0.5)
 GENERATE = [{"niche": {"species": SPECIES, "connectance": 0.15, "require": ["fed"]}}, "body_masses"]
 COURSE = {"t_end": 2000, "initial": 0.5, "threshold": THRESHOLD, "tolerance": TOLERANCE}
 CYRK_METHODS = ("RK45", "DOP853", "TSIT5", "VERN7", "VERN8", "LSODA", "BDF", "Radau")
+SAMPLED = 10  # one web in so many is made for the integration alone, and followed as often
 TRIAL_WEBS = 10  # on which CyRK's best method is chosen
 
 
@@ -132,6 +134,20 @@ def study(replicates):
     return json.dumps({"studies": {"s": {"replicates": replicates, **steps}}})
 
 
+def ensemble_seconds(made):
+    """Time the workflow, and in turn with it the integration of as many webs."""
+    communities = [made(replicate=number).community for number in range(ENSEMBLE // SAMPLED)]
+    workflow(study(ENSEMBLE), 1)
+    rounds = []
+    for _ in range(3):
+        began = time.perf_counter()
+        for community in communities * SAMPLED:
+            ours(community, COURSE["t_end"])
+        alone = time.perf_counter() - began
+        rounds.append((workflow(study(ENSEMBLE), 1).seconds, alone))
+    return np.min(rounds, axis=0)
+
+
 def results():
     made = partial(trophos.run, generate=GENERATE, simulate="allometric_rates")
     communities = [made(replicate=number).community for number in range(WEBS)]
@@ -142,7 +158,7 @@ def results():
     yield Result(work, f"CyRK {method}", trophos_time, peer, 2)
     long = mean_seconds([ours, scipy_odeint], communities, 100_000)
     yield Result("a bioenergetic web, to t = 100,000", "SciPy odeint", *long, 100)
-    workflow(study(10), 1)
-    taken = min(workflow(study(ENSEMBLE), 1)[0] for _ in range(2))
+    taken, alone = ensemble_seconds(made)
     work = f"{ENSEMBLE:,} such webs, from the command to the report"
     yield Result(work, "the odeint loop alone", taken, ENSEMBLE * plain, 20)
+    yield Result("the same", "their integration alone", taken, alone, 1.7, growth=True)

@@ -1,58 +1,31 @@
-"""The whole workflow, from the command to Parquet and figures, with compiled code cached."""
+"""The whole workflow, from the command to the report, with compiled code cached."""
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
-import trophos
-from benchmarks.timing import Result, on_cores, race
+from benchmarks.commands import SNAKEMAKE, best_seconds, command, trees
+from benchmarks.timing import Result, race
 from benchmarks.trees import numpy_tree
 
-STUDY = (
-    "studies: {{s: {{replicates: {}, simulate: {{tree_assembly: {{min_decay: {}}}}}, check: "
-    "[assembly_rules, feasibility]}}}}"
-)
-
-
-def workflow(text, cores, *flags, replicates=None):
-    """Give the seconds taken, the largest process's memory in MB, and the sizes written."""
-    with tempfile.TemporaryDirectory() as name, on_cores(cores):
-        folder = Path(name)
-        (folder / "study.yaml").write_text(text)
-        words = [sys.executable, "-m", "snakemake", "-s", Path(__file__).parents[1] / "Snakefile"]
-        words += ["--configfile", "study.yaml", "--cores", str(cores), *flags]
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            words, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        taken = time.perf_counter() - began
-        assert status == 0
-        if replicates:
-            feasible = trophos.load(folder / "results/s").summary.query("metric == 'feasible'")
-            assert (feasible.n.item(), feasible["mean"].item()) == (replicates, 1)
-        sizes = {
-            kind: sum(f.stat().st_size for f in folder.rglob(f"*.{kind}")) / 1e6
-            for kind in ("zip", "parquet")
-        }
-        return taken, usage.ru_maxrss / 1024, sizes
+MANY, FEW = 500_000, 100
+ONE_JOB = """
+rule one:
+    output: touch("done")
+    shell: "{python:q} -c 'import numpy, pyarrow.parquet, matplotlib.pyplot'"
+"""
 
 
 def results():
-    workflow(STUDY.format(10, 0.01), 1)
-    study, rng = STUDY.format(100_000, 0.01), np.random.default_rng(0)
-    rounds = [[workflow(study, cores, replicates=100_000)[0] for cores in (1, 2)] for _ in range(3)]
-    (one, two), (plain,) = np.min(rounds, axis=0), race(lambda: numpy_tree(rng))
-    yield Result(
-        "100,000 trees, checked, to Parquet and figures",
-        "the NumPy loop alone",
-        one,
-        100_000 * plain,
-        30,
-    )
+    for replicates in (FEW, MANY // 10):  # compiles both ways of running them
+        trees(replicates, 1)
+    one, two = best_seconds(partial(trees, MANY, 1), partial(trees, MANY, 2), rounds=3)
+    (plain,) = race(partial(numpy_tree, np.random.default_rng(0)))
+    work = f"{MANY:,} checked trees, from the command to the report"
+    yield Result(work, "the NumPy loop alone", one, MANY * plain, 300)
     yield Result("the same on two cores", "one core", two, one, 1.7)
+
+    snakefile = f"python = {SNAKEMAKE[0]!r}\n{ONE_JOB}"
+    least = partial(command, [*SNAKEMAKE, "--cores", "1"], files={"Snakefile": snakefile})
+    times = best_seconds(partial(trees, FEW, 1), least, rounds=7)
+    yield Result(f"{FEW} such trees", "one job that only imports", *times, 2, growth=True)

@@ -1,10 +1,13 @@
-"""A million replicates, and the dry run of a wide sweep: make bench ONLY=scale"""
+"""Ten million replicates, and the dry run of a wide sweep: make bench ONLY=scale"""
 
 import sys
 
-from benchmarks.pipeline import STUDY, workflow
+from benchmarks.commands import trees, workflow
 from benchmarks.timing import Result
 
+COUNTS = 10**5, 10**6, 10**7
+MIN_DECAY = 0.02
+MOST_MEMORY = 2000  # MB
 SWEEP = """
 studies:
   s:
@@ -18,14 +21,17 @@ studies:
 
 
 def results():
-    workflow(STUDY.format(10, 0.02), 1)
-    small, (large, memory, sizes) = (
-        workflow(STUDY.format(count, 0.02), 2, replicates=count) for count in (10**5, 10**6)
-    )
-    print(
-        f"largest process {memory:.0f} MB; shards {sizes['zip']:.0f} MB; tables "
-        f"{sizes['parquet']:.0f} MB",
-        file=sys.stderr,
-    )
-    print(f"dry run of 1,000 sweep points: {workflow(SWEEP, 2, '-n')[0]:.1f} s", file=sys.stderr)
-    yield Result("1,000,000 trees on two cores", "100,000", large, small[0], 11, growth=True)
+    trees(COUNTS[0] // 10, 1, MIN_DECAY)
+    costs = [trees(count, 2, MIN_DECAY) for count in COUNTS]
+    for count, cost in zip(COUNTS, costs, strict=True):
+        print(
+            f"{count:,} trees: largest process {cost.memory:.0f} MB; shards {cost.shards:.0f} MB; "
+            f"tables {cost.tables:.0f} MB",
+            file=sys.stderr,
+        )
+        assert cost.memory < MOST_MEMORY
+    dry_run = workflow(SWEEP, 2, "-n").seconds
+    print(f"dry run of 1,000 sweep points: {dry_run:.1f} s", file=sys.stderr)
+    for place in range(1, len(COUNTS)):
+        work, fewer = f"{COUNTS[place]:,} trees on two cores", f"{COUNTS[place - 1]:,}"
+        yield Result(work, fewer, costs[place].seconds, costs[place - 1].seconds, 11, growth=True)

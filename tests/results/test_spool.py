@@ -17,7 +17,7 @@ studies:
   treated:
     replicates: 25
     shard_size: 9
-    generate: {niche: {species: 8, connectance: 0.2}}
+    generate: {niche: {species: 8}}
     simulate: random_rates
     check: [feasibility, assembly_rules]
     sweep: {connectance: [0.1, 0.2]}

@@ -1,4 +1,4 @@
-"""A run with cases, bioenergetic dynamics and figures is killed, and the same command finishes it."""
+"""A run with cases, bioenergetic dynamics and figures is killed, and then run again."""
 
 import os
 import random
