@@ -14,8 +14,8 @@ from tests.workflow.runs import RUN, started
 STUDY = """
 studies:
   s:
-    replicates: 300
-    shard_size: 150
+    replicates: 200
+    shard_size: 100
     paired: true
     generate: [{niche: {species: 20, connectance: 0.15, require: [fed]}}, body_masses]
     simulate: [allometric_rates, {integrate: {t_end: 2000, tolerance: 1e-6}}]
