@@ -10,12 +10,13 @@ as much as there are open nodes, and no system is ever solved.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from trophos.base import limits
 from trophos.base.errors import InputError
-from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.types import Floats, Ints, Table
 from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community
@@ -25,6 +26,21 @@ from trophos.model.web import FoodWeb, unchecked
 # In units of min_decay. Densities land exactly on zero all the time, and rounding must not let
 # such an invader in. Errors stay near 1e-12.
 MARGIN = 1e-9
+NONE = -1
+
+
+class _Nodes(NamedTuple):
+    """The nutrients, and then the species in the order of their coming."""
+
+    parent: Any  # the node that it eats
+    partner: Any  # the consumer that controls it
+    first_child: Any
+    sibling: Any
+    level: Any
+    weight: Floats  # density = height * weight * min_decay
+    gain: Floats  # a consumer's decay, in units of min_decay, per height of this node
+    height: Floats
+    decay: Floats  # in units of min_decay
 
 
 def assemble_tree(
@@ -107,22 +123,19 @@ def tree_history(tree: Community, efficiency: float) -> Table:
 def _grow(
     draws: Floats, efficiency: float, min_decay: float, nutrients: int
 ) -> tuple[Ints, Floats, Floats]:
-    """Assemble one species for each draw. Nodes are the nutrients, then the species."""
+    """Assemble one species for each draw. Give each one's resource, decay rate and density."""
     room = nutrients + len(draws)
-    parent, partner = np.full(room, -1, np.int32), np.full(room, -1, np.int32)
-    first_child, sibling = np.full(room, -1, np.int32), np.full(room, -1, np.int32)
-    level = np.zeros(room, np.int32)
-    weight = np.ones(room)  # density = height * weight * min_decay
-    gain = np.ones(room)  # a consumer's decay, in units of min_decay, per height of this node
-    height, decay = np.zeros(room), np.zeros(room)
+    nodes = _new_nodes(room)
     # For each nutrient: its open nodes, those that admit an invader, and the least height.
     open_nodes = np.empty((nutrients, room), np.int32)
     admitting = np.empty((nutrients, room), np.int32)
-    open_count, admit_count = np.ones(nutrients, np.int64), np.ones(nutrients, np.int64)
+    open_count = np.ones(nutrients, np.int64)
+    admit_count = np.ones(nutrients, np.int64)
     lowest = np.full(nutrients, 1 / min_decay)
     for tree in range(nutrients):
-        height[tree] = 1 / min_decay
+        nodes.height[tree] = 1 / min_decay
         open_nodes[tree, 0] = admitting[tree, 0] = tree
+
     choices = nutrients if 1 / min_decay - MARGIN > 1 else 0
     size = nutrients
     while size < room and choices > 0:
@@ -132,54 +145,116 @@ def _grow(
             pick -= admit_count[tree]
             tree += 1
         host = admitting[tree, pick]
-        decay[size] = np.floor(gain[host] * (height[host] - lowest[tree]) + MARGIN) + 1
-        shift = height[host] - decay[size] / gain[host]
+        nodes.decay[size] = _least_decay(nodes, host, lowest[tree])
+        shift = nodes.height[host] - nodes.decay[size] / nodes.gain[host]
         for k in range(open_count[tree]):
-            height[open_nodes[tree, k]] -= shift
-
-        parent[size], level[size] = host, level[host] + 1
-        sibling[size], first_child[host] = first_child[host], size
-        weight[size] = weight[host] * (efficiency if level[size] % 2 and level[size] > 1 else 1.0)
-        gain[size] = weight[size] * efficiency
-        consumer = size
-        for _ in range(level[size]):  # pair anew, down to the nutrient
-            resource = parent[consumer]
-            partner[resource] = consumer
-            consumer = parent[resource]
-            if consumer < nutrients:
-                break
-        if consumer >= 0:
-            partner[tree] = -1
-        size += 1
-
-        open_nodes[tree, 0] = tree if partner[tree] < 0 else partner[tree]
-        head, tail, least = 0, 1, np.inf
-        while head < tail:
-            node = open_nodes[tree, head]
-            head += 1
-            height[node] += shift
-            least = min(least, height[node])
-            child = first_child[node]
-            while child >= 0:
-                open_nodes[tree, tail] = partner[child]
-                tail += 1
-                child = sibling[child]
-        count = 0
-        for k in range(tail):
-            node = open_nodes[tree, k]
-            smallest = np.floor(gain[node] * (height[node] - least) + MARGIN) + 1
-            admitting[tree, count] = node
-            count += smallest < gain[node] * height[node] - MARGIN
+            nodes.height[open_nodes[tree, k]] -= shift
+        _attach(nodes, size, host, efficiency)
+        _pair_anew(nodes, size, tree, nutrients)
+        open_count[tree], lowest[tree] = _reopen(nodes, tree, shift, open_nodes)
+        count = _list_admitting(nodes, tree, open_nodes, open_count[tree], lowest[tree], admitting)
         choices += count - admit_count[tree]
-        open_count[tree], admit_count[tree], lowest[tree] = tail, count, least
+        admit_count[tree] = count
+        size += 1
+    return _species(nodes, nutrients, size, min_decay)
 
-    eaten = np.empty(size - nutrients, np.int64)
-    rates, density = np.empty(size - nutrients), np.empty(size - nutrients)
-    for node in range(nutrients, size):
-        i = node - nutrients
-        eaten[i] = parent[node] - nutrients if parent[node] >= nutrients else -1 - parent[node]
-        rates[i], density[i] = decay[node] * min_decay, height[node] * weight[node] * min_decay
-    return eaten, rates, density
+
+@kernel
+def _new_nodes(room: int) -> _Nodes:
+    others = np.full((4, room), NONE, np.int32)  # an allocation costs as much as an addition
+    factors = np.ones((2, room))
+    amounts = np.zeros((2, room))
+    return _Nodes(
+        parent=others[0],
+        partner=others[1],
+        first_child=others[2],
+        sibling=others[3],
+        level=np.zeros(room, np.int32),
+        weight=factors[0],
+        gain=factors[1],
+        height=amounts[0],
+        decay=amounts[1],
+    )
+
+
+@inlined
+def _least_decay(nodes: _Nodes, host: int, lowest: float) -> float:
+    """Give the smallest decay at which an invader of `host` leaves every open node alive."""
+    return np.floor(nodes.gain[host] * (nodes.height[host] - lowest) + MARGIN) + 1
+
+
+@inlined
+def _attach(nodes: _Nodes, new: int, host: int, efficiency: float) -> None:
+    level = nodes.level[host] + 1
+    nodes.level[new] = level
+    nodes.parent[new] = host
+    nodes.sibling[new] = nodes.first_child[host]
+    nodes.first_child[host] = new
+    nodes.weight[new] = nodes.weight[host] * (efficiency if level % 2 and level > 1 else 1.0)
+    nodes.gain[new] = nodes.weight[new] * efficiency
+
+
+@inlined
+def _pair_anew(nodes: _Nodes, new: int, tree: int, nutrients: int) -> None:
+    """Let the newcomer control its resource, and so on in pairs down to the nutrient."""
+    consumer = new
+    for _ in range(nodes.level[new]):
+        resource = nodes.parent[consumer]
+        nodes.partner[resource] = consumer
+        consumer = nodes.parent[resource]
+        if consumer < nutrients:
+            break
+    if consumer != NONE:
+        nodes.partner[tree] = NONE
+
+
+@inlined
+def _reopen(nodes: _Nodes, tree: int, shift: float, open_nodes: Any) -> tuple[int, float]:
+    """List a tree's open nodes, and raise them. Give their number and their least height."""
+    open_nodes[tree, 0] = tree if nodes.partner[tree] == NONE else nodes.partner[tree]
+    done = 0
+    count = 1
+    lowest = np.inf
+    while done < count:
+        node = open_nodes[tree, done]
+        done += 1
+        nodes.height[node] += shift
+        lowest = min(lowest, nodes.height[node])
+        child = nodes.first_child[node]
+        while child != NONE:
+            open_nodes[tree, count] = nodes.partner[child]
+            count += 1
+            child = nodes.sibling[child]
+    return count, lowest
+
+
+@inlined
+def _list_admitting(
+    nodes: _Nodes, tree: int, open_nodes: Any, open_count: int, lowest: float, admitting: Any
+) -> int:
+    """List the open nodes on which an invader could live at its least decay, and count them."""
+    count = 0
+    for k in range(open_count):
+        node = open_nodes[tree, k]
+        admitting[tree, count] = node
+        count += _least_decay(nodes, node, lowest) < nodes.gain[node] * nodes.height[node] - MARGIN
+    return count
+
+
+@kernel
+def _species(
+    nodes: _Nodes, nutrients: int, size: int, min_decay: float
+) -> tuple[Ints, Floats, Floats]:
+    resource = np.empty(size - nutrients, np.int64)
+    decay = np.empty(size - nutrients)
+    density = np.empty(size - nutrients)
+    for i in range(size - nutrients):
+        node = nutrients + i
+        parent = nodes.parent[node]
+        resource[i] = parent - nutrients if parent >= nutrients else -1 - parent
+        decay[i] = nodes.decay[node] * min_decay
+        density[i] = nodes.height[node] * nodes.weight[node] * min_decay
+    return resource, decay, density
 
 
 @kernel
@@ -260,7 +335,8 @@ def _replay(resource: Ints, decay: Floats, efficiency: float) -> tuple[Floats, I
         if resource[stage - 1] >= 0:
             level[stage - 1] = level[resource[stage - 1]] + 1
         first = stage * (stage - 1) // 2
-        x, held = density[first : first + stage], controlled[first : first + stage]
+        x = density[first : first + stage]
+        held = controlled[first : first + stage]
         loss = decay[:stage].copy()
         left = np.ones(nutrients)  # of each nutrient
         for i in range(stage - 1, -1, -1):
@@ -269,7 +345,8 @@ def _replay(resource: Ints, decay: Floats, efficiency: float) -> tuple[Floats, I
             elif held[i]:
                 left[-1 - resource[i]] -= x[i]
             elif resource[i] >= 0:
-                held[resource[i]], x[resource[i]] = 1, loss[i] / efficiency
+                held[resource[i]] = 1
+                x[resource[i]] = loss[i] / efficiency
         for i in range(stage):
             if resource[i] < 0 and not held[i]:
                 x[i] = left[-1 - resource[i]] - loss[i]

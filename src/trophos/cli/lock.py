@@ -21,7 +21,8 @@ def claim_folder(folder: Path, results: Path) -> TextIO:
     Where the file system has no locks, or that run was on another computer, nothing is cleared:
     Snakemake then says how to unlock by hand.
     """
-    state, host = folder / ".snakemake", socket.gethostname()
+    state = folder / ".snakemake"
+    host = socket.gethostname()
     state.mkdir(exist_ok=True)
     file = (state / "trophos.lock").open("a+", encoding="utf-8")
     file.seek(0)

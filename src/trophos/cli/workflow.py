@@ -81,7 +81,9 @@ class Run:
 
     def say_cost_of_figures(self, study: Study) -> None:
         count = study.replicates * len(study.points)
-        for chosen in self.figures[study.name].chosen if count > MOST_KEPT_UNSAID else ():
+        if count <= MOST_KEPT_UNSAID:
+            return
+        for chosen in self.figures[study.name].chosen:
             if KINDS[chosen.kind].of_one_replicate:
                 self.say(
                     f"  For the figure {chosen.name}, all {count:,} replicates keep their "
@@ -171,7 +173,8 @@ class Run:
 
     @property
     def report_stamp(self) -> str:
-        plans, figures = self.plans.values(), self.figures.values()
+        plans = self.plans.values()
+        figures = self.figures.values()
         contents = [[plan.name for plan in plans], self.papers, self.drawing_code]
         contents.append([chosen.identity for chosen in figures])
         return str(self.store.work / f"report-{digest(contents)[:16]}")
@@ -193,7 +196,8 @@ class Run:
 
     def shard_inputs(self, stage: str) -> Callable[[Any], list[Any]]:
         def inputs(wildcards: Any) -> list[Any]:
-            plan, shard = self.plan(wildcards), f"{stage}-{wildcards.shard}"
+            plan = self.plan(wildcards)
+            shard = f"{stage}-{wildcards.shard}"
             files = [self.store.shard_file(plan.name, source) for source in plan.sources(shard)]
             downloads = {call.download for call, _ in plan.calls(shard) if call.download}
             files += [self.store.downloads / name for name in sorted(downloads)]

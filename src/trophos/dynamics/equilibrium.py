@@ -42,7 +42,8 @@ def equilibrium(community: Community) -> Equilibrium | None:
         require_dense(left, "solving for the equilibrium")
         inside = open_rows[rows] & open_columns[columns]
         matrix = np.zeros((left, left))
-        row_place, column_place = np.cumsum(open_rows) - 1, np.cumsum(open_columns) - 1
+        row_place = np.cumsum(open_rows) - 1
+        column_place = np.cumsum(open_columns) - 1
         matrix[row_place[rows[inside]], column_place[columns[inside]]] = strengths[inside]
         if (factors := factorised(matrix)) is None:
             return None
@@ -89,7 +90,8 @@ def _clear_by_whole_matrix(community: Community, density: Floats) -> bool:
     """Settle a doubt. Substitution overstates the scales wherever errors would cancel."""
     if not (density > 0).all() or len(density) > limits.DENSE_SPECIES:
         return False
-    growth, matrix = community.growth, community.interactions
+    growth = community.growth
+    matrix = community.interactions
     if (factors := factorised(matrix)) is None:
         return False
     scale = _own_scales(factors.inverse(), matrix, growth, np.abs(growth), density)
@@ -141,8 +143,10 @@ def _substitute(
     for k in range(len(rows)):
         unknowns[rows[k]] += 1
         entry_sum[rows[k]] += k
-    density, rest = np.zeros(size), growth.copy()
-    scale, gross = np.zeros(size), np.abs(growth)
+    density = np.zeros(size)
+    rest = growth.copy()
+    scale = np.zeros(size)
+    gross = np.abs(growth)
     open_rows, open_columns = np.ones(size, np.bool_), np.ones(size, np.bool_)
     queue = np.empty(size, np.int64)
     head = tail = solved = 0

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from trophos.dynamics.solvers.multistep.turns import Turns
 
 STEADY = 1e-6  # a growth rate, relative to the sum of the sizes of its terms
+STEADY_TOLERANCES = 10  # or this many times the solver's tolerance, if that is more
+LOOSEST_STEADY = 1e-4
+LOG_SPAN = 1e-6  # the first time of a logarithmic grid, as a share of the last
 TOLERANCE = 1e-9
 MAX_STEPS = 10_000_000
 WINDOW = 0.25
@@ -62,9 +65,12 @@ def integrate(
     """
     from trophos.dynamics.solvers import averages, endings
 
-    size, richness = len(initial), community.web.richness
-    density, samples = np.array(initial, dtype=float), np.empty((len(times), size))
-    thresholds, moments = np.zeros(size), np.zeros((2, size + 1))
+    size = len(initial)
+    richness = community.web.richness
+    density = np.array(initial, dtype=float)
+    samples = np.empty((len(times), size))
+    thresholds = np.zeros(size)
+    moments = np.zeros((2, size + 1))
     thresholds[:richness] = threshold
     averaged = float(t_end) * (1 - window), richness, moments
     request = float(t_end), tolerance, max_steps, times, samples, averaged
@@ -82,12 +88,15 @@ def integrate(
             f"no step succeeds, however short, after a time of {time:.6g}; some growth rate may "
             "be past the range of numbers"
         )
-    steady = imbalance <= min(max(STEADY, 10 * tolerance), 1e-4)
+    steady = imbalance <= min(max(STEADY, STEADY_TOLERANCES * tolerance), LOOSEST_STEADY)
     outcome: Ending = "steady" if steady else "unsettled"
     if ending == endings.DIVERGED:
-        outcome, kept = "diverged", times <= time
-        times, samples = times[kept], samples[kept]
-    means, squared_cvs = moments[averages.MEAN], moments[averages.SQUARED_CV]
+        outcome = "diverged"
+        kept = times <= time
+        times = times[kept]
+        samples = samples[kept]
+    means = moments[averages.MEAN]
+    squared_cvs = moments[averages.SQUARED_CV]
     return Course(outcome, time, density, died, times, samples, means, squared_cvs, steps, growth)
 
 
@@ -115,12 +124,13 @@ def time_grid(t_end: float, points: int, scale: str) -> Floats:
     """Space times from 0 to `t_end`: evenly, or after 0 by equal ratios over six decades."""
     if scale == "linear" or points == 2:
         return np.linspace(0, t_end, points)
-    return np.append(0, np.geomspace(t_end * 1e-6, t_end, points - 1))
+    return np.append(0, np.geomspace(t_end * LOG_SPAN, t_end, points - 1))
 
 
 @kernel
 def _imbalance(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x: Floats) -> float:
-    net, gross = growth.copy(), np.abs(growth)
+    net = growth.copy()
+    gross = np.abs(growth)
     for k in range(len(rows)):
         net[rows[k]] += strengths[k] * x[columns[k]]
         gross[rows[k]] += abs(strengths[k]) * x[columns[k]]

@@ -73,7 +73,8 @@ class DietBreadth:
 
     def rewired(self, web: FoodWeb, mass: Floats) -> FoodWeb:
         """Replace a web's links, and forget all that rested on them."""
-        diets, count = [], 0
+        diets = []
+        count = 0
         for consumer in mass:
             diets.append(self._diet(mass, consumer))
             _require_few_links(count := count + len(diets[-1]))
@@ -93,7 +94,8 @@ class DietBreadth:
         (edible,) = np.nonzero(mass / consumer < self.max_ratio)
         handling = 1 / (self.max_ratio - mass[edible] / consumer)
         ranking = np.argsort(-mass[edible] / handling, kind="stable")
-        edible, handling = edible[ranking], handling[ranking]
+        edible = edible[ranking]
+        handling = handling[ranking]
         of_prey, of_consumer = self.attack_exponents
         prey = mass[edible]
         met = self.attack * prey ** (of_prey + ABUNDANCE_EXPONENT) * consumer**of_consumer

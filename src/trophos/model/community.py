@@ -81,7 +81,8 @@ class Community:
 
         Without `web`, i is taken to eat j wherever i gains from j and j loses to i.
         """
-        rates, matrix = np.asarray(growth, dtype=float), np.asarray(interactions, dtype=float)
+        rates = np.asarray(growth, dtype=float)
+        matrix = np.asarray(interactions, dtype=float)
         if matrix.shape != (rates.size, rates.size):
             raise InputError(
                 f"growth has {rates.size} rates, so interactions must be {rates.size} by "

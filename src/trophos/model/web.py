@@ -76,7 +76,8 @@ class FoodWeb:
     biomass: Floats | None = None
 
     def __post_init__(self) -> None:
-        size, links = int(self.richness), len(self.resources)
+        size = int(self.richness)
+        links = len(self.resources)
         if not 0 <= size <= limits.SPECIES or links > limits.LINKS:
             raise InputError(
                 f"a web may have up to {limits.SPECIES:,} species and {limits.LINKS:,} links, "

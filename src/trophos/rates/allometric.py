@@ -104,7 +104,8 @@ def allometric(
     caps_assimilation: bool,
 ) -> Community:
     """Give the rates of Yodzis and Innes (1992), in the lightest producer's unit of time."""
-    producers, consumers = diets.producers, diets.consumers
+    producers = diets.producers
+    consumers = diets.consumers
     if not producers.any():
         raise ReplicateFailed("the web has no producer, whose growth would set the unit of time")
     pace = (diets.mass / diets.mass[producers].min()) ** QUARTER_POWER

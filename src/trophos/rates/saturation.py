@@ -14,7 +14,8 @@ def saturated(community: Community, handling: Floats, hill: Floats) -> Community
 
     `handling` and `hill` hold each species' value as a consumer.
     """
-    web, matrix = community.web, community.interactions
+    web = community.web
+    matrix = community.interactions
     loss, gain = matrix[web.resources, web.consumers], matrix[web.consumers, web.resources]
     feeding = (loss < 0) & (gain > 0)
     resources, consumers = web.resources[feeding], web.consumers[feeding]

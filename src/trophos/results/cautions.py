@@ -43,7 +43,7 @@ def _merged(cautions: list[Mapping[str, Any]]) -> str:
     if not all(places):
         return text
     more = len(places[MOST_PLACES:])
-    ending = f"; and {counted(more, 'more point')}" * bool(more)
+    ending = f"; and {counted(more, 'more point')}" if more else ""
     return f"At {'each of ' * (len(places) > 1)}{'; '.join(places[:MOST_PLACES])}{ending}: {text}"
 
 

@@ -101,7 +101,8 @@ def conformed(
     table: pa.Table, schema: pa.Schema, constants: Mapping[str, pa.Scalar] | None = None
 ) -> pa.Table:
     """Give rows a schema's columns: constant ones, their own, and nulls for those they lack."""
-    columns, own = [], set(table.column_names)
+    columns = []
+    own = set(table.column_names)
     for column in schema:
         if constants and column.name in constants:
             columns.append(pa.repeat(constants[column.name], len(table)))

@@ -51,7 +51,8 @@ def sensitivities(
     If the points share their draws, `pulls` has each one's `group_pulls`.
     """
     known = ~np.isnan(means)
-    count, others = int(known.sum()), len(parameters) - 1
+    count = int(known.sum())
+    others = len(parameters) - 1
     rows = [{"parameter": name, "metric": metric, "n": count} for name in parameters]
     if count <= others + 2 or not _varies(means[known]):
         yield from rows
@@ -78,7 +79,8 @@ def _shakes(pulls: Floats) -> Floats:
 
     For any one point, or any difference between points, they follow Student's t over the groups.
     """
-    groups, rng = pulls.shape[1], np.random.default_rng(0)
+    groups = pulls.shape[1]
+    rng = np.random.default_rng(0)
     if groups < 2:
         return pulls[:, :0]
     spreads = np.sqrt(groups / rng.chisquare(groups - 1, SHAKES // 2))

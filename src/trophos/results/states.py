@@ -16,6 +16,7 @@ from trophos.model.web import LINK_KINDS, PER_LINK, PER_SPECIES, FoodWeb, unchec
 from trophos.results.columns import PRIVATE
 
 SUBJECTS = PRIVATE + "subjects"  # their name in a shard, which no table of a step can have
+SHORT = 2**15  # whole numbers smaller than this are stored in two bytes
 WEB_ARRAYS = PER_LINK | PER_SPECIES
 WEB_TEXTS = ("names", "departed")
 RATE_ARRAYS = PER_ENTRY | PER_POPULATION
@@ -40,7 +41,9 @@ def pack(subjects: Sequence[Subject | None], levels: Sequence[Floats | None]) ->
                 columns[field] = _lists(arrays)
     for part, kind in PARTS.items():
         holders = [getattr(subject, part, None) for subject in subjects]
-        for name in _names(kind) if any(holders) else ():
+        if not any(holders):
+            continue
+        for name in _names(kind):
             columns[f"{part}.{name}"] = _lists([getattr(held, name, None) for held in holders])
     return pa.table(columns)
 
@@ -107,7 +110,7 @@ def _lists(arrays: Sequence[Any]) -> pa.Array:
     present = [array for array in arrays if array is not None]
     offsets = np.cumsum([0, *(0 if array is None else len(array) for array in arrays)])
     values = np.concatenate(present) if present else np.empty(0)
-    if values.dtype == np.int64 and len(values) and np.abs(values).max() < 2**15:
+    if values.dtype == np.int64 and len(values) and -SHORT < values.min() <= values.max() < SHORT:
         values = values.astype(np.int16)
     missing = pa.array([array is None for array in arrays])
     return pa.LargeListArray.from_arrays(offsets, values, mask=missing)

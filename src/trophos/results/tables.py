@@ -50,7 +50,8 @@ class TableWriter:
     def flush(self) -> None:
         if self.rows:
             self.file.write_table(pa.concat_tables(self.waiting).combine_chunks())
-        self.waiting, self.rows = [], 0
+        self.waiting = []
+        self.rows = 0
 
 
 @dataclass(frozen=True)

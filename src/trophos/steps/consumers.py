@@ -53,7 +53,8 @@ def require_lists(p: Any, known: Known, names: tuple[str, ...]) -> None:
             species.require_known(values, known, name)
         elif known.whole:
             species.require_one_each(name, values, len(known.labels or ()))
-        for label, value in values.items() if isinstance(values, dict) else enumerate(values):
+        labelled = values if isinstance(values, dict) else dict(enumerate(values))
+        for label, value in labelled.items():
             if _out_of_range(name, np.array(value)):
                 raise _refusal(name, value, f"for species {label!r}, which may be a consumer")
 

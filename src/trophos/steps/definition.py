@@ -63,7 +63,7 @@ class Step:
     the place of `seconds`.
 
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
-    `seen` gives, as a new array, their values of each column that the step named by `audit_column`.
+    `seen` gives, anew, their values of each column that the step named by `audit_column`.
 
     `batch(p, batch, draws)` does the step's work on many replicates at once, with the very same
     numbers, and gives an array for each column. It may give None, and they are run one by one.
@@ -173,6 +173,11 @@ def audit_column(step_name: str, name: str) -> str:
     return f"{PRIVATE}{step_name}:{name}"
 
 
+def raised_doubts(step_name: str, doubts: Mapping[str, object]) -> dict[str, bool]:
+    """Give the audit columns of those doubts that hold, for `counted_doubts` to count."""
+    return {audit_column(step_name, topic): True for topic, holds in doubts.items() if holds}
+
+
 def counted_doubts(texts: Mapping[str, str], seen: Mapping[str, Floats]) -> dict[str, str]:
     """Word an audit whose columns are set only in the replicates that raise a doubt."""
     raised = (topic for topic in texts if topic in seen)
@@ -220,7 +225,8 @@ def step(
         description, _, arguments = (inspect.getdoc(function) or "").partition("\nArgs:\n")
         own = re.findall(r"^    (\w+): (.*(?:\n {5,}.*)*)", arguments, re.MULTILINE)
         worded = {**(meanings or {}), **dict(own)}
-        inputs, parameters = [], {}
+        inputs = []
+        parameters = {}
         for argument in inspect.signature(function).parameters.values():
             hint = hints.get(argument.name)
             if argument.kind is argument.KEYWORD_ONLY and hint is not None:

@@ -86,7 +86,8 @@ def _count_levels(levels: Floats) -> tuple[Floats, Ints]:
     rows = top + (unfed > 0)
     number = np.arange(1.0, rows + 1.0)
     if unfed:
-        number[top], counts[top + 1] = np.nan, unfed
+        number[top] = np.nan
+        counts[top + 1] = unfed
     return number, counts[1 : rows + 1].copy()
 
 

@@ -135,7 +135,8 @@ class Study:
             file, web = call.chosen_web
             webs_in[file].add(web)
             for remark in of_call(call):
-                webs_with[remark][web], file_of[remark] = None, file
+                webs_with[remark][web] = None
+                file_of[remark] = file
         return [
             remark
             if len(webs) == len(webs_in[file_of[remark]])

@@ -117,7 +117,8 @@ def report(page: str, stamp: str, contents: str) -> None:
     from trophos.base.files import write_text
     from trophos.report.page import write_report
 
-    root, wanted = Path(page).parent, json.loads(contents)
+    root = Path(page).parent
+    wanted = json.loads(contents)
     for earlier in Path(stamp).parent.glob("report-*"):
         earlier.unlink()
     papers = []

@@ -38,7 +38,8 @@ class Watcher(logging.Handler):
 
     def __init__(self, stream: TextIO) -> None:
         super().__init__(logging.ERROR)
-        self.stream, self.ended = stream, threading.Event()
+        self.stream = stream
+        self.ended = threading.Event()
         self.run: Run | None = None
         self.folder = Path()  # that the run works in; Snakemake leaves it at the end
         self.thread: threading.Thread | None = None
@@ -53,7 +54,8 @@ class Watcher(logging.Handler):
 
     def watch(self, run: "Run") -> None:
         """Start to show progress, once the studies are planned."""
-        self.run, self.folder = run, Path.cwd()
+        self.run = run
+        self.folder = Path.cwd()
         logger.addHandler(self)
         self.thread = threading.Thread(target=self._show, args=[run], daemon=True)
         self.thread.start()

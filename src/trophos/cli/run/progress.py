@@ -126,12 +126,16 @@ class Lines:
     """A few plain lines, for a log."""
 
     def __init__(self, stream: TextIO) -> None:
-        self.stream, self.step, self.said = stream, 0, time.monotonic()
+        self.stream = stream
+        self.step = 0
+        self.said = time.monotonic()
 
     def show(self, share: float, words: str) -> None:
-        step, now = int(share * PLAIN_STEPS), time.monotonic()
+        step = int(share * PLAIN_STEPS)
+        now = time.monotonic()
         if step > self.step or now - self.said > PLAIN_SECONDS:
-            self.step, self.said = step, now
+            self.step = step
+            self.said = now
             print(f"{words}.", file=self.stream, flush=True)
 
     def close(self) -> None:

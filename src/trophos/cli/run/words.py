@@ -62,7 +62,8 @@ def split(arguments: list[str]) -> Asked:
     The study file follows `--configfile`, or is any word that ends as YAML files do. Snakemake's
     parser cannot find it: in `--config seed=5 study.yaml` it would be a second setting.
     """
-    asked, verbose = Asked(), False
+    asked = Asked()
+    verbose = False
     words = [part for word in arguments for part in _unjoined(word)]
     for place, (before, word) in enumerate(zip(["", *words], words, strict=False)):
         if before == "--paper":

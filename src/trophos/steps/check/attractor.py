@@ -12,7 +12,13 @@ from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps import consumers, courses, methods, sizes, species
-from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import (
+    Keep,
+    Outcome,
+    counted_doubts,
+    raised_doubts,
+    step,
+)
 
 NO_ATTRACTOR = "no species left, or a blow-up"
 NO_EXPONENT = "no species left, a blow-up, or a late extinction"
@@ -144,7 +150,7 @@ def attractor(
         "short": courses.too_short(community, t_end),
         "lost": np.count_nonzero(found.density) < np.count_nonzero(start),
     }
-    columns |= {audit_column("attractor", name): True for name, doubt in doubts.items() if doubt}
+    columns |= raised_doubts("attractor", doubts)
     if not keep:
         return Outcome(None, columns)
     living = np.flatnonzero(found.density[: web.richness]).tolist()

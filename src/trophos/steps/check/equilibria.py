@@ -241,7 +241,8 @@ def stability(
         return Outcome(
             None, local_stability(community, density, tolerance=neutral_within, certified=False)
         )
-    proof, density = certificate(community), feasible_equilibrium(community)
+    proof = certificate(community)
+    density = feasible_equilibrium(community)
     columns: dict[str, Any] = {"lyapunov_certificate": proof is not None}
     if density is not None:
         columns |= local_stability(

@@ -14,7 +14,7 @@ from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps import courses, methods, species
-from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import Outcome, audit_column, counted_doubts, raised_doubts, step
 from trophos.steps.simulate.dynamics import OUTCOME, Tolerance, Window
 
 NO_START = "no species, no densities to start from, or a blow-up"
@@ -150,7 +150,7 @@ def knockouts(
         "diverged": len(ended) < len(found),
         "short": courses.too_short(community, t_end),
     }
-    columns |= {audit_column("knockouts", name): True for name, doubt in doubts.items() if doubt}
+    columns |= raised_doubts("knockouts", doubts)
     tables = {"knockouts": _effects(web, found), "knockout_losses": _losses(web, ended)}
     return Outcome(None, columns, tables)
 

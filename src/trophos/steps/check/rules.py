@@ -127,8 +127,10 @@ def assembly_rules(
 
 
 def pairing_table(found: Pairing) -> Table:
-    size, ids = found.web.richness, found.web.species_ids
-    kinds, partners = ["none"] * size, np.full(size, np.nan)
+    size = found.web.richness
+    ids = found.web.species_ids
+    kinds = ["none"] * size
+    partners = np.full(size, np.nan)
     for group in found.groups:
         for node, onward in zip(group, (*group[1:], group[0]), strict=True):
             if node < size:

@@ -14,8 +14,10 @@ from trophos.structure.merging import trophic_groups
 
 CLEAR_SHIFT = 0.05  # of the connectance asked for
 # One-sided confidence in a shift: it is expected where `require` rejects webs, and else rare.
-SUSPECTED, UNSUSPECTED = 0.995, 0.9995
-NOTABLE_SHARE, NEARLY_ALL = 0.05, 0.95
+SUSPECTED = 0.995
+UNSUSPECTED = 0.9995
+NOTABLE_SHARE = 0.05
+NEARLY_ALL = 0.95
 UNLIKE = {
     "connected": "are disconnected",
     "fed": "have an unfed consumer",

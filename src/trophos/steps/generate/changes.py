@@ -22,7 +22,7 @@ from trophos.model.community import Community, Subject, web_of
 from trophos.model.web import FoodWeb
 from trophos.results.columns import Column
 from trophos.steps import lineage, methods, orders, sizes, species
-from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import Outcome, counted_doubts, raised_doubts, step
 from trophos.structure.merging import merged
 from trophos.structure.rules.orders import Order
 from trophos.structure.rules.removals import Feeding, removal_sequence
@@ -295,5 +295,5 @@ def remove_species(
     starved = web.richness - removed - int(kept.sum())
     columns = {"starved_count": starved, "gone_before_removal": gone}
     doubts = {"gone": gone > 0, "starved": starved > 0 and isinstance(subject, Community)}
-    columns |= {audit_column("remove_species", name): True for name in doubts if doubts[name]}
+    columns |= raised_doubts("remove_species", doubts)
     return Outcome(subject.without(~kept), columns)

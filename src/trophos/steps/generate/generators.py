@@ -54,7 +54,8 @@ ACCEPTANCE = {
 def verify_model(
     model: str, target: Target, require: Sequence[str], basal: int | None = None
 ) -> None:
-    size, connectance = target.species, target.links / target.species**2
+    size = target.species
+    connectance = target.links / target.species**2
     low, high = 0.0, {"random": 1.0, "cascade": (size - 1) / (2 * size)}.get(model, 0.5)
     if model == "preferential_preying":
         basal = _basal(size, basal)
@@ -144,7 +145,8 @@ def _plain(name: str, model: Model, description: str) -> Callable[..., Drawn]:
     ) -> Drawn:
         return _draw(name, rng, model, species, connectance, tolerance, require, max_draws)
 
-    draw.__name__, draw.__doc__ = name, description
+    draw.__name__ = name
+    draw.__doc__ = description
     return _generator(draw)
 
 
@@ -182,7 +184,7 @@ def generalized_niche(
     require: Require = (),
     max_draws: Draws = MAX_DRAWS,
 ) -> Drawn:
-    """Part of each diet is an interval, and part random lower ranks (Stouffer et al. 2006).
+    """Part of a diet is an interval, and part random ranks up to its own (Stouffer et al. 2006).
 
     Args:
         contiguity: the share that is an interval; 1 is the niche model

@@ -25,7 +25,13 @@ from trophos.model.web import FoodWeb
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
 from trophos.results.states import by_species
 from trophos.steps import courses, methods, sizes, species
-from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import (
+    Keep,
+    Outcome,
+    counted_doubts,
+    raised_doubts,
+    step,
+)
 from trophos.steps.species import THRESHOLD
 
 Tolerance = Unseeded[Annotated[float, Ge(1e-13), Le(1e-3)]]
@@ -106,7 +112,8 @@ def series_tables(community: Community, course: Course, keep: Keep) -> dict[str,
 
 
 def _extinctions(web: FoodWeb, course: Course) -> Table:
-    lost, labels = np.flatnonzero(~np.isnan(course.extinction_times[: web.richness])), web.labels
+    lost = np.flatnonzero(~np.isnan(course.extinction_times[: web.richness]))
+    labels = web.labels
     return {
         "species_id": web.species_ids[lost],
         "time": course.extinction_times[lost],
@@ -118,9 +125,11 @@ def _measures(course: Course, start: Floats, tolerance: float) -> dict[str, floa
     """`start` holds the densities of the species alone."""
     if course.outcome == "diverged":
         return dict.fromkeys(column.name for column in MEASURES)
-    alive, cvs = course.density[: len(start)] > 0, np.sqrt(course.squared_cvs)
+    alive = course.density[: len(start)] > 0
+    cvs = np.sqrt(course.squared_cvs)
     cvs[cvs < min(CV_NOISE * tolerance, MOST_CV_NOISE)] = 0
-    present, survivors = np.count_nonzero(start), np.count_nonzero(alive)
+    present = np.count_nonzero(start)
+    survivors = np.count_nonzero(alive)
     return {
         "persistence": survivors / present if present else None,
         "mean_biomass": course.mean_biomass,
@@ -150,7 +159,7 @@ def _doubts_about_units(
         "start": drawn and ((scale < 1 / FAR_FROM_START) | (scale > FAR_FROM_START)).any(),
         "threshold": threshold == THRESHOLD and (scale[lost] < NEAR_THRESHOLD * THRESHOLD).any(),
     }
-    return {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
+    return raised_doubts("integrate", doubts)
 
 
 def audit_course(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
@@ -259,7 +268,8 @@ def integrate(
         max_steps=max_steps,
         window=window,
     )
-    after, web = living(community, course.density), community.web
+    after = living(community, course.density)
+    web = community.web
     blown = course.outcome == "diverged"
     columns: dict[str, Any] = {
         "outcome": course.outcome,
@@ -274,7 +284,7 @@ def integrate(
         "fading": courses.fading(course, web.richness, window * t_end),
         "unstable": course.outcome == "steady" and courses.rests_unstably(after, t_end),
     }
-    columns |= {audit_column("integrate", name): True for name, doubt in doubts.items() if doubt}
+    columns |= raised_doubts("integrate", doubts)
     tables = series_tables(community, course, keep)
     if "extinctions" in keep:
         tables["extinctions"] = _extinctions(web, course)

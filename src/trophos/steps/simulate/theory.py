@@ -157,7 +157,7 @@ _CHAIN_PERTURBATION_METHOD = (
         Column(
             "top_amplification",
             float,
-            "the amplification at that level",
+            "the amplification at the highest level",
             main=True,
             undefined="no consumer that can live",
         ),

@@ -16,6 +16,7 @@ from trophos.model.web import ONE_WAY, FoodWeb
 from trophos.structure.rules.matching import complete_matching, exposed_rows
 
 ResponseKind = Literal["linear", "saturating"]
+FEW_ENTRIES = 3  # a row with no more is paired greedily, before the search
 
 
 class Pattern(NamedTuple):
@@ -78,7 +79,8 @@ class Pairing:
 
         A chain of one-way dependences that does not close is left out.
         """
-        depends, partner = self._entries(), self.partner.tolist()
+        depends = self._entries()
+        partner = self.partner.tolist()
         held = set(partner)
         heads = [node for node in range(len(partner)) if node not in held]
         done: set[int] = set()
@@ -142,8 +144,9 @@ def interaction_pattern(
     if isinstance(subject, Community) and (links := subject.response) is not None:
         interfering = links.consumers[links.interference[links.consumers] > 0]
         pattern = pattern.with_entries(interfering, interfering)
-    for rows, columns in () if rates is None else _nonlinear_entries(rates):
-        pattern = pattern.with_entries(rows, columns)
+    if rates is not None:
+        for rows, columns in _nonlinear_entries(rates):
+            pattern = pattern.with_entries(rows, columns)
     return pattern
 
 
@@ -154,10 +157,12 @@ def _nonlinear_entries(community: Community) -> Iterator[tuple[Ints, Ints]]:
         yield links.consumers, links.resources
     if (pools := community.pools) is not None:
         size = len(community.growth)
-        nutrients, users = np.arange(size - len(pools.supply), size), np.flatnonzero(pools.uptake)
+        nutrients = np.arange(size - len(pools.supply), size)
+        users = np.flatnonzero(pools.uptake)
         bound = np.append(users, nutrients)  # the scarcest nutrient sets the uptake of all
         ends = np.repeat(nutrients, len(bound)), np.tile(bound, len(nutrients))
-        yield from (ends, (ends[1], ends[0]))
+        yield ends
+        yield ends[1], ends[0]
 
 
 def _linear_pattern(subject: Subject, nutrients: Nutrients | None) -> Pattern:
@@ -202,7 +207,11 @@ def _match(starts: Ints, columns: Ints) -> tuple[Ints, int]:
     for row in range(size - 1, -1, -1):  # a head start: later species tend to sit higher
         for k in range(starts[row], starts[row + 1]):
             other = columns[k]
-            if partner[row] < 0 and partner[other] < 0 and starts[row + 1] - starts[row] <= 3:
+            if (
+                partner[row] < 0
+                and partner[other] < 0
+                and starts[row + 1] - starts[row] <= FEW_ENTRIES
+            ):
                 for back in range(starts[other], starts[other + 1]):
                     if columns[back] == row:
                         partner[row], partner[other] = other, row
@@ -255,7 +264,8 @@ def _pattern(rows: Ints, columns: Ints, strengths: Floats, nutrient: Ints) -> tu
 
 @kernel
 def _with_nutrients(rows: Ints, columns: Ints, nutrient: Ints) -> tuple[Ints, Ints]:
-    size, count = len(nutrient), len(rows)
+    size = len(nutrient)
+    count = len(rows)
     nodes = size + (max(nutrient.max() + 1, 0) if size else 0)
     all_rows = np.empty(count + size + nodes, np.int64)
     all_columns = np.empty_like(all_rows)

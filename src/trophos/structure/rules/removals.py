@@ -133,7 +133,9 @@ def _remove_each(
     for prey in range(size):
         for k in range(starts[prey], starts[prey + 1]):
             supports[eaters[k]] += 0 <= depth[prey] < depth[eaters[k]]
-    starved, lack = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    starved = np.zeros(size, np.int64)
+    lack = np.zeros(size, np.int64)
+    kept = np.empty(len(partner), np.int64)  # the pairs that a removal leaves
     for gone in range(size):
         present = np.ones(len(partner), np.bool_)
         present[gone] = False
@@ -141,8 +143,11 @@ def _remove_each(
         for k in range(starts[gone], starts[gone + 1]):
             needed |= supports[eaters[k]] == 1 and depth[gone] < depth[eaters[k]]
         if needed:
-            present[:size] = _survivors(starts, eaters, diets, depth, present[:size].copy())
-            starved[gone] = size - 1 - present[:size].sum()
-        kept = np.where(present & present[partner], partner, -1)
+            alive = _survivors(starts, eaters, diets, depth, present[:size])
+            for species in range(size):
+                starved[gone] += present[species] and not alive[species]
+                present[species] = alive[species]
+        for node in range(len(partner)):
+            kept[node] = partner[node] if present[node] and present[partner[node]] else -1
         lack[gone] = complete_matching(rows, columns, present, kept)
     return starved, lack

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 from trophos.base.files import PARTIAL
@@ -27,8 +28,10 @@ def unused_files(store: Store, configs: Sequence[Config]) -> list[Path]:
         plans += map(Planner(store, config.shard_seconds).plan, config.studies.values())
     needed = {store.plan_file(plan.name) for plan in plans}
     for plan in plans:
-        for found in plan.segments.values() if plan.code == code_hash() else ():
-            for owner, shard in ((segment.plan or plan.name, segment.shard) for segment in found):
-                needed |= {store.plan_file(owner), store.shard_file(owner, shard)}
+        if plan.code != code_hash():
+            continue
+        for segment in chain.from_iterable(plan.segments.values()):
+            owner = segment.plan or plan.name
+            needed |= {store.plan_file(owner), store.shard_file(owner, segment.shard)}
     ours = {*store.work.glob("*/*.zip"), *store.work.glob("*/plan.json")}
     return sorted(ours - needed | set(store.root.rglob(f".*{PARTIAL}")))

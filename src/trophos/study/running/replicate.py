@@ -118,7 +118,8 @@ def advance(
             else:
                 subject = remembering(result.subject, web_of(subject))
             web = web_of(result.subject)
-            row["richness"], row["link_count"] = web.richness, web.link_count
+            row["richness"] = web.richness
+            row["link_count"] = web.link_count
             row["realized_connectance"] = web.connectance
     return subject, tables
 

@@ -33,8 +33,10 @@ def drawing_keys(study: Study, point: Point, steps: Mapping[str, Step]) -> dict[
 
 def sample_shares_draws(study: Study, steps: Mapping[str, Step]) -> bool:
     """Say whether some step has the same stream all over the sample, so that its errors add up."""
+    if not study.sampled:
+        return False
     shared: dict[tuple[Any, ...], dict[Any, int]] = {}
-    for point in study.points if study.sampled else ():
+    for point in study.points:
         rest = tuple(value for name, value in point.values.items() if name not in study.sampled)
         keys = drawing_keys(study, point, steps)
         shared[rest] = dict(shared.get(rest, keys).items() & keys.items())

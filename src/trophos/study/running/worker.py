@@ -60,7 +60,8 @@ def run_shard(store: Store, plan: Plan, name: str) -> None:
     with write_shard(store.shard_file(plan.name, name)) as add, closing(counter):
         for piece in plan.shards[name]:
             work = _Work(reader, steps, stage_of(name), piece, counter)
-            for start, stop, tables in work.in_batches() if piece.batched else work.one_by_one():
+            chunks = work.in_batches() if piece.batched else work.one_by_one()
+            for start, stop, tables in chunks:
                 add(piece.chain, start, stop, tables)
         _require_unchanged(files)
     print(f"{plan.study.name}: {counter.count:,} replicates in {time.perf_counter() - began:.1f} s")

@@ -9,7 +9,13 @@ from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column, names_of
 from trophos.results.states import by_species
 from trophos.steps import masses
-from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import (
+    Keep,
+    Outcome,
+    counted_doubts,
+    raised_doubts,
+    step,
+)
 from trophos.steps.sizes import Known
 from trophos.structure.measures import flows
 from trophos.structure.measures.masses import abundance_line, mass_ratios
@@ -94,7 +100,7 @@ def weighted_structure(web: FoodWeb, keep: Keep) -> Outcome[None]:
         "unweighted": np.isnan(inflows.total).any(),
         "shares": flows.look_like_diet_shares(inflows),
     }
-    columns |= {audit_column("weighted_structure", name): True for name in doubts if doubts[name]}
+    columns |= raised_doubts("weighted_structure", doubts)
     table = {"effective_prey": inflows.partners, "effective_predators": outflows.partners}
     return Outcome(None, columns, {"effective_partners": by_species(web, table)} if keep else {})
 

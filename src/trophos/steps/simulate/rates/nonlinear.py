@@ -14,9 +14,10 @@ from trophos.rates.allometric import Diets, allometric
 from trophos.rates.saturation import saturated
 from trophos.steps import built_in_steps, consumers, lineage, masses, methods, sizes
 from trophos.steps.consumers import EACH, Hill, NonNegativeEach, PositiveEach
-from trophos.steps.definition import Outcome, audit_column, counted_doubts, step
+from trophos.steps.definition import Outcome, counted_doubts, raised_doubts, step
 
-PLANT_EFFICIENCY, ANIMAL_EFFICIENCY = 0.45, 0.85
+PLANT_EFFICIENCY = 0.45
+ANIMAL_EFFICIENCY = 0.85
 MEANINGS = consumers.MEANINGS | {
     "competition": "each producer's effect on another, as a share of its effect on itself; at 1 "
     "they share one capacity"
@@ -81,7 +82,9 @@ def diets_of(
 
 def each(step_name: str, diets: Diets, **given: Any) -> dict[str, Floats]:
     """Give each parameter's value for each species."""
-    web, eating, parameters = diets.web, ~diets.producers, built_in_steps()[step_name].parameters
+    web = diets.web
+    eating = ~diets.producers
+    parameters = built_in_steps()[step_name].parameters
     return {
         name: consumers.for_each(web, name, value, eating, parameters[name].default)
         for name, value in given.items()
@@ -101,8 +104,7 @@ def carried_on(before: Subject, rated: Community) -> Community:
 def doubts(name: str, diets: Diets, **others: bool) -> Mapping[str, bool]:
     web = diets.web
     unused = not diets.used.all() and (web.resources != web.consumers)[~diets.used].any()
-    raised = {"unused": unused, **others}
-    return {audit_column(name, topic): True for topic in raised if raised[topic]}
+    return raised_doubts(name, {"unused": unused, **others})
 
 
 def _allometric_rates_method(p: Any) -> str:

@@ -20,7 +20,8 @@ def accounts(study: Study, steps: Mapping[str, Step]) -> list[dict[str, Any]]:
     uses: dict[tuple[str, int], list[Use]] = {}
     order: list[tuple[str, int]] = []
     for point in study.points:
-        seen, place = Counter[str](), 0
+        seen = Counter[str]()
+        place = 0
         for call in point.calls:
             seen[title := call.step_among(steps).title] += 1
             if (key := (title, seen[title])) not in uses:

@@ -23,9 +23,11 @@ from trophos.study.running.worker import plan_steps
 
 def aggregate(store: Store, plan: Plan) -> None:
     """Write the study's tables. The earlier ones stay until all the new ones are whole."""
-    study, folder = plan.study, store.root / plan.study.name
+    study = plan.study
+    folder = store.root / plan.study.name
     collected = Collected(ShardReader(store, plan), plan_steps(plan))
-    deriver, swept = Deriver(collected), _swept(study)
+    deriver = Deriver(collected)
+    swept = _swept(study)
     schemas = collected.schemas | {t: schema_of(c, []) for t, c in deriver.tables.items()}
     about = provenance(collected, list(schemas)) | cautions(collected)
     with ExitStack() as renames:

@@ -135,12 +135,14 @@ def _source(point: Point, table: str) -> str | None:
 def _from_states(stored: pa.Table, table: str) -> list[Table]:
     """Give each replicate's rows of `species` or `links`."""
     parts = []
-    replicates, levels = stored["replicate"].to_pylist(), states.stored_levels(stored)
+    replicates = stored["replicate"].to_pylist()
+    levels = states.stored_levels(stored)
     for replicate, subject, level in zip(replicates, states.unpack(stored), levels, strict=True):
         if subject is not None:
-            species = table == "species"
-            web = web_of(subject)
-            part = states.species_table(subject, level) if species else states.links_table(web)
-            rows = web.richness if species else web.link_count
+            if table == "species":
+                part = states.species_table(subject, level)
+            else:
+                part = states.links_table(web_of(subject))
+            rows = len(next(iter(part.values())))
             parts.append({"replicate": np.full(rows, replicate)} | part)
     return parts

@@ -117,7 +117,9 @@ def _with_paths(value: Any, relative: Mapping[str, str]) -> Any:
 
 def _metrics(collected: Collected) -> dict[str, Any]:
     """Say which columns figures show unasked, what each means, and why it may have no value."""
-    study, steps, runs = collected.reader.plan.study, collected.steps, collected.schemas["runs"]
+    study = collected.reader.plan.study
+    steps = collected.steps
+    runs = collected.schemas["runs"]
     known = {column.name: column for column in (REPLICATE, *RUNS)}
     measuring = Counter[str]()
     for point in study.points:
@@ -158,9 +160,9 @@ def _spoilers(collected: Collected, texts: list[str], outcomes: list[str]) -> di
     for place in range(len(collected.reader.plan.study.points)):
         for stored in collected.rows(place, "runs"):
             rows = settled_runs(stored, collected.claimed)
-            for outcome in (
-                marks.keys() & set(rows.column_names) if SOUND in rows.column_names else ()
-            ):
+            if SOUND not in rows.column_names:
+                continue
+            for outcome in marks.keys() & set(rows.column_names):
                 wrecks = rows.filter(compute.field(outcome) == "diverged")
                 marks[outcome].update(wrecks[SOUND].drop_null().unique().to_pylist())
     sound = {name: {c for mark in own for c in json.loads(mark)} for name, own in marks.items()}
