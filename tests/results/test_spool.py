@@ -70,7 +70,7 @@ def test_many_metrics_take_the_memory_of_a_few(tmp_path, monkeypatch):
     tracemalloc.stop()
 
     one_metric = 8 * chunk * chunks
-    assert summary_peak < 2.2 * one_metric and contrast_peak < 3.6 * one_metric
+    assert summary_peak < 1.2 * one_metric and contrast_peak < 3.6 * one_metric
     assert found[0]["mean"] == 0.5
     assert found[-1]["q05"] == np.nanquantile(np.tile(values, chunks), 0.05)
     assert not list(tmp_path.iterdir())

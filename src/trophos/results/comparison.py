@@ -63,7 +63,7 @@ def _on_rarer_side(observed: Floats, ordered: Floats) -> float:
     """
     below = above = 0
     for start in range(0, len(observed), BLOCK):
-        block = observed[start : start + BLOCK]
+        block = np.sort(observed[start : start + BLOCK])  # searches in order are far quicker
         slack = np.where(np.isfinite(block), TIE * np.abs(block), 0)
         below += int(np.searchsorted(ordered, block + slack, side="right").sum())
         above += int((len(ordered) - np.searchsorted(ordered, block - slack, side="left")).sum())

@@ -74,12 +74,11 @@ class Sample:
 
     def row(self) -> dict[str, Any]:
         """Give its row of `summary`."""
-        values = self.values()
         left_out = {"failed": self.failed, "diverged": self.diverged, "undefined": self.undefined}
-        row = {"metric": self.metric} | left_out | describe(values, share=self.is_share)
+        row = {"metric": self.metric} | left_out | _describe(self.values, self.is_share)
         if self.is_share and self.measured:
-            total = len(values) + sum(left_out.values())
-            row["share_of_all"] = share = float(values.sum()) / total
+            total = row["n"] + sum(left_out.values())
+            row["share_of_all"] = share = float(self.values().sum()) / total
             row["share_of_all_low"], row["share_of_all_high"] = _wilson(share, total)
         return row
 
@@ -152,12 +151,20 @@ def _wrecks(sound: pa.ChunkedArray | None) -> list[tuple[Bools, set[str]]]:
 
 def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
     """Give n, the mean with its 95% interval, the sd and quantiles. Undefined ones are left out."""
+    return _describe(partial(np.array, values, float), share)
+
+
+def _describe(new_copy: Callable[[], Floats], share: bool) -> dict[str, Any]:
+    """Each pass overwrites its own copy of the values, so that one is all that memory holds."""
+    values = new_copy()
     n = len(values)
     if n == 0:
         return {"n": 0}
     with np.errstate(invalid="ignore", over="ignore"):
-        quantiles = dict(zip(QUANTILES, np.quantile(values, SHARES).tolist(), strict=True))
-        mean, sd = _mean_and_sd(values, quantiles["min"], quantiles["max"])
+        found = np.quantile(values, SHARES, overwrite_input=True)
+        quantiles = dict(zip(QUANTILES, found.tolist(), strict=True))
+        del values
+        mean, sd = _mean_and_sd(new_copy(), quantiles["min"], quantiles["max"])
         row = {"n": n, "mean": mean} | quantiles
         if n == 1:
             return row
@@ -167,16 +174,16 @@ def describe(values: Floats, *, share: bool = False) -> dict[str, Any]:
 
 
 def _mean_and_sd(values: Floats, least: float, most: float) -> tuple[float, float]:
-    """These are NumPy's, made with one array beside `values`, and safe from overflow."""
+    """These are NumPy's, made in place, and safe from overflow."""
     if least == most:
         return least, 0.0
     largest = max(-least, most)
     unit = largest if HUGE < largest < math.inf else 1.0
-    scaled = values / unit
-    mean = float(scaled.mean())
-    scaled -= mean
-    scaled *= scaled
-    return unit * mean, unit * float(np.sqrt(scaled.sum() / (len(values) - 1)))
+    values /= unit
+    mean = float(values.mean())
+    values -= mean
+    values *= values
+    return unit * mean, unit * float(np.sqrt(values.sum() / (len(values) - 1)))
 
 
 def describe_clustered(values: Floats, *clusters: Ints, share: bool = False) -> dict[str, Any]:
