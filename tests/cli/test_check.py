@@ -1,13 +1,19 @@
 import cProfile
 import json
+import os
 import pstats
+import subprocess
 import sys
 
 import pytest
 
-from tests.helpers import ROOT, command, write
-from trophos.cli.check import diagnosis as check
+from tests.helpers import BIN, ROOT, command, write
+from trophos import run
+from trophos.cli.check.diagnosis import diagnose
+from trophos.cli.check.plotting import save_plot
+from trophos.cli.check.wording import as_text
 from trophos.readers.web import read
+from trophos.steps import built_in_steps
 
 POND = ROOT / "config/examples/pond.csv"
 
@@ -27,7 +33,7 @@ def test_report_and_plot(tmp_path):
 
 def test_json_of_a_large_web_needs_no_compiler(data):
     program = (
-        "import sys; from trophos.cli.main import app; app(sys.argv[1:], "
+        "import sys; from trophos.cli.commands import app; app(sys.argv[1:], "
         "standalone_mode=False); assert 'numba' not in sys.modules"
     )
     found = json.loads(
@@ -78,8 +84,8 @@ def test_listings():
 )
 def test_there_is_one_verdict(tmp_path, links, can_coexist, words):
     path = write(tmp_path / "web.csv", "\n".join(["prey,predator", *links.split()]))
-    diagnosis = check.diagnose(read(path), "own")
-    text = " ".join(check.as_text("web.csv", diagnosis).split())
+    diagnosis = diagnose(read(path), "own")
+    text = " ".join(as_text("web.csv", diagnosis).split())
     assert diagnosis.facts["can_coexist"] is can_coexist
     assert ("allow coexistence" in text, "cannot coexist" in text) == (can_coexist, not can_coexist)
     assert words in text
@@ -88,6 +94,49 @@ def test_there_is_one_verdict(tmp_path, links, can_coexist, words):
 def test_the_pairing_and_the_levels_are_computed_once(tmp_path):
     reading = read(write(tmp_path / "web.csv", "prey,predator\na,b\nb,c\n"))
     with cProfile.Profile() as profile:
-        check.plot("web.csv", check.diagnose(reading, "own"), tmp_path / "web.png")
+        save_plot("web.csv", diagnose(reading, "own"), tmp_path / "web.png")
     calls = pstats.Stats(profile).get_stats_profile().func_profiles
     assert (calls["pairing"].ncalls, calls["trophic_levels"].ncalls) == ("1", "1")
+
+
+def imported_by(*words):
+    timing = command("trophos", *words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stdout
+    lines = (line for line in timing.splitlines() if line.startswith("import time:"))
+    return {line.rpartition("|")[2].strip() for line in lines}
+
+
+def test_a_list_of_links_loads_no_heavy_package():
+    heavy = {"matplotlib", "networkx", "numba", "pandas", "pyarrow", "rich", "scipy"}
+    heavy |= {"trophos.readers.r.objects", "trophos.results", "trophos.steps", "trophos.study"}
+    plain = imported_by("check", POND)
+    assert "numpy" in plain and not plain & {*heavy, "pydantic", "typer"}
+    assert not imported_by("check", POND, "--first", "resource") & heavy
+
+
+@pytest.mark.parametrize("files", [[POND], [POND, POND], ["missing.csv"], [POND, "missing.csv"]])
+def test_it_ends_alike_with_and_without_the_parser(files):
+    plain = command("trophos", "check", *files, ok=None)
+    parsed = command("trophos", "check", "--", *files, ok=None)
+    assert (plain.returncode, plain.stdout) == (parsed.returncode, parsed.stdout)
+
+
+def test_a_closed_pipe_gives_no_traceback():
+    reading_end, writing_end = os.pipe()
+    os.close(reading_end)
+    done = subprocess.run(
+        [BIN / "trophos", "check", POND],
+        stdout=writing_end,
+        stderr=subprocess.PIPE,
+        env=os.environ | {"PYTHONUNBUFFERED": "1"},
+    )
+    os.close(writing_end)
+    assert (done.returncode, done.stderr) == (1, b"")
+
+
+@pytest.mark.parametrize("nutrients", ["own", "shared"])
+def test_the_level_rules_are_those_of_the_step(nutrients):
+    reading = read(POND)
+    columns = run(reading.web, check={"level_rules": {"nutrients": nutrients}}).columns
+    facts = diagnose(reading, nutrients).facts
+    declared = [column.name for column in built_in_steps()["level_rules"].columns]
+    assert [facts[name] for name in declared] == [columns[name] for name in declared]

@@ -1,186 +1,52 @@
-"""The `trophos` command. Each command imports what it needs, so that all start quickly."""
+"""Where the `trophos` command starts."""
 
-import json
+import atexit
+import gc
+import os
 import sys
-from pathlib import Path
-from typing import Annotated, Literal
-
-import typer
-from typer import Argument, Option
 
 from trophos.base.errors import InputError
-from trophos.base.version import __version__
-from trophos.cli import sharing
+from trophos.cli.check import REFUSED
 from trophos.cli.jobs.work import use_one_thread
 
-app = typer.Typer(
-    help=f"Trophos {__version__}: which food webs can coexist, and how do they come to be?",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-REFUSED = 2  # the exit status
-Results = Annotated[Path, Option(help="The folder of results.")]
-
-
-@app.command()
-def check(
-    files: Annotated[
-        list[str],
-        Argument(
-            metavar="FILE...",
-            help="A file, catalog:NAME or catalog:NAME:VERSION. Several give a row for each.",
-        ),
-    ],
-    first: Annotated[
-        Literal["resource", "consumer"] | None,
-        Option(help="The role of the first column, of matrix rows, or of an edge's source."),
-    ] = None,
-    sheet: Annotated[str | None, Option(help="A workbook's sheet, by name or number.")] = None,
-    columns: Annotated[
-        str | None, Option(metavar="RESOURCE,CONSUMER", help="Two columns, by name or number.")
-    ] = None,
-    species_table: Annotated[
-        Path | None,
-        Option(help="A table of names, masses, parasite flags and species without links."),
-    ] = None,
-    web: Annotated[
-        str | None, Option(metavar="NAME", help="One of several webs in a file, or `all`.")
-    ] = None,
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="That of text which is not Unicode, as in cp1251.")
-    ] = None,
-    merge: Annotated[bool, Option("--merge", help="Merge trophic species first.")] = False,
-    nutrients: Annotated[
-        Literal["own", "shared"], Option(help="A nutrient for each basal species, or one for all.")
-    ] = "own",
-    symmetric: Annotated[
-        float | None,
-        Option(
-            min=0, max=1, help="Share of concomitant links made two-way: 0, or 0.2 in the catalog."
-        ),
-    ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON, for programs.")] = False,
-    plot: Annotated[Path | None, Option(help="Draw the web to a .png, .pdf or .svg file.")] = None,
-) -> None:
-    """Say whether a web can coexist, why not, and what would mend it."""
-    from trophos.cli.check import diagnosis as checking
-    from trophos.cli.check import overview
-    from trophos.cli.check.inspection import Inspection
-    from trophos.readers.choice import EVERY_WEB
-
-    several = len(files) > 1 or web == EVERY_WEB
-    if plot and several:
-        raise InputError("--plot draws one web; check that one alone")
-    if plot and plot.suffix.lower() not in checking.PLOT_FORMATS:
-        raise InputError(
-            f"{plot}: the plot's name must end in {' or '.join(checking.PLOT_FORMATS)}"
-        )
-    chosen = None if columns is None else [name.strip() for name in columns.split(",")]
-    asked = Inspection(
-        first, sheet, chosen, species_table, web, encoding, merge, nutrients, symmetric
-    )
-    if several:
-        entries = list(asked.entries(files, in_full=as_json))
-        records = overview.as_records(entries)
-        print(checking.as_json(records) if as_json else overview.as_table(entries))
-        raise typer.Exit(REFUSED if any(entry.error for entry in entries) else 0)
-    diagnosis = asked.diagnosis(files[0])
-    if plot:
-        checking.plot(files[0], diagnosis, plot)
-    print(checking.as_json(diagnosis.facts) if as_json else checking.as_text(files[0], diagnosis))
-
-
-@app.command()
-def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
-    """Start a folder of studies, with a tour in config/config.yaml."""
-    from trophos.cli import project
-
-    project.init(folder)
-    print(f"Wrote {folder / project.CONFIG}. Edit it, then in {folder}: trophos run")
-
-
-@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
-def run(context: typer.Context) -> None:
-    """Run a study file, as in `trophos run study.yaml`; by default config/config.yaml.
-
-    --cores N     use that many cores; by default all
-    --paper NAME  reproduce one paper alone
-    --verbose     show Snakemake's own output
-    -n            only say what would be done
-    -h            list Snakemake's other flags, which work too
-    """
-    from trophos.cli.run import words
-
-    words.run(context.args)
-
-
-for command in (sharing.export, sharing.archive, sharing.verify):
-    app.command()(command)
-
-
-@app.command()
-def steps(
-    words: Annotated[
-        list[str] | None,
-        Argument(metavar="[NAME | WORD...]", help="A step to describe, or words to look for."),
-    ] = None,
-) -> None:
-    """List the steps that a study can name, by the question that they answer."""
-    from trophos.study.questions import answer
-
-    print(answer(words or []))
-
-
-@app.command()
-def webs() -> None:
-    """List the published webs in the catalog."""
-    from trophos.readers.published.catalog import CATALOG
-
-    print(f"{'name':14}{'taxa':>5}  {'versions':19}source")
-    for name, entry in CATALOG.items():
-        print(f"{name:14}{entry.richness:5}  {', '.join(entry.versions):19}{entry.citation}")
-    print("\nUse one as `trophos check catalog:ythan:par`. Taxa are those of the `free` version.")
-
-
-@app.command()
-def replay(
-    study: str,
-    replicate: Annotated[int, Option(min=0, max=2**62, help="Its number, from 0.")] = 0,
-    point: Annotated[int, Option(min=0, help="The sweep point, from 0, in the tables' order.")] = 0,
-    configfile: Annotated[Path | None, Option(help="Take the study from this file.")] = None,
-    plan: Annotated[
-        str | None, Option(help="Take it from this plan, which a job's log names.")
-    ] = None,
-    results: Results = Path("results"),
-) -> None:
-    """Rerun one replicate of a study, and print its row as JSON."""
-    from trophos.cli import project
-
-    print(json.dumps(project.replay(study, replicate, point, results, plan, configfile), indent=1))
-
-
-@app.command()
-def clean(
-    configfile: Annotated[
-        list[Path] | None, Option(help="Also keep what this file's studies need; may be repeated.")
-    ] = None,
-    delete: Annotated[bool, Option("--delete", help="Delete them; else only count.")] = False,
-    results: Results = Path("results"),
-) -> None:
-    """Find the shards that no study uses any more."""
-    from trophos.cli import project
-
-    default = [project.CONFIG] if project.CONFIG.exists() else []
-    print(project.clean([*default, *(configfile or [])], results, delete))
+INTERRUPTED = 130  # the exit status
+UNCOLLECTED = 200_000  # new objects; more than the imports make
 
 
 def main() -> None:
     use_one_thread()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if sys.argv[1:2] == ["check"]:
+        _collect_rarely()
     try:
-        app()
+        match sys.argv[1:]:
+            case ["check", *files] if files and not any(file.startswith("-") for file in files):
+                sys.exit(_check_without_options(files))
+            case _:
+                from trophos.cli.commands import app
+
+                app()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(REFUSED)
+
+
+def _collect_rarely() -> None:
+    """Looking for garbage among the imports, and again at exit, is a fifth of a short command."""
+    gc.set_threshold(UNCOLLECTED)
+    atexit.register(gc.freeze)
+
+
+def _check_without_options(files: list[str]) -> int:
+    """Do without Typer, which takes longer to load than a web to check, but end as it would."""
+    try:
+        from trophos.cli.check.command import check_webs
+        from trophos.cli.check.inspection import Inspection
+
+        return check_webs(files, Inspection())
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return 1

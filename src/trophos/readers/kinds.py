@@ -22,7 +22,6 @@ from trophos.readers.networks.nodes import read_networkx
 from trophos.readers.networks.pajek import PAJEK, pajek_webs
 from trophos.readers.networks.scor import is_scor, read_scor
 from trophos.readers.r.cheddar import folder_webs
-from trophos.readers.r.objects import r_webs
 from trophos.readers.r.values import R_FILES
 from trophos.readers.sheets.frames import PARQUET, frame_grid
 from trophos.readers.sheets.opening import grids
@@ -70,8 +69,11 @@ def open_webs(
 def _file_webs(path: Path, sheet: str | int | None, columns: Columns, encoding: str | None) -> Webs:
     if path.is_dir():
         return folder_webs(path, encoding)
-    source, data = str(path), read_bytes(path)
+    source = str(path)
+    data = read_bytes(path)
     if data.startswith(R_FILES):
+        from trophos.readers.r.objects import r_webs
+
         webs = r_webs(source, data, columns, encoding)
         return webs if sheet is None else only(webs.draft(sheet))  # as release 1.0 chose one
     if data.startswith(WORKBOOKS):

@@ -14,7 +14,6 @@ from trophos.readers.flows.feeding import feeding_part
 from trophos.readers.flows.names import outside_among
 from trophos.readers.kinds import open_webs
 from trophos.readers.orientation import how_read, settled_role
-from trophos.readers.published.catalog import CATALOG, catalog_web
 from trophos.readers.remarks import link_warnings, name_warnings, web_notes
 from trophos.readers.species.table import add_species_table, species_grid
 
@@ -69,11 +68,18 @@ def read(source: Any, **options: Any) -> Reading:
             raise InputError(
                 f"{source}: a catalog web takes no options for reading; leave them out"
             )
-        name, _, version = source.removeprefix(CATALOG_PREFIX).partition(":")
-        web = catalog_web(name, version or "free")
-        return Reading(web, (f"From the catalog: {CATALOG[name].citation}.",))
-    sheet, columns = options.pop("sheet", None), options.pop("columns", None)
+        return _from_catalog(source)
+    sheet = options.pop("sheet", None)
+    columns = options.pop("columns", None)
     return chosen_from(opened(source, sheet, columns, options.get("encoding")), **options)
+
+
+def _from_catalog(source: str) -> Reading:
+    from trophos.readers.published.catalog import CATALOG, catalog_web
+
+    name, _, version = source.removeprefix(CATALOG_PREFIX).partition(":")
+    web = catalog_web(name, version or "free")
+    return Reading(web, (f"From the catalog: {CATALOG[name].citation}.",))
 
 
 def opened(

@@ -1,7 +1,6 @@
 """Values that depend on one another along links, as trophic levels and PageRank do."""
 
 import numpy as np
-import scipy
 
 from trophos.base.types import Floats, Ints
 
@@ -16,6 +15,8 @@ def fixed_point(known: Floats, rows: Ints, columns: Ints, shares: Floats) -> Flo
         matrix[rows * size + columns] = 0 - shares
         matrix[:: size + 1] += 1
         return np.asarray(np.linalg.solve(matrix.reshape(size, size), known), float)
+    import scipy
+
     # Factorising a large, well-mixed web fills it in, but such webs converge quickly by iteration.
     links = scipy.sparse.csr_array((shares, (rows, columns)), shape=(size, size))
     sparse = scipy.sparse.eye_array(size, format="csr") - links

@@ -25,15 +25,15 @@ INTERPRETED_MERGE_LINKS = 10**6
 class Inspection:
     """The command's options."""
 
-    first: Role | None
-    sheet: str | None
-    columns: list[str] | None
-    species_table: Path | None
-    web: str | None
-    encoding: str | None
-    merge: bool
-    nutrients: Nutrients
-    symmetric: float | None
+    first: Role | None = None
+    sheet: str | None = None
+    columns: list[str] | None = None
+    species_table: Path | None = None
+    web: str | None = None
+    encoding: str | None = None
+    merge: bool = False
+    nutrients: Nutrients = "own"
+    symmetric: float | None = None
 
     def diagnosis(self, file: str) -> Diagnosis:
         return diagnose(self._prepared(file, self._reading(file)), self.nutrients)
@@ -73,9 +73,10 @@ class Inspection:
         )
 
     def _prepared(self, file: str, reading: Reading) -> Reading:
-        web, notes = reading.web, list(reading.notes)
+        web = reading.web
+        notes = list(reading.notes)
         if web.kinds is not None:
-            usual = CATALOG_SYMMETRIC * file.startswith(CATALOG_PREFIX)
+            usual = CATALOG_SYMMETRIC if file.startswith(CATALOG_PREFIX) else 0.0
             share = usual if self.symmetric is None else self.symmetric
             web = with_two_way_share(web, np.random.default_rng(0), share)
             notes.append(

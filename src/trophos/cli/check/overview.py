@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rich.cells import cell_len
-
 from trophos.base.errors import counted, printable
+from trophos.cli.check.wording import WIDTH
 
 HEADINGS = ("file", "species", "links", "connectance", "lack of niches", "can coexist", "warnings")
 
@@ -35,13 +34,13 @@ def as_records(entries: Sequence[Entry]) -> list[dict[str, Any]]:
 
 def as_table(entries: Sequence[Entry]) -> str:
     rows = [HEADINGS, *map(_row, entries)]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    lines = [_aligned(row, widths) for row in rows]
-    if remarks := list(_remarks(entries)):
-        lines += ["", *remarks]
-    refused = sum(entry.error is not None for entry in entries)
-    closing = f"{counted(refused, 'web')} of {len(entries):,} could not be read. " * bool(refused)
-    return "\n".join([*lines, "", f"{closing}Check one alone to see how it was read."])
+    lines = list(_aligned(rows))
+    if remarks := [*_warnings(entries), *_errors(entries)]:
+        lines += ["", *map(_wrapped, remarks)]
+    closing = "Check one alone to see how it was read."
+    if refused := sum(entry.error is not None for entry in entries):
+        closing = f"{counted(refused, 'web')} of {len(entries):,} could not be read. {closing}"
+    return "\n".join([*lines, "", closing])
 
 
 def _row(entry: Entry) -> tuple[str, ...]:
@@ -58,13 +57,17 @@ def _row(entry: Entry) -> tuple[str, ...]:
     )
 
 
-def _aligned(row: Sequence[str], widths: Sequence[int]) -> str:
-    gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-    numbers = [gap + cell for gap, cell in zip(gaps[1:], row[1:], strict=True)]
-    return "  ".join([row[0] + gaps[0], *numbers])
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        numbers = [gap + cell for gap, cell in zip(gaps[1:], row[1:], strict=True)]
+        yield "  ".join([row[0] + gaps[0], *numbers])
 
 
-def _remarks(entries: Sequence[Entry]) -> Iterator[str]:
+def _warnings(entries: Sequence[Entry]) -> Iterator[str]:
     warned: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     for entry in entries:
         for warning in entry.facts["warnings"] if entry.facts else ():
@@ -73,16 +76,25 @@ def _remarks(entries: Sequence[Entry]) -> Iterator[str]:
     for (file, warning), those in warned.items():
         webs = ", ".join(str(entry.web) for entry in those)
         place = file if len(those) == read[file] else f"{file} [{webs}]"
-        yield _wrapped(f"Warning: {place}: {warning}")
+        yield f"Warning: {place}: {warning}"
+
+
+def _errors(entries: Sequence[Entry]) -> Iterator[str]:
     for entry in entries:
-        if entry.error is not None:
-            said = entry.error.removeprefix(f"{entry.file}[{entry.web}]: ")
-            named = f"{entry.label}: " * (entry.web is not None or entry.file not in said)
-            said = said.removeprefix(f"{entry.file}: ") if named else said
-            yield from map(_wrapped, f"error: {named}{said}".split("\n"))
+        if entry.error is None:
+            continue
+        said = entry.error.removeprefix(f"{entry.file}[{entry.web}]: ")
+        if entry.web is not None or entry.file not in said:
+            problem = said.removeprefix(f"{entry.file}: ")
+            said = f"{entry.label}: {problem}"
+        yield from f"error: {said}".split("\n")
 
 
 def _wrapped(line: str) -> str:
     return textwrap.fill(
-        printable(line), 100, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
+        printable(line),
+        WIDTH,
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+        break_long_words=False,
     )

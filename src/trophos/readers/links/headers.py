@@ -14,6 +14,7 @@ _ROLES = (
     ("food|eaten|victim", "eater|feeder"),
     ("plant", "herbivore"),
 )
+_MIXED_ROLES = ("|".join(pair[0] for pair in _ROLES), "|".join(pair[1] for pair in _ROLES))
 # These name two ends without saying which one eats.
 _ENDS = (("source|from|src", "target|to|dst|destination"),)
 # What may stand beside such a word, as in `prey_id`, in order of preference.
@@ -23,16 +24,10 @@ _NAMES = (
     *("acceptedtaxonname", "taxa", "name", "names", "sp", "spp", "label", "item", ""),
 )
 _QUALIFIERS = (
-    *_IDS,
-    "speciesid",
-    "taxonid",
-    *_NAMES,
-    "commonname",
-    "common",
-    "group",
-    "number",
-    "no",
+    *(*_IDS, "speciesid", "taxonid"),
+    *(*_NAMES, "commonname", "common", "group", "number", "no"),
 )
+MOST_SEARCHED = 200  # columns; a matrix may have thousands
 
 SURE_WEIGHT = ("weight", "linkweight", "edgeweight")
 WEIGHT = (
@@ -40,30 +35,13 @@ WEIGHT = (
     *("strength", "interactionstrength", "linkstrength"),
     *("flow", "flux", "dietfraction", "dietproportion", "fraction", "proportion", "value"),
     *("percent", "percentage", "share"),
-    *(
-        "frequency",
-        "freq",
-        "n",
-        "abundance",
-        "count",
-        "link",
-        "present",
-        "presence",
-        "eats",
-        "interaction",
-    ),
+    *("frequency", "freq", "n", "abundance", "count"),
+    *("link", "present", "presence", "eats", "interaction"),
 )
 LINK_TYPE = ("linktype", "interactiontype", "edgetype", "type", "kind", "interaction", "link")
 WEB_NAME = (
-    "foodwebname",
-    "foodweb",
-    "foodwebid",
-    "web",
-    "webname",
-    "webid",
-    "network",
-    "networkname",
-    "networkid",
+    *("foodwebname", "foodweb", "foodwebid", "web", "webname", "webid"),
+    *("network", "networkname", "networkid"),
 )
 # These may tell webs apart, or only the samples of one web.
 SAMPLE_NAME = (
@@ -107,18 +85,28 @@ def end_words(heading: str) -> set[str]:
 
 def link_columns(header: Sequence[str]) -> LinkColumns | None:
     """Find the columns of the two ends, if this row is a header that names them."""
-    plain = ["" if "%" in cell[1:] or cell[:2] == "% " else squeezed(cell) for cell in header[:200]]
-    mixed = ("|".join(pair[0] for pair in _ROLES), "|".join(pair[1] for pair in _ROLES))
-    for words in (*_ROLES, mixed, *_ENDS):
+    plain = ["" if _is_percentage(cell) else squeezed(cell) for cell in header[:MOST_SEARCHED]]
+    for words in (*_ROLES, _MIXED_ROLES, *_ENDS):
         first, second = (_qualified(plain, word) for word in words)
         if first and second:
-            both = [q for q in _QUALIFIERS if q in first and q in second]
-            best = [min(side, key=_QUALIFIERS.index) for side in (first, second)]
-            keys = [both[0]] * 2 if both else best
-            names = [(first[q], second[q]) for q in both[1:] if q in _NAMES]
-            labels = names[0] if names and keys[0] not in _NAMES else None
-            return LinkColumns((first[keys[0]], second[keys[1]]), words not in _ENDS, labels)
+            return _paired(first, second, settled=words not in _ENDS)
     return None
+
+
+def _is_percentage(heading: str) -> bool:
+    return "%" in heading[1:] or heading.startswith("% ")
+
+
+def _paired(first: dict[str, int], second: dict[str, int], settled: bool) -> LinkColumns:
+    """Choose among each end's columns: by the best qualifier that both have, or else its own."""
+    shared = [word for word in _QUALIFIERS if word in first and word in second]
+    if not shared:
+        one, other = (side[min(side, key=_QUALIFIERS.index)] for side in (first, second))
+        return LinkColumns((one, other), settled)
+    best, *others = shared
+    names = [(first[word], second[word]) for word in others if word in _NAMES]
+    labels = names[0] if names and best not in _NAMES else None
+    return LinkColumns((first[best], second[best]), settled, labels)
 
 
 def bare_columns(header: Sequence[str], columns: LinkColumns) -> LinkColumns | None:
@@ -135,12 +123,19 @@ def column_named(header: Sequence[str], names: Sequence[str]) -> int | None:
     return next((plain.index(name) for name in names if name in plain), None)
 
 
-def _qualified(plain: Sequence[str], word: str) -> dict[str, int]:
+def _qualified(plain: Sequence[str], words: str) -> dict[str, int]:
+    """Find the columns that one of some words heads, by the qualifier that stands beside it."""
     found: dict[str, int] = {}
     for column, cell in enumerate(plain):
-        for option in word.split("|"):
-            match = re.fullmatch(f"{option}(.*)|(.*?){option}", cell)
-            rest = match and (match[1] or match[2] or "")
-            if rest == "s" or rest in _QUALIFIERS:
-                found.setdefault("" if rest == "s" else str(rest), column)
+        for word in words.split("|"):
+            if cell.startswith(word):
+                rest = cell.removeprefix(word)
+            elif cell.endswith(word):
+                rest = cell.removesuffix(word)
+            else:
+                continue
+            if rest == "s":
+                found.setdefault("", column)
+            elif rest in _QUALIFIERS:
+                found.setdefault(rest, column)
     return found

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 
 from trophos.base import limits
 from trophos.base.errors import InputError, unknown
@@ -22,7 +21,7 @@ def workbook_grids(source: str, data: bytes, sheet: str | int | None) -> list[Gr
 
     try:
         if data.startswith(b"PK"):
-            _check_size(source, zipfile.ZipFile(io.BytesIO(data)))
+            _check_size(source, data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = (
             book.sheet_names if sheet is None else [_chosen_name(source, book.sheet_names, sheet)]
@@ -49,19 +48,31 @@ def _chosen_name(source: str, names: list[str], sheet: str | int) -> str:
     raise InputError(f"{source}: {unknown('sheet', sheet, names)}")
 
 
-def _check_size(source: str, archive: zipfile.ZipFile) -> None:
+def _check_size(source: str, data: bytes) -> None:
     """A sheet is held as a full rectangle, so one stray cell far away can fill the memory."""
+    import zipfile
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
         raise too_large(source)
     for member in archive.namelist():
         if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-            rows = columns = 0
-            for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(member)):
-                column = sum((letter - 64) * 26**n for n, letter in enumerate(cell[1][::-1]))
-                rows, columns = max(rows, int(cell[2])), max(columns, column)
+            rows, columns = _span(archive.read(member))
             if rows * columns > limits.SHEET_CELLS:
                 raise InputError(
                     f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past "
                     f"the limit of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it "
                     "as CSV"
                 )
+
+
+def _span(sheet: bytes) -> tuple[int, int]:
+    """Give the last row and column that a sheet's XML fills. Columns are lettered from A."""
+    rows = columns = 0
+    for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', sheet):
+        column = 0
+        for letter in cell[1]:
+            column = 26 * column + letter - ord("A") + 1
+        rows = max(rows, int(cell[2]))
+        columns = max(columns, column)
+    return rows, columns

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import geometric_mean
 
 from trophos.base.errors import listing
 from trophos.readers.draft import Draft
@@ -121,6 +120,8 @@ def _combined(draft: Draft, trait: str, values: dict[int, list[float]]) -> dict[
         "species table can give another."
     )
     if trait == "mass":
+        from statistics import geometric_mean
+
         combined |= {species: geometric_mean(found) for species, found in differing.items()}
     return combined
 

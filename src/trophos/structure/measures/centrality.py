@@ -1,7 +1,8 @@
 """How central each species is. Weights and cannibal links are ignored."""
 
+from typing import Any
+
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from trophos.base.kernels.bits import WORD, bit_count
@@ -52,6 +53,8 @@ def eigenvector_centrality(web: FoodWeb) -> Floats:
 
 def leading_eigenvectors(web: FoodWeb) -> tuple[Floats, bool]:
     """Give that of each component with the highest eigenvalue, and whether there are several."""
+    import scipy
+
     size = web.richness
     graph = neighbours(web)
     entries = np.ones(len(graph.others)), graph.others, graph.starts
@@ -68,7 +71,9 @@ def leading_eigenvectors(web: FoodWeb) -> tuple[Floats, bool]:
     return np.where(highest, vector, 0.0), len(np.unique(label[highest])) > 1
 
 
-def _leading_pair(matrix: scipy.sparse.csr_array) -> tuple[float, Floats]:
+def _leading_pair(matrix: Any) -> tuple[float, Floats]:
+    import scipy
+
     size = matrix.shape[0]
     if size <= LARGEST_DENSE:
         values, vectors = np.linalg.eigh(matrix.toarray())
