@@ -32,9 +32,8 @@ def _best(source: str, sheets: list[Grid], columns: Columns) -> Webs:
     clear = [webs for webs in parts.sound.values() if _is_clear(webs)] or [*parts.sound.values()]
     every = parts.together(source, "its sheets")
     if len(clear) == 1:
-        found = clear[0].noting(
-            f"Of {len(sheets)} sheets, only {clear[0].source} plainly holds a web."
-        )
+        note = f"Of {len(sheets)} sheets, only {clear[0].source} plainly holds a web."
+        found = clear[0].noting(note)
         return found if found.named else replace(every, unasked=found.draft)
     plea = f"choose a sheet with `--sheet`: {listing(list(readers), MOST_SHEETS)}"
     if not every.named:

@@ -47,11 +47,13 @@ class Webs:
         """Have something done to each draft, once it is read."""
 
         def load(loader: Loader) -> Draft:
-            change(draft := loader())
+            draft = loader()
+            change(draft)
             return draft
 
         named = {name: partial(load, loader) for name, loader in self.named.items()}
-        return replace(self, named=named, unasked=self.unasked and partial(load, self.unasked))
+        unasked = partial(load, self.unasked) if self.unasked else None
+        return replace(self, named=named, unasked=unasked)
 
     def noting(self, note: str) -> "Webs":
         return self.changed(lambda draft: draft.notes.append(note))
@@ -69,7 +71,8 @@ class Webs:
 
     def _refuse_twin_numbers(self, number: float) -> None:
         """YAML reads 1.10 as 1.1, and 007 as 7."""
-        if len(twins := [repr(name) for name in self.named if _folded(name) == number]) > 1:
+        twins = [repr(name) for name in self.named if _folded(name) == number]
+        if len(twins) > 1:
             raise InputError(
                 f"{self.source}: the number {number} could mean the web {' or '.join(twins)}; "
                 "write the name in quotes"

@@ -68,7 +68,8 @@ class Draft:
 
     def pairs(self, first: Role) -> Ints:
         """Give each link's resource and consumer, in a row."""
-        return np.asarray(self.ends).reshape(-1, 2)[:, :: 1 if first == "resource" else -1]
+        as_listed = np.asarray(self.ends).reshape(-1, 2)
+        return as_listed if first == "resource" else as_listed[:, ::-1]
 
     @property
     def weighted(self) -> bool:
@@ -127,11 +128,15 @@ def link_kind(text: str) -> int:
 
 def distinct(names: list[str]) -> tuple[str, ...]:
     """Number the repeats of a name, so that each name means one species."""
-    taken, seen, result = set(names), Counter[str](), []
+    taken = set(names)
+    seen = Counter[str]()
+    labels = []
     for name in names:
         seen[name] += 1
-        label = name
-        while seen[name] > 1 and (label := f"{name} ({seen[name]})") in taken:
+        if seen[name] == 1:
+            labels.append(name)
+            continue
+        while f"{name} ({seen[name]})" in taken:
             seen[name] += 1
-        result.append(label)
-    return tuple(result)
+        labels.append(f"{name} ({seen[name]})")
+    return tuple(labels)

@@ -22,6 +22,8 @@ _BUT_THIS_DOES = re.compile(
     r"worm|snail|nematod|bacteria\b(?<!cyanobacteria)|fung|pitcher|fauna|invert|insect|bird|perch"
 )
 OTHER: dict[Role, Role] = {"resource": "consumer", "consumer": "resource"}
+FEWEST_DIETS = 3  # fewer may add up to a whole by chance
+WHOLE_DIETS = (1, 100)  # as fractions, and as percentages
 
 
 def settled_role(draft: Draft, first: Role | None) -> Role:
@@ -45,7 +47,9 @@ def settled_role(draft: Draft, first: Role | None) -> Role:
 
 def how_read(draft: Draft, web: FoodWeb, role: Role, told: bool) -> str:
     """Word the direction, with the basal species that let a reader check it."""
-    why = "as the file says" if draft.certain else "as you said" if told else "by convention"
+    why = "as you said" if told else "by convention"
+    if draft.certain:
+        why = "as the file says"
     direction = f"{draft.first_end} is the {role}, {why}"
     if draft.typed_roles:
         direction = "each row's type says who eats whom"
@@ -85,9 +89,8 @@ def _contradiction(web: FoodWeb, by_weights: bool) -> str:
     top = [name for name in _named(web, ~web.basal & ~eaten) if never_eats(name)]
     bottom = [name for name in _named(web, web.basal & eaten) if never_eats(name)]
     if top and len(top) >= len(bottom):
-        return (
-            f"{listing(top, 3)} would be {'a top predator' if len(top) == 1 else 'top predators'}"
-        )
+        predators = "a top predator" if len(top) == 1 else "top predators"
+        return f"{listing(top, 3)} would be {predators}"
     if by_weights and web.weights is not None:
         weights = np.nan_to_num(web.weights)
         as_prey, as_diet = (np.bincount(end, weights) for end in (web.resources, web.consumers))
@@ -97,7 +100,9 @@ def _contradiction(web: FoodWeb, by_weights: bool) -> str:
 
 
 def _are_shares(sums: np.ndarray) -> bool:
-    return len(sums) >= 3 and any(np.allclose(sums, whole, rtol=0.02) for whole in (1, 100))
+    if len(sums) < FEWEST_DIETS:
+        return False
+    return any(np.allclose(sums, whole, rtol=0.02) for whole in WHOLE_DIETS)
 
 
 def _unsettled(draft: Draft, doubt: str) -> InputError:
@@ -105,7 +110,8 @@ def _unsettled(draft: Draft, doubt: str) -> InputError:
     for role in OTHER:
         web = feeding_part(draft, role).web(role)
         eaten = _eaten(web)
-        basal, top = _named(web, web.basal & eaten), _named(web, ~web.basal & ~eaten)
+        basal = _named(web, web.basal & eaten)
+        top = _named(web, ~web.basal & ~eaten)
         lines.append(
             f"  --first {role}: {len(basal):,} basal ({listing(basal, 3) or 'none'}) "
             f"and {len(top):,} top ({listing(top, 3) or 'none'})"

@@ -26,24 +26,29 @@ class Numbers:
 
 def read_community(growth: Path | Sequence[float], interactions: Path | Sequence[Any]) -> Community:
     """Build a community from lists or files. Labelled rows and columns are joined by name."""
-    rates, matrix = (
-        _numbers(given) if isinstance(given, Path) else Numbers("", np.array(given, float, ndmin=2))
-        for given in (growth, interactions)
-    )
+    rates = _given_numbers(growth)
+    matrix = _given_numbers(interactions)
     if 1 not in rates.values.shape:
         raise InputError(
             f"growth must be one row or one column of numbers, but {rates.source} has more"
         )
     listed = rates.rows if rates.values.shape[1] == 1 else rates.columns
-    values, vector = matrix.values, rates.values.ravel()
+    values = matrix.values
+    vector = rates.values.ravel()
     names = matrix.rows or matrix.columns or listed
     if names and values.shape == (len(vector), len(vector)):
         values = values[:, _order(names, matrix.columns, matrix.source)]
         vector = vector[_order(names, listed, rates.source)]
     community = Community.from_matrix(vector, values)
-    return (
-        replace(community, web=replace(community.web, names=tuple(names))) if names else community
-    )
+    if not names:
+        return community
+    return replace(community, web=replace(community.web, names=tuple(names)))
+
+
+def _given_numbers(given: Path | Sequence[Any]) -> Numbers:
+    if isinstance(given, Path):
+        return _numbers(given)
+    return Numbers("", np.array(given, float, ndmin=2))
 
 
 def _order(names: list[str], labels: list[str] | None, source: str) -> list[int]:
@@ -68,16 +73,18 @@ def _numbers(path: Path) -> Numbers:
     number = notation_of(grid, (cell for row in grid.head for cell in row.cells)).number
     cornered = not rows[0].cells[0] and len(rows) > 1 and bool(rows[1].cells[0])
     headed = cornered or all(number(cell) is None for cell in rows[0].cells)
-    body = rows[headed:]
+    body = rows[1:] if headed else rows
     labelled = cornered or all(number(row.cells[0]) is None for row in body)
-    width = len(body[0].cells) if body else 0
-    if width <= labelled:
+    left = 1 if labelled else 0
+    count = len(body[0].cells) - left if body else 0
+    if count <= 0:
         raise grid.refuse(rows[0], "there are no numbers here")
-    values = np.empty((len(body), width - labelled))
+    values = np.empty((len(body), count))
     for place, row in enumerate(body):
-        found = [number(cell) for cell in row.cells[labelled:]]
-        if len(row.cells) != width or None in found:
-            raise grid.refuse(row, f"this row needs {width - labelled} numbers; write 0 for none")
+        found = [number(cell) for cell in row.cells[left:]]
+        if len(found) != count or None in found:
+            raise grid.refuse(row, f"this row needs {count} numbers; write 0 for none")
         values[place] = found
-    header = rows[0].cells[-values.shape[1] :] if headed and values.shape[1] > 1 else None
-    return Numbers(str(path), values, [row.cells[0] for row in body] if labelled else None, header)
+    labels = [row.cells[0] for row in body] if labelled else None
+    header = rows[0].cells[-count:] if headed and count > 1 else None
+    return Numbers(str(path), values, labels, header)

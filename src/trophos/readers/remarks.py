@@ -16,7 +16,7 @@ FEWEST_MUTUAL_LINKS = 4  # fewer may well be one pair of species that eat each o
 
 def web_notes(draft: Draft, web: FoodWeb) -> Iterator[str]:
     if repeats := len(draft.kinds) - web.link_count:
-        added = ", with their weights added" * (web.weights is not None)
+        added = "" if web.weights is None else ", with their weights added"
         yield f"Merged {counted(repeats, 'repeated link')}{added}."
     if twice := [name for name, count in Counter(draft.names).items() if count > 1]:
         yield f"Kept apart, and numbered, species of one name: {listing(twice)}."
@@ -28,8 +28,7 @@ def name_warnings(names: list[str]) -> Iterator[str]:
     """Point to names that may not mean what they seem to."""
     alike = defaultdict(list)
     for name in dict.fromkeys(names):
-        numeric = _is_numeric(name) and name.isascii()
-        alike[name.lstrip("0") if numeric else squeezed(name) or name].append(repr(name))
+        alike[_plain_form(name)].append(repr(name))
     if groups := [" and ".join(group) for group in alike.values() if len(group) > 1]:
         yield (
             "These names differ only in case, punctuation or leading zeros, and count as "
@@ -46,9 +45,16 @@ def name_warnings(names: list[str]) -> Iterator[str]:
 def link_warnings(web: FoodWeb) -> Iterator[str]:
     between = web.resources != web.consumers
     eaten, eaters = web.resources[between], web.consumers[between]
-    forward, backward = eaten * web.richness + eaters, eaters * web.richness + eaten
+    forward = eaten * web.richness + eaters
+    backward = eaters * web.richness + eaten
     if len(forward) >= FEWEST_MUTUAL_LINKS and np.isin(backward, forward).all():
         yield "Every link runs both ways, so the file may have lost who eats whom."
+
+
+def _plain_form(name: str) -> str:
+    if _is_numeric(name) and name.isascii():
+        return name.lstrip("0")
+    return squeezed(name) or name
 
 
 def _is_numeric(name: str) -> bool:

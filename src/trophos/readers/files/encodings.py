@@ -16,6 +16,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*\sencoding=["']([\w.-]+)["']""")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,12}[\x80-\xff][A-Za-z\x80-\xff]{0,23}")
 _COMMON = ("cp1252", "cp1250", "mac_roman", "cp1251", "gbk", "cp932", "cp949")
 _SAMPLE_BYTES = 2**20
+_MOST_ACCENTS = 0.25  # for each plain letter, in a Western European text
 _AS_WESTERN = "trophos-western"
 
 
@@ -103,7 +104,7 @@ def guessed(data: bytes) -> Text | None:
     """Take scattered accents for Western European: statistical guesses fail on so few letters."""
     sample = data[:_SAMPLE_BYTES]
     foreign = len(re.findall(rb"[\x80-\xff]", sample))
-    if foreign <= len(re.findall(rb"[A-z]", sample)) / 4:
+    if foreign <= len(re.findall(rb"[A-z]", sample)) * _MOST_ACCENTS:
         # What is valid UTF-8 stays so, since pasting from two sources mixes the encodings.
         return Text(data.decode("utf-8", _AS_WESTERN), [_doubt(data, "cp1252")])
     import charset_normalizer
@@ -122,7 +123,8 @@ def _doubt(data: bytes, guess: str) -> str:
         if (other := _as(word, name)) and other != spelling and other.isprintable():
             others.setdefault(other, name)
     choices = ", ".join(f"{name} gives '{other}'" for other, name in others.items())
+    hint = f" ({choices})" if choices else ""
     return (
         f"It is not UTF-8, so its encoding is a guess: {guess}, which gives '{spelling}'. Confirm "
-        f"or change it with `--encoding`" + (f" ({choices})." if choices else ".")
+        f"or change it with `--encoding`{hint}."
     )

@@ -56,12 +56,13 @@ def _into_pools(draft: Draft, pairs: Ints, inside: Bools) -> Bools:
         f"not feeding: into {_listed(draft, filled)}."
     )
     recycled = filled & set(pairs[pairs[:, 0] != pairs[:, 1], 0].tolist())
+    by_names = f"{left_out} Only the names say that these are not alive. {_SAY_SO}"
     if draft.not_alive is not None:
         draft.notes.append(left_out)
     elif draft.outside:
-        draft.notes.append(f"{left_out} Only the names say that these are not alive. {_SAY_SO}")
+        draft.notes.append(by_names)
     elif recycled and draft.weighted:
-        draft.warnings.append(f"{left_out} Only the names say that these are not alive. {_SAY_SO}")
+        draft.warnings.append(by_names)
     else:
         draft.warnings.append(
             f"Counted as consumers, though their names say that they are not alive: "
@@ -77,11 +78,14 @@ def _restricted(draft: Draft, links: Bools) -> Draft:
     new = {node: place for place, node in enumerate(nodes)}
     places = np.zeros(len(draft.names), np.int64)
     places[nodes] = range(len(nodes))
+    parasites = None
+    if draft.parasites is not None:
+        parasites = {new[node] for node in draft.parasites if node in new}
     return replace(
         draft,
         names=[draft.names[node] for node in nodes],
         index={key: new[node] for key, node in draft.index.items() if node in new},
-        parasites=draft.parasites and {new[node] for node in draft.parasites if node in new},
+        parasites=parasites,
         outside=set(),
         not_alive=set(),
         traits={

@@ -53,7 +53,8 @@ class Beside:
 
     def add(self, row: Row, species: tuple[int, int]) -> None:
         for holds, end, place, unit, unit_place in self.columns:
-            if not cells.is_blank(text := row.cell(place)):
+            text = row.cell(place)
+            if not cells.is_blank(text):
                 self.texts[holds][species[end]].add(text)
                 stated = row.cell(unit_place)
                 self.units[holds].add(stated if names_a_mass_unit(stated) else unit)

@@ -57,21 +57,23 @@ class GlobiRows:
         self._negated = column_named(self.header, ["isnegated"])
 
     def source_role(self, row: Row) -> Role | None:
-        label, kind_id = row.cell(self.columns.kind), row.cell(self.columns.kind_id)
+        label = row.cell(self.columns.kind)
+        kind_id = row.cell(self.columns.kind_id)
         kind = kind_id if is_blank(label) else label
         role = _source_role(label) or _source_role(kind_id)
         if role is None:
             self.others[kind or "no type"] += 1
-        elif "refute" in row.cell(self._argument).casefold() or link_value(row.cell(self._negated)):
+            return None
+        if "refute" in row.cell(self._argument).casefold() or link_value(row.cell(self._negated)):
             self.others[kind + _REFUTED] += 1
             return None
-        else:
-            self.roles.add(role)
+        self.roles.add(role)
         return role
 
     def finish(self, draft: Draft) -> None:
         """Say what was left out. The draft's links all run from consumer to resource."""
-        draft.form, draft.first, draft.certain = "a GloBI table", "consumer", True
+        draft.form = "a GloBI table"
+        draft.first, draft.certain = "consumer", True
         draft.typed_roles = self.roles
         if self.others:
             counts = [f"{kind}: {count:,}" for kind, count in self.others.most_common()]
@@ -79,8 +81,8 @@ class GlobiRows:
                 f"Left out {counted(self.others.total(), 'row')}, as not feeding "
                 f"({listing(counts, MOST_TYPES)})."
             )
-        doubtful = [kind for kind in self.others if _SOUNDS_LIKE_FEEDING.search(kind)]
-        if doubtful := [kind for kind in doubtful if not kind.endswith(_REFUTED)]:
+        asserted = [kind for kind in self.others if not kind.endswith(_REFUTED)]
+        if doubtful := [kind for kind in asserted if _SOUNDS_LIKE_FEEDING.search(kind)]:
             draft.warnings.append(
                 f"The types {listing(doubtful)} do not count as feeding. If they should, change "
                 "them to `eats` or `eatenBy`."

@@ -10,7 +10,7 @@ from trophos.readers.draft import NotAWeb
 from trophos.readers.links import headers
 from trophos.readers.links.headers import GlobiColumns, LinkColumns
 from trophos.readers.sheets import cells
-from trophos.readers.sheets.grid import Grid, Row
+from trophos.readers.sheets.grid import MOST_TITLES, Grid, Row, known_cells
 
 _GENERIC = re.compile(r"(v|x|var|col|column|node|vertex|sp|species|taxon|id)?[12ab]|[ijuvxy]")
 
@@ -28,8 +28,9 @@ class Layout:
 
 def named_layout(grid: Grid, chosen: Sequence[str | int] | None = None) -> Layout | None:
     """Find the header that names the ends of links: the usual names, or the `chosen` ones."""
-    for place, row in enumerate(grid.head[:50]):
-        header, below = row.cells, grid.head[place + 1 :]
+    for place, row in enumerate(grid.head[:MOST_TITLES]):
+        header = row.cells
+        below = grid.head[place + 1 :]
         if below and len(below[0].cells) > len(header) and _have_row_names(below, len(header)):
             header = ["", *header]  # R leaves out the heading of its row names
         columns = _chosen_columns(header, chosen) if chosen else headers.link_columns(header)
@@ -59,7 +60,8 @@ def _headed_layout(
     warnings: tuple[str, ...] = ()
     if weight is None:
         weight, warnings = _weights_in_doubt(others, below)
-    if (globi := headers.globi_columns(header)) and (ends := _globi_ends(header, columns, chosen)):
+    globi = headers.globi_columns(header)
+    if globi and (ends := _globi_ends(header, columns, chosen)):
         named = LinkColumns(ends if chosen else globi.ends, settled=False)
         return Layout(start, named, header, weight, globi=globi, warnings=warnings)
     kind = _column_of(others, headers.LINK_TYPE, below, numeric=False)
@@ -69,7 +71,7 @@ def _headed_layout(
 def _weights_in_doubt(header: list[str], rows: list[Row]) -> tuple[int | None, tuple[str, ...]]:
     """Take a column `weight` that is empty so far, but warn of one with words such as `strong`."""
     column = headers.column_named(header, headers.SURE_WEIGHT)
-    words = dict.fromkeys(repr(t) for row in rows if not cells.is_blank(t := row.cell(column)))
+    words = dict.fromkeys(map(repr, known_cells(rows, column)))
     if column is None or not words:
         return column, ()
     return None, (f"Did not use {header[column]!r}, which is not numbers: {listing([*words])}.",)
@@ -98,21 +100,38 @@ def _globi_ends(header: list[str], columns: LinkColumns, chosen: bool) -> tuple[
 
 def plain_layout(grid: Grid) -> Layout:
     """Take two columns without a known header as links, and a third of numbers as weights."""
-    rows = [row for row in grid.head if len(row.filled) > 1]
-    named = Counter(cell for row in rows for cell in set(row.filled[:2]))
-    rows = [
-        r for r in rows if not cells.is_prose(r.cells) or any(named[c] > 1 for c in r.filled[:2])
-    ]
-    if not rows:
-        problem = "there is no link here; a link needs two cells in a row"
-        raise grid.refuse(grid.head[0], problem, NotAWeb)
-    lead = min(row.cells.index(row.filled[0]) for row in rows)
+    rows = _possible_links(grid)
+    lead = min(row.lead for row in rows)
     indexed = not rows[0].cell(lead) and cells.counts_up([row.cell(lead) for row in rows[1:]])
-    lead += indexed
+    if indexed:
+        lead += 1
     header = rows[0].cells if indexed or grid.headed or _is_header(rows, lead) else []
-    body = rows[bool(header) :] or rows
+    body = rows[1:] if header and len(rows) > 1 else rows
     width = len(body[0].cells) - lead
     _refuse_amounts(grid, body, lead)
+    _refuse_other_shapes(grid, body, lead, width)
+    columns = LinkColumns((lead, lead + 1), settled=False)
+    weight = lead + 2 if width == 3 else None
+    return Layout(grid.head.index(body[0]), columns, header, weight)
+
+
+def _possible_links(grid: Grid) -> list[Row]:
+    """Pick the rows with two cells or more. Prose counts only if a name in it comes again."""
+    rows = [row for row in grid.head if len(row.filled) > 1]
+    uses = Counter(cell for row in rows for cell in set(row.filled[:2]))
+    links = [
+        row
+        for row in rows
+        if not cells.is_prose(row.cells) or any(uses[cell] > 1 for cell in row.filled[:2])
+    ]
+    if not links:
+        problem = "there is no link here; a link needs two cells in a row"
+        raise grid.refuse(grid.head[0], problem, NotAWeb)
+    return links
+
+
+def _refuse_other_shapes(grid: Grid, body: list[Row], lead: int, width: int) -> None:
+    """Each row must be two names, or each two names and a number."""
     binary = len(body) > 2 and {cell for row in body for cell in row.filled[:2]} <= {"0", "1"}
     for row in body:
         weighted = width == 3 and cells.number(row.cells[-1]) is not None
@@ -124,8 +143,6 @@ def plain_layout(grid: Grid) -> Layout:
                 "RESOURCE,CONSUMER`",
                 NotAWeb,
             )
-    columns = LinkColumns((lead, lead + 1), settled=False)
-    return Layout(grid.head.index(body[0]), columns, header, lead + 2 if width == 3 else None)
 
 
 def _refuse_amounts(grid: Grid, body: list[Row], lead: int) -> None:
@@ -167,23 +184,16 @@ def _chosen_columns(header: list[str], chosen: Sequence[str | int]) -> LinkColum
 
 
 def _numbered_layout(grid: Grid, chosen: Sequence[str | int]) -> Layout:
-    widest = max(grid.head[:50], key=lambda row: len(row.cells))
-    for name in chosen:
-        numbered = str(name).isdecimal() and 1 <= int(name) <= len(widest.cells)
-        if not numbered and headers.column_named(widest.cells, [cells.squeezed(str(name))]) is None:
-            raise grid.refuse(widest, unknown("column", name, widest.filled))
-    if not all(str(name).isdecimal() for name in chosen):
-        raise grid.refuse(widest, "give both columns by name, or both by number")
-    ends = (int(chosen[0]) - 1, int(chosen[1]) - 1)
-    rows = [Row(r.line, [r.cell(end) for end in ends]) for r in grid.head]
-    full = [row for row in rows if all(row.cells)]
+    widest = max(grid.head[:MOST_TITLES], key=lambda row: len(row.cells))
+    ends = _column_numbers(grid, widest, chosen)
+    full = [row for row in grid.head if all(map(row.cell, ends))]
     if not full:
         raise grid.refuse(widest, f"no row has both columns {chosen[0]} and {chosen[1]} filled")
-    start = rows.index(full[0])
-    others = [Row(r.line, r.cells + grid.head[n].cells) for n, r in enumerate(rows) if all(r.cells)]
+    start = grid.head.index(full[0])
+    ends_first = [Row(row.line, [*map(row.cell, ends), *row.cells]) for row in full]
     columns = LinkColumns(ends, settled=True)
-    if grid.headed or _is_header(others, 0) or headers.globi_columns(grid.head[start].cells):
-        return _headed_layout(grid, start + 1, grid.head[start].cells, columns, chosen=True)
+    if grid.headed or _is_header(ends_first, 0) or headers.globi_columns(full[0].cells):
+        return _headed_layout(grid, start + 1, full[0].cells, columns, chosen=True)
     body = grid.head[start:]
     weighted = set(ends) == {0, 1} and all(
         len(row.cells) == 3 and cells.number(row.cells[2]) is not None for row in body
@@ -191,14 +201,24 @@ def _numbered_layout(grid: Grid, chosen: Sequence[str | int]) -> Layout:
     return Layout(start, columns, weight=2 if weighted else None)
 
 
+def _column_numbers(grid: Grid, widest: Row, chosen: Sequence[str | int]) -> tuple[int, int]:
+    """Count the chosen columns from 0, or say why they were not found."""
+    for name in chosen:
+        numbered = str(name).isdecimal() and 1 <= int(name) <= len(widest.cells)
+        if not numbered and headers.column_named(widest.cells, [cells.squeezed(str(name))]) is None:
+            raise grid.refuse(widest, unknown("column", name, widest.filled))
+    if not all(str(name).isdecimal() for name in chosen):
+        raise grid.refuse(widest, "give both columns by name, or both by number")
+    return int(chosen[0]) - 1, int(chosen[1]) - 1
+
+
 def _is_header(rows: list[Row], lead: int) -> bool:
     """Say whether a first row of unknown words heads the columns, or is itself a link."""
-    first, rest = rows[0].cells[lead:], [row.cells[lead:] for row in rows[1:]]
+    first, *rest = (row.cells[lead:] for row in rows)
     if not rest or {cell for row in rest for cell in row[:2]} & set(first[:2]):
         return False
-    numeric = [
-        all(cells.number(c) is not None for c in column) for column in zip(*rest, strict=False)
-    ]
-    words = any(n and cells.number(cell) is None for n, cell in zip(numeric, first, strict=False))
+    for heading, *below in zip(first, *rest, strict=False):
+        if cells.number(heading) is None and all(cells.number(cell) is not None for cell in below):
+            return True
     generic = all(_GENERIC.fullmatch(cells.squeezed(cell)) and len(cell) > 1 for cell in first[:2])
-    return words or generic or headers.link_columns(first) is not None
+    return generic or headers.link_columns(first) is not None

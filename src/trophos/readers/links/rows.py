@@ -17,6 +17,7 @@ from trophos.readers.species.traits import note_unused, numeric_headings
 from trophos.readers.weights import Weights
 
 _NOT_FEEDING = re.compile(r"mutual|compet|pollinat|facilitat|commensal|non.?trophic|dispers", re.I)
+LINKS_PER_GAP = 10  # with more rows than that lacking a first name, names were not filled down
 
 
 @dataclass
@@ -40,7 +41,8 @@ class _Links:
         role = self.globi.source_role(row) if self.globi else "consumer"
         if role is None:
             return
-        weight = self.weights.read(text := row.cell(layout.weight))
+        text = row.cell(layout.weight)
+        weight = self.weights.read(text)
         if weight < 0:
             raise self.grid.refuse(
                 row, f"a feeding link cannot weigh {text}; delete the row or the column"
@@ -71,13 +73,15 @@ class _Links:
 
 def read_links(grid: Grid, layout: Layout, keys: tuple[int, ...] = ()) -> Draft:
     """Read the links below the header. The columns in `keys` told this web from others."""
-    draft, body = _empty_draft(grid, layout), grid.head[layout.start :]
+    draft = _empty_draft(grid, layout)
+    body = grid.head[layout.start :]
     weights = Weights(notation_of(grid, (row.cell(layout.weight) for row in body)))
-    globi = layout.globi and GlobiRows(layout.globi, layout.header)
+    globi = GlobiRows(layout.globi, layout.header) if layout.globi else None
     links = _Links(grid, layout, draft, weights, Beside.of(layout), globi)
     _add_rows(links)
     _check_types(links)
     _remark(links)
+    _mark_parasites(draft, layout)
     weights.finish(draft, "row")
     links.beside.finish(draft, grid)
     if globi:
@@ -123,7 +127,8 @@ def _sides(layout: Layout) -> tuple[int, int]:
 
 
 def _empty_draft(grid: Grid, layout: Layout) -> Draft:
-    ends, side = layout.columns.ends, _sides(layout)[0]
+    ends = layout.columns.ends
+    side = _sides(layout)[0]
     left = ends[side]
     name = f"the column {layout.header[left]!r}" if layout.header else f"column {left + 1}"
     form = "a list of links"
@@ -131,8 +136,10 @@ def _empty_draft(grid: Grid, layout: Layout) -> Draft:
         form += f" between {layout.header[min(ends)]!r} and {layout.header[max(ends)]!r}"
     draft = Draft(grid.source, form, name, warnings=[*layout.warnings])
     if layout.columns.settled:
-        draft.first, draft.certain = "consumer" if side else "resource", True
-    if titles := grid.head[: layout.start - bool(layout.header)]:
+        draft.first = "consumer" if side else "resource"
+        draft.certain = True
+    top = layout.start - 1 if layout.header else layout.start
+    if titles := grid.head[:top]:
         draft.notes.append(f"Skipped above the table: {lines(titles)}.")
     return draft
 
@@ -141,7 +148,9 @@ def _add_rows(links: _Links) -> None:
     """Add the rows that are links, and say which were not."""
     layout, known, draft = links.layout, links.known, links.draft
     ends = [layout.columns.ends[side] for side in _sides(layout)]
-    halves, doubtful, repeated = [], [], 0
+    halves = []
+    doubtful = []
+    repeated = 0
     for row in links.grid.rows(layout.start):
         first, second = row.cell(ends[0]), row.cell(ends[1])
         if lacks_a_name(layout, row):
@@ -179,7 +188,7 @@ def _footnotes(rows: list[Row], ends: list[int], known: dict[str, int]) -> dict[
 def _check_halves(links: _Links, halves: list[Row], left: int) -> None:
     draft = links.draft
     hanging = [row for row in halves if not row.cell(left) and not cells.is_prose(row.cells)]
-    if len(hanging) > max(1, len(draft.kinds) / 10) and not links.globi:
+    if len(hanging) > max(1, len(draft.kinds) / LINKS_PER_GAP) and not links.globi:
         raise links.grid.refuse(
             hanging[0],
             f"this row and {len(hanging) - 1:,} more have nothing in {draft.first_end}; if a name "
@@ -198,9 +207,11 @@ def _check_types(links: _Links) -> None:
         raise InputError(
             f"{draft.source}: links of the type {turned[0]!r} run the other way; swap their ends"
         )
-    rows, unweighted = len(draft.kinds) + links.weights.zeros, sum(map(math.isnan, draft.weights))
+    rows = len(draft.kinds) + links.weights.zeros
+    unweighted = sum(map(math.isnan, draft.weights))
     pairs = len(set(draft.ends[::2])) * len(set(draft.ends[1::2]))
-    if links.layout.weight is not None and 0 < unweighted < rows == pairs > 3:
+    lists_every_pair = rows == pairs and pairs > 3
+    if links.layout.weight is not None and lists_every_pair and 0 < unweighted < rows:
         raise InputError(
             f"{draft.source}: it lists every pair, and {unweighted:,} have no weight; write 0 for "
             "those that are no link, and 1 for those that are"
@@ -228,9 +239,14 @@ def _remark(links: _Links) -> None:
         )
     if respelled := [cell for cell in links.known if cells.species_key(cell) != cell]:
         draft.notes.append(f"Read as whole numbers: the ids {listing(respelled, 3)}.")
+
+
+def _mark_parasites(draft: Draft, layout: Layout) -> None:
+    """Under a heading such as `parasite`, every consumer is one."""
     consumers = layout.columns.ends[1]
     if layout.header and "parasit" in layout.header[consumers].casefold():
-        draft.parasites = set(draft.ends[draft.first == "resource" :: 2])
+        side = 1 if draft.first == "resource" else 0
+        draft.parasites = set(draft.ends[side::2])
 
 
 def _warn_of_zeros(draft: Draft, heading: str, rows: list[Row], column: int) -> None:

@@ -103,7 +103,9 @@ def _unpacked(row: Packed) -> Row:
 
 def _links_among(grid: Grid, layout: Layout, rows: list[Packed]) -> Iterator[Row]:
     finished = (grid.finish(_unpacked(row)) for row in rows)
-    return (r for r in finished if not (lacks_a_name(layout, r) or is_header_again(layout, r)))
+    return (
+        row for row in finished if not (lacks_a_name(layout, row) or is_header_again(layout, row))
+    )
 
 
 def _refuse_unplaced(grid: Grid, layout: Layout, rows: list[Packed], column: int) -> None:
@@ -133,17 +135,18 @@ def _by_key(
         named[name] = partial(read, members, key)
         aliases |= {values: name, spelt_out: name}
     columns = " and ".join(repr(headings[n]) for n in varying)
-    return Webs(source, named, f"its column{'s' * (len(varying) > 1)} {columns}", aliases=aliases)
+    noun = "columns" if len(varying) > 1 else "column"
+    return Webs(source, named, f"its {noun} {columns}", aliases=aliases)
 
 
 def _warn_of_pooling(
     draft: Draft, layout: Layout, rows: list[Row], samples: tuple[int, ...], keys: tuple[int, ...]
 ) -> None:
     for column in samples:
-        if len(values := _values(rows, column)) > 1:
+        values = _values(rows, column)
+        if len(values) > 1:
+            hint = " `--web` takes one of them." if column in keys else ""
             draft.warnings.append(
                 f"The rows were pooled into one web, though {layout.header[column]!r} has "
-                f"{len(values):,} values ({listing(values, 4)})."
-                + " `--web` takes one of them."
-                * (column in keys)
+                f"{len(values):,} values ({listing(values, 4)}).{hint}"
             )

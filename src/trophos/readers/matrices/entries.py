@@ -1,7 +1,7 @@
 """Read the entries of a matrix."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import compress, count, pairwise
@@ -38,7 +38,7 @@ class _Body:
 def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
     """Read the entries row by row, keeping only the links."""
     draft = Draft(grid.source, "a matrix", "each row")
-    header = layout.header.cells if layout.header else []
+    header = layout.headings
     if layout.titles:
         draft.notes.append(f"Skipped above the matrix: {lines(layout.titles)}.")
     skipped = property_columns(grid, layout)
@@ -55,18 +55,12 @@ def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
     for row, place, value in zip(body.rows, places.tolist(), body.values, strict=True):
         draft.link(of_row[row], of_column[place], value)
 
-    if body.remarks:
-        draft.notes.append(f"Skipped as notes or totals: {lines(body.remarks)}.")
-    if layout.right:
-        draft.notes.append(f"Skipped as notes or totals: column {layout.right + 1}.")
-    if any(text.casefold() in cells.MISSING for text in body.texts):
-        draft.notes.append("Took missing values, such as NA, as no link.")
+    draft.notes += _notes(layout, body)
     draft.warnings += notation.doubts(sorted(body.texts))
     if layout.header:
         headings = [layout.header.cell(column) for column in described]
-        used = add_properties(
-            draft, grid, headings, dict(zip(of_row, body.properties, strict=True))
-        )
+        by_species = dict(zip(of_row, body.properties, strict=True))
+        used = add_properties(draft, grid, headings, by_species)
         unused = [header[c] for n, c in enumerate(described) if c in skipped and n not in used]
         note_unused(draft, unused)
         _add_property_rows(draft, grid, layout, body, dict(zip(columns, of_column, strict=True)))
@@ -75,6 +69,15 @@ def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
     if body.values:
         draft.warnings += odd_lines(rows_side, columns_side, np.asarray(body.values))
     return draft
+
+
+def _notes(layout: MatrixLayout, body: _Body) -> Iterator[str]:
+    if body.remarks:
+        yield f"Skipped as notes or totals: {lines(body.remarks)}."
+    if layout.right:
+        yield f"Skipped as notes or totals: column {layout.right + 1}."
+    if any(text.casefold() in cells.MISSING for text in body.texts):
+        yield "Took missing values, such as NA, as no link."
 
 
 def _read_body(
@@ -86,8 +89,7 @@ def _read_body(
 ) -> _Body:
     body = _Body()
     spacing = min((b.line - a.line for a, b in pairwise(grid.head)), default=1)
-    header = layout.header.cells if layout.header else []
-    across = set(map(cells.species_key, header[layout.left :]))
+    across = set(map(cells.species_key, layout.headings[layout.left :]))
     for whole in grid.rows(layout.start):
         row = Row(whole.line, whole.cells[: layout.right]).trimmed()
         if not row.cells:
@@ -152,12 +154,8 @@ def _is_remark(row: Row, layout: MatrixLayout, across: set[str], apart: bool) ->
         return len(body) < 2 or cells.is_prose(row.cells)
     if None in body or not body:
         return apart or cells.is_prose(row.cells)
-    return (
-        apart
-        and len(row.cells) == layout.left + 1
-        and row.cells[-1].isdigit()
-        and len(row.cells[-1]) == 4
-    )
+    is_year = row.cells[-1].isdigit() and len(row.cells[-1]) == 4  # of a citation, split at a comma
+    return apart and len(row.cells) == layout.left + 1 and is_year
 
 
 def _add_property_rows(

@@ -14,8 +14,11 @@ from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Row
 
 NEAR = 0.9  # the likeness from which two labels may be one
+NEAR_IN_PLACE = 0.8  # the same, for a row and a column that face each other
 MOST_COMPARED = 100_000  # pairs of labels
-_EATEN, _EATER = "(?:prey|resource|host)s?", "(?:predator|consumer|parasite)s?"
+LONGEST_CORNER = 40  # letters; a longer one is a title
+_EATEN = "(?:prey|resource|host)s?"
+_EATER = "(?:predator|consumer|parasite)s?"
 _CORNER = re.compile(f"{_EATEN}|({_EATER})", re.I)
 _TRANSPOSED = re.compile(
     rf"rows?\W+(are |is )?{_EATER}|{_EATER} (are )?in (the )?rows"
@@ -47,6 +50,15 @@ def species_of(
         places = [draft.species(k, n) for k, n in zip(_numbered(keys), names or keys, strict=True)]
         return places, places
     across = _respelled(draft, down, across)
+    _check_join_by_name(draft, down, across)
+    return (
+        [draft.species(key, name) for key, name in zip(_numbered(down), names, strict=True)],
+        [draft.species(key, name) for key, name in zip(_numbered(across), across, strict=True)],
+    )
+
+
+def _check_join_by_name(draft: Draft, down: list[str], across: list[str]) -> None:
+    """Refuse labels that cannot be paired off, and say where the two sides differ."""
     in_rows, in_columns = Counter(down), Counter(across)
     for name in in_rows | in_columns:
         if max(in_rows[name], in_columns[name]) > 1 and in_rows[name] != in_columns[name]:
@@ -63,10 +75,6 @@ def species_of(
     elif in_rows != in_columns:
         draft.notes.append("Rows and columns list different species, and were joined by name.")
         _warn_of_near_names(draft, list(in_rows - in_columns), list(in_columns - in_rows))
-    return (
-        [draft.species(key, name) for key, name in zip(_numbered(down), names, strict=True)],
-        [draft.species(key, name) for key, name in zip(_numbered(across), across, strict=True)],
-    )
 
 
 def _are_real_labels(down: list[str], across: list[str], square: bool) -> bool:
@@ -103,8 +111,8 @@ def _numbered(labels: list[str]) -> list[Hashable]:
 
 def _says_transposed(layout: MatrixLayout) -> bool:
     """Look for words in the corner or the titles that put consumers in rows."""
-    corner = " ".join(layout.header.cells[: layout.left]) if layout.header else ""
-    role = _CORNER.search(corner) if len(corner) < 40 else None
+    corner = " ".join(layout.headings[: layout.left])
+    role = _CORNER.search(corner) if len(corner) < LONGEST_CORNER else None
     banners = [cell for row in layout.titles for cell in row.cells[max(layout.left, 1) :]]
     return (
         bool(role and role[1])
@@ -115,12 +123,12 @@ def _says_transposed(layout: MatrixLayout) -> bool:
 
 def _by_position(draft: Draft, down: list[str], across: list[str]) -> bool:
     """Say whether a square matrix lists the same species, in order, under different labels."""
-    differing = [(a, b) for a, b in zip(down, across, strict=True) if a != b]
+    differing = [(row, column) for row, column in zip(down, across, strict=True) if row != column]
     if not differing:
         return True
-    if {a for a, _ in differing} & {b for _, b in differing}:
+    if {row for row, _ in differing} & {column for _, column in differing}:
         return False
-    alike = sum(_alike(a, b) for a, b in differing)
+    alike = sum(_alike(row, column) for row, column in differing)
     numbered = cells.counts_up(across) or cells.counts_up(down)
     if not numbered and any(map(_is_one_sided_margin, differing)):
         return False
@@ -134,7 +142,7 @@ def _by_position(draft: Draft, down: list[str], across: list[str]) -> bool:
                 "label them alike; if not, add an empty row and column for each"
             )
         return False
-    examples = listing([f"{a!r} = {b!r}" for a, b in differing], 2)
+    examples = listing([f"{row!r} = {column!r}" for row, column in differing], 2)
     draft.labels_agree = numbered
     remarks = draft.notes if numbered else draft.warnings
     remarks.append(f"Joined rows and columns by position, where labels differ: {examples}.")
@@ -168,7 +176,9 @@ def _alike(first: str, second: str) -> bool:
         return False
     letters = iter(long.removeprefix("x") if short[:1].isdigit() else long)
     abbreviated = short[:1] in (long[:1], long[1:2]) and all(c in letters for c in short)
-    return abbreviated or difflib.SequenceMatcher(None, short[:60], long[:60]).ratio() >= 0.8
+    if abbreviated:
+        return True
+    return difflib.SequenceMatcher(None, short[:60], long[:60]).ratio() >= NEAR_IN_PLACE
 
 
 def _respelled(draft: Draft, down: list[str], across: list[str]) -> list[str]:
@@ -176,11 +186,11 @@ def _respelled(draft: Draft, down: list[str], across: list[str]) -> list[str]:
     only_down, only_across = set(down) - set(across), set(across) - set(down)
     forms = Counter(map(cells.squeezed, only_down | only_across))
     rows = {cells.squeezed(label): label for label in only_down}
-    same = {
-        label: rows[form]
-        for label in sorted(only_across)
-        if (form := cells.squeezed(label)) in rows and forms[form] == 2 and not form.isdigit()
-    }
+    same = {}
+    for label in sorted(only_across):
+        form = cells.squeezed(label)
+        if form in rows and forms[form] == 2 and not form.isdigit():
+            same[label] = rows[form]
     if same:
         draft.labels_agree = False
         pairs = listing([f"{row!r} and {column!r}" for column, row in same.items()])

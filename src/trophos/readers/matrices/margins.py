@@ -29,7 +29,7 @@ LONGEST_CODE = 2
 def is_property(label: str) -> bool:
     """Say whether a label surely heads figures about species."""
     bare = cells.squeezed(re.sub(r"\(.*\)|\[.*\]", "", label))
-    if len(bare) <= 2:
+    if len(bare) <= LONGEST_CODE:
         return bool(_RATIO.fullmatch(label)) or ("%" in label and bare in {*_SHORT, *_LETTERS, ""})
     worded = _MEASURE.fullmatch(bare) or bare in ALIVE or trait_heading(label)
     return bool(worded) or cells.is_total(label)

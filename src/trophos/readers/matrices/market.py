@@ -23,6 +23,44 @@ Line = tuple[int, list[str]]
 
 def read_market(source: str, text: str) -> Draft:
     """Read a sparse or a full matrix. Its rows and columns have numbers, and no names."""
+    storage, entry_type = _banner(source, text)
+    sparse = storage == "coordinate"
+    lines = _lines(text)
+    number, words = next(lines, (1, []))
+    size_limits = [limits.SHEET_CELLS] * (3 if sparse else 2)
+    rows, columns, *stated = _numbers(source, number, words, size_limits, 0)
+    draft = _empty_draft(source, rows, columns)
+    weights = Weights()
+    first_column = 0 if rows == columns else rows
+    count = 0
+    for count, (number, words) in enumerate(lines, 1):
+        if sparse:
+            row, column = _numbers(source, number, words[:2], [rows, columns], 1)
+        else:
+            column, row = (place + 1 for place in divmod(count - 1, rows or 1))
+        written = " ".join(words[2:] if sparse else words)
+        if not written and entry_type != "pattern":
+            raise InputError(f"{source}:{number}: this entry has no value; add it")
+        if written.casefold() in cells.MISSING and not sparse:
+            continue
+        if (weight := weights.read(written)) < 0:
+            raise InputError(f"{source}:{number}: a feeding link cannot weigh {written}; mend it")
+        if weight != 0:
+            draft.link(row - 1, first_column + column - 1, weight)
+    expected = stated[0] if sparse else rows * columns
+    if count != expected:
+        raise InputError(
+            f"{source}: its size line promises {expected:,} entries, but {counted(count, 'line')} "
+            "follow; it may be cut short"
+        )
+    if not sparse:
+        weights.zeros = 0  # a full matrix has them as a matter of course
+    weights.finish(draft, "line")
+    return draft
+
+
+def _banner(source: str, text: str) -> tuple[str, str]:
+    """Give how the matrix is stored, and the type of its entries."""
     banner = _BANNER.match(text)
     if banner is None:
         raise InputError(
@@ -34,33 +72,7 @@ def read_market(source: str, text: str) -> Draft:
             f"{source}:1: the matrix is {banner[3]}, so it has lost who eats whom; export it as "
             "`general`"
         )
-    sparse, lines = banner[1].casefold() == "coordinate", _lines(text)
-    number, words = next(lines, (1, []))
-    rows, columns, *stated = _numbers(source, number, words, [limits.SHEET_CELLS] * (2 + sparse), 0)
-    draft, weights = _empty_draft(source, rows, columns), Weights()
-    first_column, count = rows * (rows != columns), 0
-    for count, (number, words) in enumerate(lines, 1):
-        if sparse:
-            row, column = _numbers(source, number, words[:2], [rows, columns], 1)
-        else:
-            column, row = (place + 1 for place in divmod(count - 1, rows or 1))
-        written = " ".join(words[2 * sparse :])
-        if not written and banner[2].casefold() != "pattern":
-            raise InputError(f"{source}:{number}: this entry has no value; add it")
-        if written.casefold() in cells.MISSING and not sparse:
-            continue
-        if (weight := weights.read(written)) < 0:
-            raise InputError(f"{source}:{number}: a feeding link cannot weigh {written}; mend it")
-        if weight != 0:
-            draft.link(row - 1, first_column + column - 1, weight)
-    if count != (expected := stated[0] if sparse else rows * columns):
-        raise InputError(
-            f"{source}: its size line promises {expected:,} entries, but {counted(count, 'line')} "
-            "follow; it may be cut short"
-        )
-    weights.zeros *= sparse
-    weights.finish(draft, "line")
-    return draft
+    return banner[1].casefold(), banner[2].casefold()
 
 
 def _lines(text: str) -> Iterator[Line]:

@@ -15,6 +15,7 @@ FEWEST_ENTRIES = 3  # in a line, to judge it by
 FEWEST_OTHERS = 3  # lines with entries, to judge it against
 MANY_ENTRIES = 20  # with fewer, chance alone makes some species stand out
 FULL, SPARSE = 0.9, 0.5  # shares of a line's cells that are filled
+FEWEST_CELLS = 5  # in a line, for its being full to mean something
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,8 @@ def odd_lines(rows: Side, columns: Side, values: Floats) -> Iterator[str]:
             (_unlike(side, values, values > 1), "the others hold only fractions"),
             (_full(side, other), f"it is nearly full, and has no {other.noun} of its own"),
         ):
-            if named := [
-                repr(side.labels[line]) for line in np.flatnonzero(odd & unwarned).tolist()
-            ]:
+            named = [repr(side.labels[line]) for line in np.flatnonzero(odd & unwarned).tolist()]
+            if named:
                 yield (
                     f"The {side.noun} {listing(named)} looks unlike the rest: {reason}. It counts "
                     "as a species; delete it if it is none."
@@ -66,7 +66,8 @@ def _totals(side: Side, other: Side, values: Floats) -> Bools:
 
 def _unlike(side: Side, values: Floats, marked: Bools) -> Bools:
     """Mark the few lines that hold all entries of some kind, unless they are whole diets."""
-    counts, filled = side.count(marked), side.count(values > 0)
+    counts = side.count(marked)
+    filled = side.count(values > 0)
     odd = counts > 0
     if odd.sum() > MOST_ODD or ((filled > 0) & ~odd).sum() < max(FEWEST_OTHERS, 2 * odd.sum()):
         return np.zeros_like(odd)
@@ -82,7 +83,7 @@ def _full(side: Side, other: Side) -> Bools:
     shares = side.count(np.ones(len(side.places))) / len(other.labels)
     full = shares >= FULL
     rest = shares[~full]
-    if len(rest) < FEWEST_OTHERS or len(other.labels) < 5 or rest.mean() >= SPARSE:
+    if len(rest) < FEWEST_OTHERS or len(other.labels) < FEWEST_CELLS or rest.mean() >= SPARSE:
         return np.zeros_like(full)
     if side.lone[~full].mean() > 0.5:
         return np.zeros_like(full)

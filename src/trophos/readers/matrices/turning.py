@@ -15,16 +15,13 @@ def with_labels_first(grid: Grid) -> Grid:
     labels = {row.cells[-1] for row in labelled if len(row.cells) == width}
     above = grid.head[: grid.head.index(labelled[0])]
     header = next((row for row in reversed(above) if len(row.cells) >= width - 1), None)
-    if (
-        header is None
-        or len(labels) < len(labelled)
-        or cells.is_prose([header.cell(width - 1) or "-"])
-    ):
+    if header is None or len(labels) < len(labelled):
+        return grid
+    if cells.is_prose([header.cell(width - 1) or "-"]):
         return grid
     shared = len(labels.intersection(header.cells))
-    if 2 * shared < min(len(labels), width - 1) and (
-        width <= WIDEST_LIST or not _are_words(header)
-    ):
+    labels_match = 2 * shared >= min(len(labels), width - 1)
+    if not labels_match and (width <= WIDEST_LIST or not _are_words(header)):
         return grid
 
     def turned(row: Row) -> Row:

@@ -36,7 +36,8 @@ def read_edgelist(source: str, text: str) -> Draft:
         attributes = {key: "".join(value) for key, *value in _ATTRIBUTE.findall(found[3])}
         edges.append((ends[0], ends[1], attributes))
     draft = network_draft(source, "a networkx edge list", nodes, edges, directed=False)
-    draft.first_end, draft.doubt = "column 1", "nothing in the file says who eats whom"
+    draft.first_end = "column 1"
+    draft.doubt = "nothing in the file says who eats whom"
     return draft
 
 

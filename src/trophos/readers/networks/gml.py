@@ -33,11 +33,14 @@ def _mended(source: str, text: str) -> tuple[list[str], bool]:
     It becomes a directed multigraph whatever it says, to keep each edge as it is written.
     """
     tokens: list[str] = []
-    depth, directed, counts = 0, False, dict.fromkeys(_MOST, 0)
+    depth = 0
+    directed = False
+    counts = dict.fromkeys(_MOST, 0)
     for token in (found[0] for found in _TOKEN.finditer(text) if found[0][0] != "#"):
         previous = tokens[-1] if tokens else ""
         if depth == 1 and previous in _OURS:
-            directed |= tokens.pop() == "directed" and token == "1"
+            tokens.pop()
+            directed |= previous == "directed" and token == "1"
             continue
         tokens.append(_respelled(token))
         depth += (token == "[") - (token == "]")

@@ -48,9 +48,8 @@ class _Document:
         elif tag == "graph":
             self.inside_a_graph = False
         elif tag in self.defaults and self.inside_a_graph:
-            stated = {
-                self.keys[k]: _text(data) for data in element if (k := data.get("key")) in self.keys
-            }
+            known = (data for data in element if data.get("key") in self.keys)
+            stated = {self.keys[data.get("key")]: _text(data) for data in known}
             add = self._add_node if tag == "node" else self._add_edge
             add(self.graphs[-1], element.attrib, self.defaults[tag] | stated)
             element.clear()
@@ -83,20 +82,27 @@ def graphml_webs(source: str, text: str) -> Webs:
     if len(graphs) == 1:
         return only(_draft(source, graphs[0]))
     names = distinct([graph.name for graph in graphs])
-    named = {name: partial(_draft, source, g) for name, g in zip(names, graphs, strict=True)}
+    named = {
+        name: partial(_draft, source, graph) for name, graph in zip(names, graphs, strict=True)
+    }
     return Webs(source, named, "the ids of its graphs")
 
 
 def _parsed(source: str, text: str) -> _Document:
     from defusedxml import DefusedXmlException, ElementTree
 
-    document, depth = _Document(source), 0
+    document = _Document(source)
+    depth = 0
     try:
         for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
-            depth += 1 if event == "start" else -1
-            if depth > limits.FILE_DEPTH:
-                raise too_deep(source)
-            (document.begin if event == "start" else document.end)(_tag(element), element)
+            if event == "start":
+                depth += 1
+                if depth > limits.FILE_DEPTH:
+                    raise too_deep(source)
+                document.begin(_tag(element), element)
+            else:
+                depth -= 1
+                document.end(_tag(element), element)
     except DefusedXmlException:
         raise InputError(f"{source}: XML entities are not allowed; remove the DOCTYPE") from None
     except ElementTree.ParseError as error:

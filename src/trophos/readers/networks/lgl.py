@@ -52,14 +52,16 @@ def read_lgl(source: str, text: str) -> Draft:
                 "mend it"
             )
         if words[:1] == ["#"]:
-            nodes[head := words[1]] = {}
+            head = words[1]
+            nodes[head] = {}
         elif words:
             nodes[words[0]] = {}
             edges.append((head, words[0], {"weight": "".join(words[1:])}))
         if len(edges) > limits.LINKS:
             raise past_limit(source, limits.LINKS, "links")
     draft = network_draft(source, "LGL", nodes, edges, directed=False)
-    draft.first_end, draft.doubt = "a name after `#`", "LGL does not say who eats whom"
+    draft.first_end = "a name after `#`"
+    draft.doubt = "LGL does not say who eats whom"
     if _are_numbers(draft.names) and all(weight.is_integer() for weight in draft.weights):
         draft.warnings.append(
             "Read as LGL, where a line holds a neighbour and a weight. If each line is a link and "

@@ -32,16 +32,17 @@ def network_draft(
     draft = Draft(source, form, "an edge's source", "resource" if directed else None)
     draft.doubt = "the graph is undirected, so nothing in it says who eats whom"
     about = {node: _folded(given) for node, given in nodes.items()}
-    place = {
-        node: draft.species(
-            str(node), cells.text_of(given.get("name") or given.get("label") or node)
-        )
-        for node, given in about.items()
-    }
+    place = {}
+    for node, given in about.items():
+        name = cells.text_of(given.get("name") or given.get("label") or node)
+        place[node] = draft.species(str(node), name)
     if len(draft.names) < len(place):
         raise InputError(f"{source}: two nodes have ids that read the same; give each its own")
-    if flagged := [node for node in place if "parasite" in about[node]]:
-        draft.parasites = {place[n] for n in flagged if cells.link_value(str(about[n]["parasite"]))}
+    flags = {place[node]: given["parasite"] for node, given in about.items() if "parasite" in given}
+    if flags:
+        draft.parasites = {
+            species for species, flag in flags.items() if cells.link_value(str(flag))
+        }
     _add_edges(draft, place, edges)
     _add_compartment_types(draft, [given.get("eco", LIVING) for given in about.values()])
     _add_traits(draft, list(nodes.values()))
@@ -62,7 +63,8 @@ def _folded(given: Attributes) -> dict[str, Any]:
 
 
 def _add_edges(draft: Draft, place: Mapping[Any, int], edges: Iterable[Edge]) -> None:
-    weights, negative = Weights(), 0
+    weights = Weights()
+    negative = 0
     unused: dict[str, None] = {}
     for first, second, attributes in edges:
         for end in (first, second):

@@ -36,6 +36,12 @@ class Line(NamedTuple):
     words: list[str]
 
 
+class _Web(NamedTuple):
+    name: str
+    relation_number: str  # empty where the file numbers none
+    load: Loader
+
+
 @dataclass
 class _Part:
     """A network, a partition or a vector."""
@@ -79,24 +85,30 @@ def pajek_webs(source: str, text: str) -> Webs:
     parts = _parts(text)
     networks = [_network(source, part) for part in parts if part.kind == "*network" and part.lines]
     described = {attribute: _lists(parts, attribute) for attribute in _OF_VERTICES}
-    found: list[tuple[str, str, Loader]] = []
+    found: list[_Web] = []
     for network in networks:
         _describe_vertices(network, networks, described)
-        used = {n: r for n, r in network.relations.items() if r.edges} or {"": _Relation("")}
-        for number, relation in used.items():
-            name = [network.title] * (len(networks) > 1)
-            name += [relation.name or "unnumbered"] * (len(used) > 1 or len(networks) == 1)
-            found.append(("$".join(name), number, partial(network.draft, relation)))
+        found += _webs_of(network, alone=len(networks) == 1)
     if not found:
         raise InputError(f"{source}: it has no Pajek network; save one with its vertices and arcs")
-    if len(found) == 1 and not found[0][1]:
-        return only(found[0][2]())
-    names = distinct([name or "untitled" for name, _, _ in found])
-    named = {name: loader for name, (_, _, loader) in zip(names, found, strict=True)}
+    if len(found) == 1 and not found[0].relation_number:
+        return only(found[0].load())
+    by_name = dict(zip(distinct([web.name or "untitled" for web in found]), found, strict=True))
+    named = {name: web.load for name, web in by_name.items()}
     if len(networks) > 1:
         return Webs(source, named, "the titles of its networks")
-    numbers = {number: name for name, (_, number, _) in zip(names, found, strict=True)}
+    numbers = {web.relation_number: name for name, web in by_name.items()}
     return Webs(source, named, "its relations", aliases=numbers)
+
+
+def _webs_of(network: _Network, alone: bool) -> Iterator[_Web]:
+    """Name each relation by as much as sets it apart. `alone` says that no other network does."""
+    used = {number: relation for number, relation in network.relations.items() if relation.edges}
+    for number, relation in (used or {"": _Relation("")}).items():
+        name = relation.name or "unnumbered"
+        if not alone:
+            name = f"{network.title}${name}" if len(used) > 1 else network.title
+        yield _Web(name, number, partial(network.draft, relation))
 
 
 def _parts(text: str) -> list[_Part]:
@@ -116,7 +128,7 @@ def _network(source: str, part: _Part) -> _Network:
     network = _Network(source, part.title)
     starts = [place for place, line in enumerate(part.lines) if line.text.startswith("*")]
     for start, end in pairwise([*starts, len(part.lines)]):
-        heading, lines = part.lines[start], part.lines[start + 1 : end]
+        heading, *lines = part.lines[start:end]
         section = heading.words[0].casefold().partition(":")[0]
         if section == "*vertices":
             _add_vertices(network, heading, lines)
@@ -147,13 +159,14 @@ def _add_links(network: _Network, section: str, heading: Line, lines: list[Line]
     for row, line in enumerate(lines, 1):
         own = re.fullmatch(r"(\d+):", line.words[0])  # a line may name its relation itself
         relation = network.relation(own[1]) if own else usual
-        relation.edges += _edges(
-            network, section, line._replace(words=line.words[bool(own) :]), row
-        )
+        if own:
+            line = line._replace(words=line.words[1:])
+        relation.edges += _edges(network, section, line, row)
         relation.directed &= not section.startswith("*edges")
         if len(relation.edges) > limits.LINKS:
             raise past_limit(network.source, limits.LINKS, "links")
-    if section == "*matrix" and 0 < len(lines) < (rows := network.first_mode or network.size):
+    rows = network.first_mode or network.size
+    if section == "*matrix" and 0 < len(lines) < rows:
         network.warnings.append(
             f"The matrix on line {heading.number} has {len(lines):,} of its {rows:,} rows."
         )
@@ -199,8 +212,10 @@ def _describe_vertices(
             raise InputError(f"{network.source}: the ECO partition must list each vertex; mend it")
         peers = [other.title for other in networks if other.size == network.size] if fitting else []
         own = [values for title, values in fitting if title.endswith(f" {network.title}")]
-        free = [v for title, v in fitting if not any(title.endswith(f" {peer}") for peer in peers)]
-        if len(found := own or free) == 1 and (own or len(peers) == 1):
+        endings = tuple(f" {peer}" for peer in peers)
+        free = [values for title, values in fitting if not title.endswith(endings)]
+        found = own or free
+        if len(found) == 1 and (own or len(peers) == 1):
             for vertex, value in enumerate(found[0], 1):
                 network.about[vertex][attribute] = value
         elif found:

@@ -15,6 +15,9 @@ _COUNTS = re.compile(r"[^\n]*\n\s*(?:(\d{1,6})[ \t]+(\d{1,6})|(\d{3})(\d{3}))[ \
 _END_OF_LIST = re.compile(r"^[ \t]*-1\b", re.M)
 
 
+Line = tuple[int, str]  # its number and its text
+
+
 def is_scor(text: str) -> bool:
     return bool(_COUNTS.match(text) and _END_OF_LIST.search(text))
 
@@ -25,17 +28,9 @@ def read_scor(source: str, text: str) -> Draft:
     size, living = (int(count) for count in (counts.groups() if counts else ()) if count)
     if size > limits.SPECIES:
         raise past_limit(source, limits.SPECIES, "species")
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip() and n > 1]
-    nodes: dict[int, dict[str, Any]] = {
-        place: {"name": line.strip(), "eco": LIVING if place <= living else NON_LIVING}
-        for place, (_, line) in enumerate(lines[1 : 1 + size], 1)
-    }
-    for number, line in lines[1 : 1 + size]:
-        if re.fullmatch(r"\s*(1\s+[\d.]+([eEdD][-+]?\d+)?|-1)\s*", line):
-            raise InputError(
-                f"{source}:{number}: a name belongs here, since line 2 promises {size:,}; mend the "
-                "names or their count"
-            )
+    below_title = enumerate(text.split("\n")[1:], 2)
+    lines = [(number, line) for number, line in below_title if line.strip()]
+    nodes = _compartments(source, lines[1 : 1 + size], size, living)
     lists, surplus = _lists(source, lines[1 + size :])
     for number, line in lists["biomasses"]:
         words = _fields(line, 1, size)
@@ -47,15 +42,29 @@ def read_scor(source: str, text: str) -> Draft:
         giver, taker = node_numbers(source, number, words, size)
         edges.append((giver, taker, {"weight": "".join(words[2:3])}))
     draft = network_draft(source, "SCOR", nodes, edges)
-    draft.certain, draft.not_alive = True, draft.not_alive or set()
+    draft.certain = True
+    draft.not_alive = draft.not_alive or set()
     if surplus:
         draft.warnings.append(f"Read only the first model; more lists follow from line {surplus}.")
     return draft
 
 
-def _lists(
-    source: str, lines: list[tuple[int, str]]
-) -> tuple[dict[str, list[tuple[int, str]]], int | None]:
+def _compartments(
+    source: str, lines: list[Line], size: int, living: int
+) -> dict[int, dict[str, Any]]:
+    """Read the names, of which the living come first."""
+    nodes = {}
+    for place, (number, line) in enumerate(lines, 1):
+        if re.fullmatch(r"\s*(1\s+[\d.]+([eEdD][-+]?\d+)?|-1)\s*", line):
+            raise InputError(
+                f"{source}:{number}: a name belongs here, since line 2 promises {size:,}; mend the "
+                "names or their count"
+            )
+        nodes[place] = {"name": line.strip(), "eco": LIVING if place <= living else NON_LIVING}
+    return nodes
+
+
+def _lists(source: str, lines: list[Line]) -> tuple[dict[str, list[Line]], int | None]:
     """Give each list's lines, and the line where a further model starts, if one does."""
     ends = [place for place, (_, line) in enumerate(lines) if line.strip().startswith("-1")]
     if len(ends) < len(LISTS):
@@ -72,9 +81,9 @@ def _lists(
 def _fields(line: str, count: int, size: int) -> list[str]:
     """Split `count` node numbers and a value: at spaces if that works, or else by their places."""
     words = line.split()
-    if len(words) > count and all(
-        w.isdecimal() and len(w) <= len(str(size)) for w in words[:count]
-    ):
+    digits = len(str(size))
+    are_nodes = all(word.isdecimal() and len(word) <= digits for word in words[:count])
+    if len(words) > count and are_nodes:
         return words
     if len(words) == count == 2 and words[0].isdecimal() and len(words[0]) > WIDTH:
         return [words[0][:-WIDTH], words[0][-WIDTH:], words[1]]

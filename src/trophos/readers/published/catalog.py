@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from trophos.base.errors import InputError, unknown
-from trophos.model.web import ONE_WAY, FoodWeb
+from trophos.model.web import FEEDING, ONE_WAY, FoodWeb
 from trophos.readers.draft import distinct
 from trophos.readers.files.content import read_bytes
 from trophos.readers.published.download import R_FILE, WORKBOOK, data_file
@@ -17,6 +17,9 @@ from trophos.readers.sheets.cells import text_of
 Version = Literal["free", "par", "parcon"]
 VERSIONS: tuple[Version, ...] = get_args(Version)
 PARASITE = 2  # in the workbook's column of types
+# The workbook sets its lists side by side, with an empty column after each.
+SPECIES_COLUMNS = 4  # id, type and name, for each web
+LINK_COLUMNS = 3  # consumer and resource, for each version
 
 
 @dataclass(frozen=True)
@@ -77,18 +80,27 @@ def catalog_web(name: str, version: str) -> FoodWeb:
     if entry.file == R_FILE:
         size, _, tails, heads = (part.numbers for part in _classic_webs()[entry.key].items[:4])
         return FoodWeb(int(size[0]), tails, heads)
-    sheets, left = _workbook(), 4 * list(CATALOG).index(name)
+    return _workbook_web(name, version)
+
+
+def _workbook_web(name: str, version: str) -> FoodWeb:
+    sheets = _workbook()
+    left = SPECIES_COLUMNS * list(CATALOG).index(name)
     listed = [row[left : left + 3] for row in sheets["Species Lists"][2:] if row[left] != ""]
-    listed = [row for row in listed if version != "free" or row[1] != PARASITE]
+    if version == "free":
+        listed = [row for row in listed if row[1] != PARASITE]
     place = {row[0]: number for number, row in enumerate(listed)}
 
     def links(version: str) -> list[tuple[int, int]]:
-        column = 3 * VERSIONS.index(version)
-        pairs = (row[column : column + 2] for row in sheets[f"{entry.key} links"][1:])
+        column = LINK_COLUMNS * VERSIONS.index(version)
+        pairs = (row[column : column + 2] for row in sheets[f"{CATALOG[name].key} links"][1:])
         return sorted((place[prey], place[eater]) for eater, prey in pairs if prey != "")
 
     pairs = links(version)
-    feeding = set(links("par")) if version == "parcon" else None
+    kinds = None
+    if version == "parcon":
+        feeding = set(links("par"))
+        kinds = np.array([FEEDING if pair in feeding else ONE_WAY for pair in pairs])
     ends = np.array(pairs)
     return FoodWeb(
         len(listed),
@@ -96,7 +108,7 @@ def catalog_web(name: str, version: str) -> FoodWeb:
         ends[:, 1],
         names=distinct([text_of(row[2]) for row in listed]),
         parasite=np.array([row[1] == PARASITE for row in listed]),
-        kinds=np.array([ONE_WAY * (pair not in feeding) for pair in pairs]) if feeding else None,
+        kinds=kinds,
     )
 
 

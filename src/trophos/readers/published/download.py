@@ -16,7 +16,8 @@ class DataFile:
     sha256: str
 
 
-WORKBOOK, R_FILE = "Dunne2013PBioSupData.xlsx", "webGRAPHS.Rdata"
+WORKBOOK = "Dunne2013PBioSupData.xlsx"
+R_FILE = "webGRAPHS.Rdata"
 FILES = {
     WORKBOOK: DataFile(
         "https://raw.githubusercontent.com/mangal-wg/mangal-datasets/"
@@ -33,7 +34,8 @@ FILES = {
 
 def data_file(name: str) -> Path:
     """Look in TROPHOS_DATA, then in the user's cache, and only then download."""
-    wanted, cache = FILES[name], cache_folder() / "data"
+    wanted = FILES[name]
+    cache = cache_folder() / "data"
     folder = os.environ.get("TROPHOS_DATA")
     if folder and (given := Path(folder).expanduser() / name).is_file():
         if file_digest(given) != wanted.sha256:
@@ -42,8 +44,13 @@ def data_file(name: str) -> Path:
                 f"delete it, or replace it with {wanted.address}"
             )
         return given
-    if (cache / name).is_file() and file_digest(cache / name) == wanted.sha256:
-        return cache / name
+    cached = cache / name
+    if not cached.is_file() or file_digest(cached) != wanted.sha256:
+        _download(name, wanted, cache)
+    return cached
+
+
+def _download(name: str, wanted: DataFile, cache: Path) -> None:
     import pooch
 
     pooch.get_logger().setLevel("WARNING")
@@ -62,4 +69,3 @@ def data_file(name: str) -> Path:
             f"could not download {name} ({why}). Get it from\n  {wanted.address}\nand put it in "
             f"{cache}, or in a folder that the environment variable TROPHOS_DATA names"
         ) from None
-    return cache / name

@@ -47,7 +47,7 @@ def named(matrix: Matrix, beside: Members) -> Matrix:
         columns = beside[table].members
         if (column := names_column(list(columns))) is not None:
             vectors.append(list(columns.values())[column])
-    names = next((v.cells for v in vectors if len(v.cells) == matrix.shape[0]), [])
+    names = next((vector.cells for vector in vectors if len(vector.cells) == matrix.shape[0]), [])
     return replace(matrix, down=names, across=names)
 
 
@@ -109,7 +109,11 @@ def add_table(beside: Members, draft: Draft) -> None:
     if "trophic.links" in beside or "diet" in beside:
         add_species_table(draft, grid)
         return
-    tables = [m for m in beside.values() if m.shape[1:] or m.inherits(*_TABLES_AND_GRAPHS)]
+    tables = [
+        member
+        for member in beside.values()
+        if member.shape[1:] or member.inherits(*_TABLES_AND_GRAPHS)
+    ]
     joined = deepcopy(draft)
     if len(tables) > 2 and joined.picked_by is None:
         joined.picked_by = {}
@@ -129,7 +133,9 @@ def _species_table(members: Members) -> str | None:
     frames = {name: member for name, member in members.items() if member.inherits("data.frame")}
     called = [name for name in frames if name.casefold() in names]
     shaped = [name for name, frame in frames.items() if _is_about_species(frame)]
-    return called[0] if called else shaped[0] if len(shaped) == 1 else None
+    if called:
+        return called[0]
+    return shaped[0] if len(shaped) == 1 else None
 
 
 def _is_about_species(frame: RValue) -> bool:

@@ -11,7 +11,8 @@ from trophos.readers.sheets.opening import grids
 from trophos.readers.species.table import add_species_table, species_grid
 from trophos.readers.tables import table_webs
 
-LINKS, NODES = "trophic.links.csv", "nodes.csv"
+LINKS = "trophic.links.csv"
+NODES = "nodes.csv"
 COLLECTION = "communities"  # the folder in which a collection keeps a folder for each
 
 

@@ -49,7 +49,7 @@ def _require_direction(source: str, directed: bool, size: int) -> None:
 
 
 def _by_row(attributes: RValue, count: int) -> list[dict[str, str]]:
-    columns = {name: v.cells for name, v in attributes.members.items() if len(v.cells) == count}
+    columns = _of_length(attributes, count)
     return [{name: cells[row] for name, cells in columns.items()} for row in range(count)]
 
 
@@ -61,4 +61,9 @@ def _named(vertex: dict[str, str]) -> dict[str, str]:
 
 
 def _scalars(attributes: RValue) -> dict[str, str]:
-    return {name: v.cells[0] for name, v in attributes.members.items() if len(v.cells) == 1}
+    return {name: cells[0] for name, cells in _of_length(attributes, 1).items()}
+
+
+def _of_length(attributes: RValue, count: int) -> dict[str, list[str]]:
+    vectors = attributes.members.items()
+    return {name: vector.cells for name, vector in vectors if len(vector.cells) == count}

@@ -24,9 +24,7 @@ class Matrix:
     values: Floats
     down: list[str]
     across: list[str]
-    sides: Sequence[
-        str
-    ] = ()  # what the rows and the columns are called, as in table(prey, predator)
+    sides: Sequence[str] = ()  # what rows and columns are called, as in table(prey, predator)
 
 
 def matrices(value: RValue) -> dict[str, Matrix]:
@@ -78,7 +76,8 @@ def _of_package(value: RValue, shape: str, storage: str) -> Matrix:
         columns = slots["j"].numbers.astype(np.int64)
     values = slots["x"].numbers if "x" in slots else np.ones(len(rows))
     if shape == "s":  # only one triangle is stored
-        rows, columns, values = np.r_[rows, columns], np.r_[columns, rows], np.r_[values, values]
+        rows, columns = np.r_[rows, columns], np.r_[columns, rows]
+        values = np.r_[values, values]
     if value.attribute("diag") == ["U"]:  # nor is a diagonal of ones
         diagonal = np.arange(min(height, limits.SPECIES))
         rows, columns = np.r_[rows, diagonal], np.r_[columns, diagonal]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from typing import TypeVar
 
 from trophos.base import limits
@@ -55,10 +56,11 @@ def _held(source: str, parts: Parts, trails: dict[str, Trail]) -> Webs:
         problems = [str(problem) for problem in parts.outcomes.values()]
         raise InputError(f"{source}: none of its objects is a web. {listing(problems, 1)}")
     communities = [name for name in webs.named if trails.get(name, ())[-1:] == ("trophic.links",)]
-    if len(communities) == 1 < len(webs.named):
+    if len(communities) == 1 and len(webs.named) > 1:
         note = f"Of its {len(webs.named):,} webs, took the cheddar community {communities[0]!r}."
         webs = replace(webs, unasked=webs.noting(note).named[communities[0]])
-    return replace(webs, aliases=_aliases({n: t for n, t in trails.items() if n in webs.named}))
+    held = {name: trail for name, trail in trails.items() if name in webs.named}
+    return replace(webs, aliases=_aliases(held))
 
 
 def _found(
@@ -123,8 +125,8 @@ def _names(trails: list[Trail]) -> list[str]:
 def _aliases(trails: dict[str, Trail]) -> dict[str, str]:
     """Let any part of a trail stand for it, if no other has that part."""
     runs = {
-        name: {"$".join(t[a:b]) for a in range(len(t)) for b in range(a + 1, len(t) + 1)}
-        for name, t in trails.items()
+        name: {"$".join(trail[start:end]) for start, end in combinations(range(len(trail) + 1), 2)}
+        for name, trail in trails.items()
     }
     uses = Counter(run for found in runs.values() for run in found)
     return {run: name for name, found in runs.items() for run in found if uses[run] == 1}

@@ -10,17 +10,15 @@ from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.types import Role
 from trophos.readers.choice import Webs, only
-from trophos.readers.draft import NotAWeb, past_limit
+from trophos.readers.draft import Draft, NotAWeb, past_limit
 from trophos.readers.links.headers import link_columns
 from trophos.readers.matrices.entries import read_matrix
-from trophos.readers.matrices.layout import MatrixLayout
+from trophos.readers.matrices.layout import WIDEST_LIST, MatrixLayout
 from trophos.readers.r.matrices import Matrix, labels_of
 from trophos.readers.r.values import RValue
 from trophos.readers.sheets.cells import text_of
 from trophos.readers.sheets.grid import Grid, value_grid
 from trophos.readers.tables import Columns, table_webs
-
-WIDEST_LIST = 3  # two ends and a weight
 
 
 def frame_grid(source: str, frame: RValue) -> Grid:
@@ -66,10 +64,16 @@ def matrix_webs(source: str, matrix: Matrix, columns: Columns) -> Webs:
     if columns or named_ends or (height != width and not matrix.down and width <= WIDEST_LIST):
         grid = value_grid(source, chain([matrix.across], _rows(matrix, "0")))
         return table_webs(replace(grid, headed=bool(matrix.across)), columns)
+    return only(_matrix_draft(source, matrix))
+
+
+def _matrix_draft(source: str, matrix: Matrix) -> Draft:
+    height, width = matrix.shape
     down, across = matrix.down, matrix.across
     if height == width:
         numbers = [str(number) for number in range(1, height + 1)]
-        down, across = down or across or numbers, across or down or numbers
+        down = down or across or numbers
+        across = across or down
     if not (down and across):
         raise NotAWeb(
             f"{source}: the matrix has {height:,} rows and {width:,} columns, so both need names; "
@@ -84,14 +88,24 @@ def matrix_webs(source: str, matrix: Matrix, columns: Columns) -> Webs:
         raise InputError(f"{source}: a row or a column has no name; give it one")
     body = ([label, *row] for label, row in zip(down, _rows(matrix, ""), strict=True))
     grid = value_grid(source, chain([["", *across]], body))
-    overlap = len(set(down) & set(across))
-    layout = MatrixLayout([], 1, 1, None, grid.head[0], (0,), (0,), overlap, False, exact=True)
+    layout = MatrixLayout(
+        titles=[],
+        start=1,
+        left=1,
+        right=None,
+        header=grid.head[0],
+        key=(0,),
+        name=(0,),
+        overlap=len(set(down) & set(across)),
+        zeros_written=False,
+        exact=True,
+    )
     draft = read_matrix(grid, layout)
     if not (matrix.down or matrix.across):
         draft.form, draft.first = "a matrix", None
     elif sides := _roles_of_sides(matrix):
         draft.first, draft.certain = sides, True
-    return only(draft)
+    return draft
 
 
 def _roles_of_sides(matrix: Matrix) -> Role | None:

@@ -38,8 +38,11 @@ class Texts:
             except (UnicodeError, LookupError):
                 continue
         guess = guessed(text.value)
-        self.warnings[:] = self.warnings or (guess.warnings if guess else [])
-        return guess.text if guess else str(text.value.decode("latin-1"))
+        if guess is None:
+            return str(text.value.decode("latin-1"))
+        if not self.warnings:
+            self.warnings.extend(guess.warnings)
+        return guess.text
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,8 @@ class RValue:
         """The elements of a list by name, or by number from 1 where they have none."""
         if self.kind == "LIST":
             return dict(self._pairs(self.parsed))
-        names, found = self.attribute("names"), dict[str, RValue]()
+        names = self.attribute("names")
+        found: dict[str, RValue] = {}
         for number, item in enumerate(self.items, 1):
             name = "".join(names[number - 1 : number])
             found[name if name and name not in found else f"{name}{number}"] = item
@@ -90,11 +94,9 @@ class RValue:
     @property
     def numbers(self) -> np.ndarray:
         """A numeric vector, with NaN for NA."""
-        return (
-            np.ma.filled(self.parsed.value.astype(float), np.nan)
-            if self.is_numeric
-            else np.empty(0)
-        )
+        if not self.is_numeric:
+            return np.empty(0)
+        return np.ma.filled(self.parsed.value.astype(float), np.nan)
 
     @cached_property
     def cells(self) -> list[str]:
@@ -149,11 +151,12 @@ def _bounded_sequences(source: str) -> dict[bytes, Callable[[Any], Any]]:
     """R stores 1:n in a few bytes, so a small file could fill the memory."""
     from rdata.parser import DEFAULT_ALTREP_MAP
 
-    lengths = [0.0]
+    total = 0.0
 
     def expand(usual: Callable[[Any], Any], state: Any) -> Any:
-        lengths[0] += abs(state.value[0])
-        if not lengths[0] <= limits.R_VALUES:
+        nonlocal total
+        total += abs(state.value[0])
+        if not total <= limits.R_VALUES:  # nor may it be NaN
             raise _too_many(source)
         return usual(state)
 

@@ -16,6 +16,10 @@ _TOTAL = re.compile(
 )
 _AUTOMATIC = re.compile(r"(?:v|x|var|col|column)?(\d+)")
 
+LONGEST_NAME = 6  # words
+LARGEST_WHOLE = 1e15  # beyond it, a float's last digits mean nothing
+MOST_DIGITS = 9  # of a count
+
 YES = frozenset({"x", "×", "+", "*", "yes", "true", "✓", "✔"})
 NO = frozenset({"", "-", "–", "—", ".", "no", "false"})
 MISSING = frozenset({"na", "n/a", "#n/a", "nan", "null", "none"})
@@ -30,7 +34,7 @@ def text_of(value: object) -> str:
     """Write a typed value as a text file would hold it."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+    if isinstance(value, float) and value.is_integer() and abs(value) < LARGEST_WHOLE:
         return str(int(value))
     return tidy(str(value))
 
@@ -64,9 +68,8 @@ def is_blank(cell: str) -> bool:
 
 def number(cell: str) -> float | None:
     """Read a number however it is grouped; None if it is not one. For 1,234 see `Notation`."""
-    text = re.sub(
-        r"(?<=\d)[ '](?=\d{3}\b)", "", unicodedata.normalize("NFKC", cell).replace("−", "-")
-    )
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", text)
     scale = 0.01 if text.endswith("%") else 1.0
     text = text.removesuffix("%").rstrip()
     comma_groups = re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
@@ -84,7 +87,7 @@ def number(cell: str) -> float | None:
 
 def whole_number(word: str) -> int | None:
     """Read a count or a node's number, which is digits alone."""
-    return int(word) if word.isdecimal() and len(word) < 10 else None
+    return int(word) if word.isdecimal() and len(word) <= MOST_DIGITS else None
 
 
 @lru_cache(maxsize=2**16)
@@ -111,7 +114,8 @@ def counts_up(labels: list[str]) -> bool:
     """Say whether labels are a program's own: 1, 2, 3 or V1, V2, V3."""
     found = [_AUTOMATIC.fullmatch(squeezed(label)) for label in labels]
     numbers = [match[1] for match in found if match]
-    return bool(labels) and numbers in ([str(n + s) for n in range(len(labels))] for s in (0, 1))
+    from_zero = [str(count) for count in range(len(labels) + 1)]
+    return bool(labels) and numbers in (from_zero[:-1], from_zero[1:])
 
 
 def is_total(cell: str) -> bool:
@@ -123,4 +127,5 @@ def is_prose(cells: list[str]) -> bool:
     """Say whether a row reads like a title or a footnote, and not like names."""
     filled = [cell for cell in cells if cell]
     words = max(cell.count(" ") + 1 for cell in filled)
-    return bool(_PROSE.match(filled[0])) or ": " in filled[0] or words > 6 or is_total(filled[0])
+    first = filled[0]
+    return bool(_PROSE.match(first)) or ": " in first or words > LONGEST_NAME or is_total(first)

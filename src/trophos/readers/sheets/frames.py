@@ -17,7 +17,7 @@ def frame_grid(source: str, frame: Any) -> Grid:
     """Make a grid from a pandas DataFrame. An index that only counts rows is left out."""
     values = frame.astype(object).where(frame.notna(), None)
     counts = frame.index.dtype.kind == "i" and not frame.index.equals(frame.columns)
-    header = [*([] if counts else [frame.index.name]), *frame.columns]
+    header = [*frame.columns] if counts else [frame.index.name, *frame.columns]
     return value_grid(source, chain([header], values.itertuples(index=not counts, name=None)))
 
 

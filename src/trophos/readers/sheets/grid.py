@@ -7,10 +7,11 @@ from itertools import chain, islice, starmap
 from typing import NamedTuple
 
 from trophos.base.errors import InputError, listing
-from trophos.readers.sheets.cells import text_of, tidy
+from trophos.readers.sheets.cells import is_blank, text_of, tidy
 
-HEAD = 200
-REMEMBERED = 200_000
+HEAD = 200  # rows from which a table's layout is found
+MOST_TITLES = 50  # rows among which its header is looked for
+REMEMBERED = 200_000  # spellings
 
 
 class Row(NamedTuple):
@@ -30,6 +31,11 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
     @property
+    def lead(self) -> int:
+        """The column of the first cell that is filled."""
+        return self.cells.index(self.filled[0])
+
+    @property
     def shown(self) -> str:
         text = ", ".join(self.filled)
         return repr(text if len(text) <= 50 else text[:47] + "...")
@@ -38,6 +44,12 @@ class Row(NamedTuple):
 def lines(rows: Sequence[Row]) -> str:
     shown = [f"line {row.line} ({row.shown})" for row in rows[:3]]
     return listing([*shown, *rows[3:]], 3)
+
+
+def known_cells(rows: Iterable[Row], column: int | None) -> list[str]:
+    """Give a column's cells, without those that are empty or marked as missing."""
+    texts = (row.cell(column) for row in rows)
+    return [text for text in texts if not is_blank(text)]
 
 
 class Spellings(dict[str, str]):

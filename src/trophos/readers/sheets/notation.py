@@ -21,7 +21,7 @@ class Notation:
         """Write a number that could be read two ways so that it has one reading."""
         if not GROUPED_OR_DECIMAL.fullmatch(cell):
             return cell
-        used = cell[-4]
+        used = mark_in(cell)
         decimal = used == self.mark or (used == "." and (self.typed or not self.shown))
         return cell.replace(used, "." if decimal else "")
 
@@ -35,11 +35,16 @@ class Notation:
             f"{text} as {self.plain(text)}"
             for text in dict.fromkeys(texts)
             if GROUPED_OR_DECIMAL.fullmatch(text) and "." not in self.plain(text)
-            if text[-4] != sure
+            if mark_in(text) != sure
         ]
         if not grouped:
             return []
         return [f"Read {listing(grouped, 3)}. If that mark is decimal, add a 0 at the end."]
+
+
+def mark_in(number: str) -> str:
+    """Give the point or the comma of a number that is `GROUPED_OR_DECIMAL`."""
+    return number[-4]
 
 
 def decimal_marks(texts: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from trophos.base.errors import InputError
 from trophos.readers.links.headers import globi_columns, link_columns
@@ -13,13 +13,23 @@ from trophos.readers.sheets.cells import tidy
 from trophos.readers.sheets.grid import HEAD, Grid
 
 SEPARATORS = "\t;|,"  # in order of preference: commas also turn up inside names and numbers
+GOOD_FIT = 0.7  # from here, one of those is preferred to spaces
+HEADER_LINES = 30  # that are searched for a known header
 Numbered = Iterator[tuple[int, list[str]]]
+
+
+class _Fit(NamedTuple):
+    """How well a separator suits a text. Better ones sort later."""
+
+    shows_header: bool
+    share: float  # of the lines that it splits, and half that of those which it splits alike
 
 
 def text_grid(source: str, text: str) -> Grid:
     """Make a grid from delimited text."""
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        separator, text = declared[1], text[declared.end() - 1 :]
+        separator = declared[1]
+        text = text[declared.end() - 1 :]
     elif _is_bare_globi(text):
         return Grid(source, "\t").with_text(_split_at_tabs(text))
     else:
@@ -47,7 +57,9 @@ def _is_bare_globi(text: str) -> bool:
 def _split_at_tabs(text: str) -> Numbered:
     for number, line in enumerate(text_lines(text), 1):
         cells = line.rstrip("\n").split("\t")
-        yield number, [re.sub(r'^"(.*)"$', r"\1", cell) for cell in cells] if '"' in line else cells
+        if '"' in line:
+            cells = [re.sub(r'^"(.*)"$', r"\1", cell) for cell in cells]
+        yield number, cells
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:
@@ -57,12 +69,13 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
 
 
 def _parsed(source: str, text: str, separator: str) -> Numbered:
-    line, unbalanced = 1, text.count('"') % 2
+    line = 1
+    unbalanced = text.count('"') % 2 == 1
     reader = _reader(text_lines(text), separator)
     try:
         for cells in reader:
             if unbalanced or reader.line_num > line:
-                _refuse_swallowed_rows(cells, separator, bool(unbalanced))
+                _refuse_swallowed_rows(cells, separator, unbalanced)
             yield line, _uncommented(cells) if separator == " " else cells
             line = reader.line_num + 1
     except csv.Error:
@@ -74,7 +87,8 @@ def _parsed(source: str, text: str, separator: str) -> Numbered:
 
 def _refuse_swallowed_rows(cells: list[str], separator: str, unbalanced: bool) -> None:
     for cell in cells:
-        if "\n" in cell and (unbalanced or all(separator in p for p in cell.split("\n")[:-1])):
+        ended_lines = cell.split("\n")[:-1]
+        if ended_lines and (unbalanced or all(separator in line for line in ended_lines)):
             raise csv.Error
 
 
@@ -88,18 +102,25 @@ def _uncommented(cells: list[str]) -> list[str]:
 
 def _separator(lines: list[str]) -> str:
     """Take the separator that shows a known header, or else that splits most lines alike."""
-    scores = {}
-    for separator in (*SEPARATORS, " "):
-        try:
-            rows = [[tidy(cell) for cell in row] for row in _reader(lines, separator)]
-        except csv.Error:
-            continue
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        if 3 * sum(any(row[1:]) for row in rows) > widths.total():  # not only stray ones at the end
-            share = (widths.total() + max(widths.values()) / 2) / len(lines)
-            named = any(link_columns(row) and len(row) in widths for row in rows[:30])
-            scores[separator] = (named and widths.total() > 1, share)
+    fits = {separator: fit for separator in (*SEPARATORS, " ") if (fit := _fit(lines, separator))}
     if all(re.fullmatch(r"\S+\s+\S+(\s+[\d,]+)+\s*", line) for line in lines if "," in line):
-        scores.pop(",", None)  # decimal commas between spaces
-    marked = [s for s in SEPARATORS if s in scores and (scores[s][0] or scores[s][1] >= 0.7)]
-    return max(marked or scores or [","], key=lambda separator: scores.get(separator, (0, 0)))
+        fits.pop(",", None)  # decimal commas between spaces
+    good = [
+        separator
+        for separator, fit in fits.items()
+        if separator != " " and (fit.shows_header or fit.share >= GOOD_FIT)
+    ]
+    return max(good or fits, key=fits.__getitem__, default=",")
+
+
+def _fit(lines: list[str], separator: str) -> _Fit | None:
+    try:
+        rows = [[tidy(cell) for cell in row] for row in _reader(lines, separator)]
+    except csv.Error:
+        return None
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    split = widths.total()
+    if 3 * sum(any(row[1:]) for row in rows) <= split:  # only stray ones, at the ends of lines
+        return None
+    named = any(len(row) in widths and link_columns(row) for row in rows[:HEADER_LINES])
+    return _Fit(named and split > 1, (split + max(widths.values()) / 2) / len(lines))

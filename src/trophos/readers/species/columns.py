@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from trophos.readers.draft import Draft
 from trophos.readers.links.headers import column_named
 from trophos.readers.sheets import cells
-from trophos.readers.sheets.grid import Grid, Row
+from trophos.readers.sheets.grid import Grid, Row, known_cells
 from trophos.readers.sheets.notation import notation_of
 from trophos.readers.species.headings import ALIVE, trait_columns, trait_heading, unit_column
 from trophos.readers.species.traits import Written, set_trait, values_of
@@ -36,7 +36,9 @@ def add_properties(
         _set_biomass_from_numbers(draft, values_of(draft, "abundance", written(numbers)))
     alive = _life_column(header, rows)
     if alive is not None:
-        draft.not_alive = {s for s, row in rows.items() if flag(grid, row, alive, header) is False}
+        draft.not_alive = {
+            species for species, row in rows.items() if flag(grid, row, alive, header) is False
+        }
     return {*columns.values(), numbers, alive}
 
 
@@ -52,7 +54,7 @@ def flag(grid: Grid, row: Row, column: int, header: Sequence[str]) -> bool | Non
 def _life_column(header: Sequence[str], rows: Rows) -> int | None:
     """A column `living` may also say how each lives, in words."""
     column = column_named(header, ALIVE)
-    filled = [text for row in rows.values() if not cells.is_blank(text := row.cell(column))]
+    filled = known_cells(rows.values(), column)
     flags = sum(cells.flag_or_weight(text) in (0, 1) for text in filled)
     return column if flags > len(filled) / 2 else None
 
@@ -65,7 +67,9 @@ def _cheddar_numbers(header: Sequence[str], columns: Mapping[str, int]) -> int |
 
 def _set_biomass_from_numbers(draft: Draft, numbers: Mapping[int, float]) -> None:
     masses = draft.traits.get("mass", {})
-    products = {s: masses[s] * count for s, count in numbers.items() if s in masses}
+    products = {
+        species: masses[species] * count for species, count in numbers.items() if species in masses
+    }
     if known := {species: value for species, value in products.items() if math.isfinite(value)}:
         draft.traits["biomass"] = known
         draft.notes.append(f"Took biomass as 'M' times 'N', for {len(known):,} species.")

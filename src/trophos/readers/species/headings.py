@@ -61,7 +61,11 @@ def trait_heading(
 
 def trait_columns(headings: Sequence[TraitHeading | None]) -> dict[str, int]:
     """Choose a column for each trait: one in SI units, or else the first."""
-    found = [(not h.standard, column, h.trait) for column, h in enumerate(headings) if h]
+    found = [
+        (not heading.standard, column, heading.trait)
+        for column, heading in enumerate(headings)
+        if heading
+    ]
     return {trait: column for _, column, trait in sorted(found, reverse=True)}
 
 

@@ -33,11 +33,12 @@ def find_join(draft: Draft, grid: Grid, header: list[str], rows: list[Row]) -> J
     for species in (*ways, dict(draft.index)):
         for column in columns:
             listed = {cells.species_key(row.cell(column)) for row in rows}
-            gaps.append(
-                [k for k, node in species.items() if k not in listed and node not in outside]
-            )
-            if not gaps[-1]:
+            gap = [
+                key for key, node in species.items() if key not in listed and node not in outside
+            ]
+            if not gap:
                 return Join(column, species)
+            gaps.append(gap)
     lacking = min(gaps, key=len)
     raise InputError(
         f"{grid.source}: it lacks {counted(len(lacking), 'species')} of {draft.source} "
@@ -50,7 +51,8 @@ def matched(
 ) -> Rows:
     """Give each species its row, `adding` those that the links lack."""
     by_species: dict[int, Row] = {}
-    linked, skipped = len(draft.names), []
+    linked = len(draft.names)
+    skipped = []
     has_traits = any(trait_heading(cell, of_species=True) for cell in header)
     for row in rows:
         label = cells.species_key(row.cell(join.column))

@@ -23,7 +23,10 @@ _OTHER_KEYS = (
     *("scientific", "binomial", "latinname", "names", "group", "groupname"),
     *("taxonomy", "taxa", "taxonname", "compartment"),
 )
+_KEYS = (*IDS, *NAMES, *_OTHER_KEYS)
 _FLAGS = ("parasite", "isparasite", "parasitic")
+_PARASITIC = re.compile(r"(?<!non.)(?<!non)parasit|infectious", re.I)
+LONGEST_CODE = 6  # letters; a longer word is a name
 _LIFESTYLES = ("lifestylespecies", "lifestyle", "type", "category", "role", "guild")
 _RPATH_DETRITUS, _RPATH_FLEET = "2", "3"  # in the column Type of Rpath's table of groups
 
@@ -64,7 +67,8 @@ def add_species_table(draft: Draft, grid: Grid) -> None:
     group_type = _rpath_type(header)
     rows = [row for row in rows if row.cell(group_type) != _RPATH_FLEET]
 
-    linked, name = len(draft.names), _name_column(draft, header)
+    linked = len(draft.names)
+    name = _name_column(draft, header)
     of_all_webs = draft.picked_by is not None and not picking
     join = find_join(draft, grid, header, rows)
     by_species = matched(draft, grid, header, rows, join, adding=not of_all_webs)
@@ -72,8 +76,11 @@ def add_species_table(draft: Draft, grid: Grid) -> None:
         draft.names[species] = row.cell(name) or draft.names[species]
     parasites = _add_parasites(draft, grid, header, by_species)
     if group_type is not None:
-        pools = (s for s, row in by_species.items() if row.cell(group_type) == _RPATH_DETRITUS)
-        draft.not_alive = set(pools)
+        draft.not_alive = {
+            species
+            for species, row in by_species.items()
+            if row.cell(group_type) == _RPATH_DETRITUS
+        }
 
     added = f"{counted(len(draft.names) - linked, 'more species')} without links"
     if of_all_webs:
@@ -93,7 +100,7 @@ def _header_place(grid: Grid) -> int:
     """Take the first row that heads ids, names or a trait. A lone word may be a title."""
 
     def is_header(row: Row) -> bool:
-        keyed = column_named(row.cells, (*IDS, *NAMES, *_OTHER_KEYS)) is not None
+        keyed = column_named(row.cells, _KEYS) is not None
         traits = [cell for cell in row.cells[1:] if trait_heading(cell, of_species=True)]
         return keyed or bool(traits)
 
@@ -108,7 +115,7 @@ def _header_place(grid: Grid) -> int:
 def _lined_up(header: list[str], rows: list[Row]) -> list[str]:
     """Put back the heading of the row names, which R leaves out."""
     longer = [row for row in rows if len(row.cells) == len(header) + 1]
-    named_rows = column_named(header, (*IDS, *NAMES, *_OTHER_KEYS)) is None
+    named_rows = column_named(header, _KEYS) is None
     numbered = all(row.cells[0].isdigit() for row in rows)
     if rows and len(longer) == len(rows) and (named_rows or numbered) and header[0]:
         return ["", *header]
@@ -132,16 +139,18 @@ def _rpath_type(header: list[str]) -> int | None:
 def _name_column(draft: Draft, header: list[str]) -> int | None:
     """Beside names, a column `species` is often only the second half of a Latin name."""
     name = column_named(header, NAMES)
-    are_names = any(len(key) > 6 and not any(map(str.isdigit, key)) for key in draft.names)
+    are_names = any(
+        len(key) > LONGEST_CODE and not any(map(str.isdigit, key)) for key in draft.names
+    )
     is_epithet = name is not None and "name" not in header[name].casefold() and are_names
     return None if is_epithet else name
 
 
 def _add_parasites(draft: Draft, grid: Grid, header: list[str], rows: Rows) -> int:
-    flags, lifestyle = column_named(header, _FLAGS), column_named(header, _LIFESTYLES)
+    flags = column_named(header, _FLAGS)
     if flags is None:
-        parasitic = re.compile(r"(?<!non.)(?<!non)parasit|infectious", re.I)
-        found = {species for species, row in rows.items() if parasitic.search(row.cell(lifestyle))}
+        lifestyle = column_named(header, _LIFESTYLES)
+        found = {species for species, row in rows.items() if _PARASITIC.search(row.cell(lifestyle))}
     else:
         found = {species for species, row in rows.items() if flag(grid, row, flags, header)}
     if flags is not None or found:

@@ -3,13 +3,13 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from trophos.base.errors import listing
 from trophos.readers.draft import Draft
 from trophos.readers.flows.names import outside_among
 from trophos.readers.sheets import cells
-from trophos.readers.sheets.grid import Row
+from trophos.readers.sheets.grid import Row, known_cells
 from trophos.readers.sheets.notation import Notation
 from trophos.readers.species.headings import names_a_mass_unit
 
@@ -33,7 +33,7 @@ def set_trait(draft: Draft, trait: str, written: Written) -> None:
     found = values_of(draft, trait, written)
     if not found:
         return
-    instead = ", in place of those read before" * (trait in draft.traits)
+    instead = ", in place of those read before" if trait in draft.traits else ""
     if lost := sorted(draft.traits.get(trait, {}).keys() - found.keys()):
         draft.warnings.append(
             f"{written.heading} replaces the {trait} read before, whose unit may differ, but gives "
@@ -46,25 +46,30 @@ def set_trait(draft: Draft, trait: str, written: Written) -> None:
 def values_of(draft: Draft, trait: str, written: Written) -> dict[int, float]:
     """Give the known values, and warn of all that could not be taken as it stands."""
     outside = draft.outside | outside_among(draft.names)
-    written = replace(written, texts={s: t for s, t in written.texts.items() if s not in outside})
-    texts = sorted({text for group in written.texts.values() for text in group})
+    groups = {species: group for species, group in written.texts.items() if species not in outside}
+    texts = sorted({text for group in groups.values() for text in group})
     numbers = {text: written.notation.number(text) for text in texts if not cells.is_blank(text)}
     if problem := _unusable(written.units, numbers.values()):
         draft.warnings.append(f"Took no {trait} from {written.heading}: {problem}.")
         return {}
-    usable = {text: value for text, value in numbers.items() if _is_possible(trait, value)}
-    if odd := [t for t, value in numbers.items() if t not in usable and not _is_code(value)]:
-        species = [s for s, group in written.texts.items() if not set(odd).isdisjoint(group)]
+    usable = {
+        text: value
+        for text, value in numbers.items()
+        if value is not None and _is_possible(trait, value)
+    }
+    odd = [text for text, value in numbers.items() if text not in usable and not _is_code(value)]
+    if odd:
+        owners = [species for species, group in groups.items() if not set(odd).isdisjoint(group)]
         draft.warnings.append(
             f"In {written.heading}, these are no {trait} and count as unknown: "
-            f"{listing([repr(text[:40]) for text in odd])} (for {_listed(draft, species)})."
+            f"{listing([repr(text[:40]) for text in odd])} (for {_listed(draft, owners)})."
         )
     draft.warnings += written.notation.doubts(usable)
-    known = {
-        species: sorted({value for text in group if (value := usable.get(text)) is not None})
-        for species, group in written.texts.items()
-    }
-    return _combined(draft, trait, {species: found for species, found in known.items() if found})
+    known = {}
+    for species, group in groups.items():
+        if values := {usable[text] for text in group if text in usable}:
+            known[species] = sorted(values)
+    return _combined(draft, trait, known)
 
 
 def numeric_headings(
@@ -73,7 +78,7 @@ def numeric_headings(
     """List the other columns that hold mostly numbers."""
     found = []
     for column in sorted(set(range(len(header))).difference(used)):
-        filled = [text for row in rows if not cells.is_blank(text := row.cell(column))]
+        filled = known_cells(rows, column)
         numbers = {text for text in set(filled) if cells.number(text) is not None}
         if header[column] and sum(text in numbers for text in filled) > len(filled) / 2:
             found.append(header[column])
@@ -87,9 +92,11 @@ def note_unused(draft: Draft, headings: Sequence[str], place: str = "") -> None:
 
 
 def _unusable(units: Collection[str], values: Iterable[float | None]) -> str:
-    if len(distinct := sorted(filter(names_a_mass_unit, set(units)))) > 1:
+    distinct = sorted(filter(names_a_mass_unit, set(units)))
+    if len(distinct) > 1:
         return f"the units differ ({listing(distinct)}); give all in one unit"
-    if len({v for v in values if v is not None and v < 0 and not _is_code(v)}) > 1:
+    negative = {value for value in values if value is not None and value < 0}
+    if sum(not _is_code(value) for value in negative) > 1:
         return "some are negative; if they are logarithms, give the values themselves"
     return ""
 
@@ -99,8 +106,8 @@ def _is_code(value: float | None) -> bool:
     return value is not None and bool(_UNKNOWN_CODE.fullmatch(cells.text_of(value)))
 
 
-def _is_possible(trait: str, value: float | None) -> bool:
-    return value is not None and (value > 0 or (value == 0 and trait != "mass"))
+def _is_possible(trait: str, value: float) -> bool:
+    return value > 0 or (value == 0 and trait != "mass")
 
 
 def _combined(draft: Draft, trait: str, values: dict[int, list[float]]) -> dict[int, float]:
