@@ -36,8 +36,8 @@ class Export:
             raise InputError(f"{self.out} is no name for --to {form}; change one or the other")
         if self.tables and form in ("graphml", "cheddar"):
             raise InputError(f"--to {form} writes one web, not tables; leave --table out")
-        for table in self.tables if self.replicate is not None else ():
-            if "replicate" not in self._schema(table).names:
+        for table in self.tables:
+            if self.replicate is not None and "replicate" not in self._schema(table).names:
                 raise InputError(f"{table} has no rows of single replicates; leave --replicate out")
         writers = {
             "csv": self._csv,
@@ -54,13 +54,13 @@ class Export:
     @property
     def _wanted(self) -> dict[str, Any]:
         """The values that a table's rows must have, where it has those columns."""
-        names = [*self.results.swept] * (self.point is not None)
-        names += ["replicate"] * (self.replicate is not None)
+        names = [] if self.point is None else [*self.results.swept]
+        if self.replicate is not None:
+            names.append("replicate")
         return {name: value for name, value in self._key.items() if name in names}
 
     def _names(self) -> list[str]:
-        every = [*FIRST_SHEETS, *(t for t in self.results.tables if t not in FIRST_SHEETS)]
-        return list(dict.fromkeys(self.tables)) or every
+        return list(dict.fromkeys(self.tables or [*FIRST_SHEETS, *self.results.tables]))
 
     def _schema(self, table: str) -> pa.Schema:
         return parquet.read_schema(self.results.path(table)).remove_metadata()
@@ -73,13 +73,16 @@ class Export:
             yield rows.filter(matching(wanted)) if wanted else rows
 
     def _csv(self) -> list[str]:
-        names, wanted = self._names(), self._wanted
+        names = self._names()
+        wanted = self._wanted
         paths = [self.out / f"{name}.csv" for name in names]
         if self.out.suffix.lower() == ".csv":
             if len(self.tables) > 1:
                 raise InputError(f"{self.out} can hold one table; give --out a folder")
-            names, paths = names[:1], [self.out]
-        schemas, formulas = [self._schema(name) for name in names], []
+            names = names[:1]
+            paths = [self.out]
+        schemas = [self._schema(name) for name in names]
+        formulas = []
         with new_files(paths, self.overwrite) as partials:
             for name, schema, partial in zip(names, schemas, partials, strict=True):
                 formulas += write_csv(partial, schema, self._rows(name, wanted))
@@ -88,10 +91,12 @@ class Export:
     def _xlsx(self) -> list[str]:
         from trophos.writers.workbook import SheetRows, write_workbook
 
-        sheets, wanted = {}, self._wanted
+        sheets = {}
+        wanted = self._wanted
         for name in self._names():
             count = parquet.read_metadata(self.results.path(name)).num_rows
-            count = sum(map(len, self._rows(name, wanted))) if wanted else count
+            if wanted:
+                count = sum(map(len, self._rows(name, wanted)))
             sheets[name] = SheetRows(self._schema(name).names, count, self._rows(name, wanted))
         with new_files([self.out], self.overwrite) as (partial,):
             write_workbook(partial, sheets)
@@ -99,22 +104,22 @@ class Export:
 
     def _graphml(self) -> list[str]:
         with new_files([self.out], self.overwrite) as (partial,):
-            write_graphml(partial, web := self._web())
+            web = self._web()
+            write_graphml(partial, web)
         return self._said_of(web)
 
     def _cheddar(self) -> list[str]:
-        web, formulas = self._web(), []
+        web = self._web()
+        formulas = []
         if not len(web.links):
             raise InputError(f"{web.title} has no link, which cheddar needs; use `--to graphml`")
         with new_files([self.out / name for name in CHEDDAR_FILES], self.overwrite) as partials:
             for partial, table in zip(partials, cheddar_tables(web), strict=True):
                 formulas += write_csv(partial, table.schema, [table])
-        renamed = ['Cheddar refuses numbers as names, so 0 is "species 0".']
-        return [
-            *self._said_of(web),
-            *renamed * any(map(str.isdigit, web.species.name)),
-            *_formula_note(formulas),
-        ]
+        lines = self._said_of(web)
+        if any(map(str.isdigit, web.species.name)):
+            lines.append('Cheddar refuses numbers as names, so 0 is "species 0".')
+        return lines + _formula_note(formulas)
 
     def _said_of(self, web: NamedWeb) -> list[str]:
         size = f"{counted(len(web.species), 'species')} and {counted(len(web.links), 'link')}"
@@ -125,9 +130,9 @@ class Export:
 
     def _web(self) -> NamedWeb:
         """Take the web from the kept tables, or else compute it again."""
-        key, results = self._key, self.results
-        title = f"{results.provenance['name']}, {named(key)}"
-        if {"species", "links"} <= set(results.tables):
+        key = self._key
+        title = f"{self.results.provenance['name']}, {named(key)}"
+        if {"species", "links"} <= set(self.results.tables):
             species, links = (self._stored(table, key) for table in ("species", "links"))
         else:
             species, links = self._computed()

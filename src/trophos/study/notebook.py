@@ -14,10 +14,12 @@ from trophos.steps.definition import STAGES
 from trophos.study.design.advice import unit_advice
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.plugins import load_library
-from trophos.study.reading.requests import requests
+from trophos.study.reading.requests import Request, requests
 from trophos.study.reading.source import located
 from trophos.study.reading.values import validated
 from trophos.study.running.replicate import Replicate, bind, run_replicate
+
+PLACE = "trophos.run"  # which messages name in place of a file's line
 
 
 def run(
@@ -44,23 +46,23 @@ def run(
     chain = [
         request
         for stage, written in zip(STAGES, (generate, simulate, check), strict=True)
-        for request in requests(stage, located(written, "trophos.run"), library)
+        for request in requests(stage, located(written, PLACE), library)
     ]
     kept = [keep] if isinstance(keep, str) else list(keep)
-    offered = {table for request in chain for table in request.step.tables}
-    for table in kept:
-        if table in WEB_TABLES and table not in offered:
-            raise InputError(
-                f"trophos.run: keep: for {table}, use the result's `web` and `community`"
-            )
-        if table not in offered:
-            raise InputError(f"trophos.run: keep: {unknown('table', table, offered)}")
-    seed, replicate = (
-        validated(name, Count, located(value, "trophos.run"))
-        for name, value in (("seed", seed), ("replicate", replicate))
-    )
-    paired = validated("paired", bool, located(paired, "trophos.run"))
+    _check_kept(kept, chain)
+    seed = validated("seed", Count, located(seed, PLACE))
+    replicate = validated("replicate", Count, located(replicate, PLACE))
+    paired = validated("paired", bool, located(paired, PLACE))
     calls = Resolver(library, Path.cwd()).calls(chain, kept, subject)
     for line in unit_advice(calls):
         warnings.warn(line, stacklevel=2)
     return run_replicate(bind(calls, library.steps, seed, paired), replicate, subject)
+
+
+def _check_kept(kept: Sequence[str], chain: Sequence[Request]) -> None:
+    offered = {table for request in chain for table in request.step.tables}
+    for table in kept:
+        if table in WEB_TABLES and table not in offered:
+            raise InputError(f"{PLACE}: keep: for {table}, use the result's `web` and `community`")
+        if table not in offered:
+            raise InputError(f"{PLACE}: keep: {unknown('table', table, offered)}")

@@ -76,8 +76,11 @@ class StoredStudy(Results):
                 raise InputError(f"{self.folder}: {unknown('swept column', name, self.swept)}")
             there = self._among(name, places)
             plain = given.tolist() if hasattr(given, "tolist") else given
-            plain = str(plain) if isinstance(plain, Path) else plain
-            if not (match := swept_match(None if plain != plain else plain, there)):
+            if isinstance(plain, Path):
+                plain = str(plain)
+            is_nan = plain != plain  # as pandas shows a null
+            match = swept_match(None if is_nan else plain, there)
+            if not match:
                 raise InputError(
                     f"{self.folder}: no point has {name} = {plain!r}; choose from "
                     f"{listing(there, 20)}"
@@ -121,9 +124,8 @@ class StoredStudy(Results):
 
         stored = rows_of(self, "runs", key)
         shared = [name for name in columns if name in stored and name not in (*key, "reason")]
-        if other := [
-            name for name in shared if differing(stored[name], [columns[name]]).real.any()
-        ]:
+        other = [name for name in shared if differing(stored[name], [columns[name]]).real.any()]
+        if other:
             warnings.warn(
                 f"replicate {key['replicate']} now differs from its row in {listing(other)}. That "
                 f"was stored by Trophos {self.provenance['versions']['trophos']}; see what has "
@@ -149,10 +151,10 @@ def input_folder(results: Results) -> Path:
     changed = None
     for folder in dict.fromkeys(folders):
         if all((folder / file).exists() for file in files):
-            other = [folder / f for f, found in files.items() if file_digest(folder / f) != found]
+            other = [file for file, digest in files.items() if file_digest(folder / file) != digest]
             if not other:
                 return folder
-            changed = changed or other[0]
+            changed = changed or folder / other[0]
     if changed:
         raise InputError(
             f"{changed} has changed since {results.folder} was computed from it; restore it, or "

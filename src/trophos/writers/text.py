@@ -24,6 +24,7 @@ def write_csv(path: Path, schema: pa.Schema, parts: Iterable[pa.Table]) -> list[
 def _formulas_in(rows: pa.Table) -> list[str]:
     """Give the first that is found, in a list."""
     for column in (column for column in rows.columns if column.type == pa.string()):
-        if len(found := column.filter(compute.match_substring_regex(column, FORMULA))):
+        found = column.filter(compute.match_substring_regex(column, FORMULA))
+        if len(found):
             return [found[0].as_py()]
     return []

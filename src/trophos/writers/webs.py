@@ -71,7 +71,9 @@ def cheddar_tables(web: NamedWeb) -> list[pa.Table]:
     nodes = web.species.assign(name=web.species.name.map(names))
     nodes = nodes.rename(columns={"name": "node", "mass": "M"})
     links = web.links.assign(**{end: web.links[end].map(names) for end in ("resource", "consumer")})
-    properties = {"title": [web.title]} | ({"M.units": [UNKNOWN_UNIT]} if "M" in nodes else {})
+    properties = {"title": [web.title]}
+    if "M" in nodes:
+        properties["M.units"] = [UNKNOWN_UNIT]
     return [_arrow(frame) for frame in (nodes, links, pd.DataFrame(properties))]
 
 

@@ -1,7 +1,7 @@
 """Tables as the sheets of a workbook. Text is only ever written as text."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,13 @@ from xlsxwriter.exceptions import FileCreateError
 
 from trophos.base.errors import InputError
 
-ROWS, COLUMNS, LETTERS, NAME_LETTERS = 1_048_575, 16_384, 32_767, 31  # the first, below a header
-WIDTHS = 10, 40
+# The most that Excel allows.
+ROWS = 1_048_575  # below a header
+COLUMNS = 16_384
+LETTERS = 32_767  # in a cell
+NAME_LETTERS = 31  # in a sheet's name
+
+NARROWEST, WIDEST = 10, 40  # a column, in letters
 RESERVED = {"history"}  # Excel keeps this name for itself
 INSTEAD = "use `--to csv`, or choose rows with --table, --point or --replicate"
 
@@ -34,7 +39,8 @@ def write_workbook(path: Path, sheets: Mapping[str, SheetRows]) -> None:
             )
     try:
         with xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True}) as book:
-            bold, taken = book.add_format({"bold": True}), set(RESERVED)
+            bold = book.add_format({"bold": True})
+            taken = set(RESERVED)
             for name, rows in sheets.items():
                 _write_sheet(book.add_worksheet(_sheet_name(name, taken)), rows, bold)
     except FileCreateError as error:
@@ -51,21 +57,21 @@ def _sheet_name(table: str, taken: set[str]) -> str:
 def _write_sheet(sheet: Any, rows: SheetRows, bold: Any) -> None:
     sheet.freeze_panes(1, 0)
     for column, name in enumerate(rows.columns):
-        sheet.set_column(column, column, min(max(len(name) + 2, WIDTHS[0]), WIDTHS[1]))
+        sheet.set_column(column, column, min(max(len(name) + 2, NARROWEST), WIDEST))
         _write_text(sheet, 0, column, name, bold)
-    values = (
-        row
-        for part in rows.parts
-        for row in zip(*(c.to_pylist() for c in part.columns), strict=True)
-    )
-    for number, row in enumerate(values, 1):
+    for number, row in enumerate(_values(rows.parts), 1):
         for column, value in enumerate(row):
             if isinstance(value, bool):
                 sheet.write_boolean(number, column, value)
             elif isinstance(value, int | float) and math.isfinite(value):
                 sheet.write_number(number, column, value)
-            elif value is not None and value == value:
+            elif value is not None and value == value:  # NaN leaves the cell empty
                 _write_text(sheet, number, column, str(value))
+
+
+def _values(parts: Iterable[pa.Table]) -> Iterator[tuple[Any, ...]]:
+    for part in parts:
+        yield from zip(*(column.to_pylist() for column in part.columns), strict=True)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, look: Any = None) -> None:

@@ -81,7 +81,8 @@ def _time_advice(calls: Sequence[Call]) -> Iterator[str]:
 
 
 def comparison_advice(design_cases: Mapping[str, Any], points: Sequence[Point]) -> list[str]:
-    models = {c.parameters["model"] for p in points for c in p.calls if c.step == "null_model"}
+    calls = (call for point in points for call in point.calls)
+    models = {call.parameters["model"] for call in calls if call.step == "null_model"}
     swept = any(name.rpartition(".")[2] == "model" for name in points[0].values)
     if design_cases and "observed" in models and len(models) > 1 and not swept:
         return ["For the `comparison` table, put null_model's `model` under `sweep`, not in cases."]
@@ -89,12 +90,14 @@ def comparison_advice(design_cases: Mapping[str, Any], points: Sequence[Point]) 
 
 
 def _overwritten(step: Step, later: Step, kept: set[str]) -> Iterator[str]:
-    tables = [f"table {name}" for name in step.tables if name in later.tables and name in kept]
     twice = step.title == later.title
-    lost = ["columns"] * (twice and bool(step.columns or not step.built_in)) + tables
+    may_have_columns = bool(step.columns) or not step.built_in
+    lost = ["columns"] if twice and may_have_columns else []
+    lost += [f"table {name}" for name in step.tables if name in later.tables and name in kept]
     if later.stage == "check" and step.name != later.name:
         own = {column.name: column for column in step.columns}
-        lost += [f"column {c.name}" for c in later.columns if own.get(c.name, c) != c]
+        redefined = (column for column in later.columns if own.get(column.name, column) != column)
+        lost += [f"column {column.name}" for column in redefined]
     if lost:
         cause = f"{step.name} is used twice" if twice else f"{later.name} follows {step.name}"
         yield (

@@ -93,7 +93,9 @@ def _as_number(name: str) -> float:
 def _parameter_value(axis: Axis, written: Located, resolver: Resolver) -> Option | None:
     (aim,) = axis.targets
     wanted = resolver.value(aim.step, aim.name, written)
-    values = [resolver.value(aim.step, aim.name, o.settings[0].value) for o in axis.options]
+    values = [
+        resolver.value(aim.step, aim.name, option.settings[0].value) for option in axis.options
+    ]
     if wanted in values:
         return axis.options[values.index(wanted)]
     near = [
@@ -106,4 +108,6 @@ def _parameter_value(axis: Axis, written: Located, resolver: Resolver) -> Option
 
 def _shown(option: Option) -> str:
     (value,) = option.values.values()
-    return f"{value:.6g}" if isinstance(value, float) else "null" if value is None else str(value)
+    if value is None:
+        return "null"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -23,7 +23,8 @@ def accidental_removal(points: Sequence[Point]) -> str | None:
 
 def idle_removal(points: Sequence[Point]) -> str | None:
     """Find names that `count: 0` spares wherever they are given."""
-    told = [c for point in points for c in _chosen(point, "remove_species") if "names" in c]
+    removals = (chosen for point in points for chosen in _chosen(point, "remove_species"))
+    told = [chosen for chosen in removals if "names" in chosen]
     removed = {repr(chosen["names"]) for chosen in told if "count" not in chosen}
     for chosen in told:
         if repr(chosen["names"]) not in removed:
@@ -38,7 +39,9 @@ def perturbation_advice(points: Sequence[Point]) -> Iterator[str]:
     """Speak up where `perturb` hits everyone, while at another point it is given names."""
     told = [(point, chosen) for point in points for chosen in _chosen(point, "perturb")]
     aimed = {_where(point) for point, chosen in told if "names" in chosen}
-    for point, chosen in told if aimed else ():
+    if not aimed:
+        return
+    for point, chosen in told:
         if chosen and _where(point) not in aimed:
             yield (
                 f"perturb has no names at {_where(point)}, so it changes every species there. "

@@ -74,9 +74,11 @@ def fitted(figures: Figures, study: Study, steps: Mapping[str, Step], replicates
 
 
 def _offered(study: Study, steps: Mapping[str, Step]) -> dict[str, Offered]:
-    used = {(c.step, c.alias): c.step_among(steps) for p in study.points for c in p.calls}
+    calls = (call for point in study.points for call in point.calls)
+    used = {(call.step, call.alias): call.step_among(steps) for call in calls}
     declared = [REPLICATE, *RUNS, *(column for step in used.values() for column in step.columns)]
-    declared = [c.with_nonlinear_rates() if study.nonlinear else c for c in declared]
+    if study.nonlinear:
+        declared = [column.with_nonlinear_rates() for column in declared]
     columns = {column.name: Offered(column.kind, column.categories) for column in declared}
     columns["status"] = Offered(str, ("ok", "failed"))
     for name in study.points[0].values:
@@ -105,10 +107,10 @@ def _shown(wanted: Any) -> str:
 
 def swept_matches(wanted: Any, values: Sequence[Any]) -> list[Any]:
     """Find the swept values that a list or a range means; none if any of a list is not there."""
-    numbers = [value for value in values if type(value) in (int, float)]
     if isinstance(wanted, dict):
         low, high = wanted.get("from", -math.inf), wanted.get("to", math.inf)
-        return [v for v in numbers if low - SAME * abs(low) <= v <= high + SAME * abs(high)]
+        low, high = low - SAME * abs(low), high + SAME * abs(high)
+        return [value for value in _numbers(values) if low <= value <= high]
     if whole := swept_match(wanted, values):  # the parameter itself takes a list
         return whole
     found = [swept_match(one, values) for one in wanted]
@@ -118,13 +120,16 @@ def swept_matches(wanted: Any, values: Sequence[Any]) -> list[Any]:
 def swept_match(wanted: Any, values: Sequence[Any]) -> list[Any]:
     """Give, in a list of one or none, the swept value that a person means."""
     if type(wanted) in (int, float):
-        near = [
-            v for v in values if type(v) in (int, float) and math.isclose(v, wanted, rel_tol=SAME)
-        ]
+        near = [value for value in _numbers(values) if math.isclose(value, wanted, rel_tol=SAME)]
         if near:
             return [min(near, key=lambda value: abs(value - wanted))]
-    same = [v for v in values if type(v) is type(wanted) and v == wanted]
-    return (same or [v for v in values if isinstance(v, str) and _parsed(v) == [wanted]])[:1]
+    if same := [value for value in values if type(value) is type(wanted) and value == wanted]:
+        return same[:1]
+    return [value for value in values if isinstance(value, str) and _parsed(value) == [wanted]][:1]
+
+
+def _numbers(values: Sequence[Any]) -> list[Any]:
+    return [value for value in values if type(value) in (int, float)]
 
 
 def _parsed(text: str) -> list[Any]:

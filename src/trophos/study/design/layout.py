@@ -16,7 +16,7 @@ from trophos.study.design.baseline import baseline_values
 from trophos.study.design.points import Axis, chain_of, refuse_too_many
 from trophos.study.reading.case_table import read_case_table
 from trophos.study.reading.chain import Resolver
-from trophos.study.reading.requests import Stages, requests
+from trophos.study.reading.requests import Stages, stages_in
 from trophos.study.reading.source import Located
 
 
@@ -34,7 +34,7 @@ class Design:
 
 def read_design(parts: Mapping[str, Located], resolver: Resolver, seed: int) -> Design:
     """Read the keys of a study that say which points it has."""
-    stages = {str(s): requests(s, parts[s], resolver.library) for s in STAGES if s in parts}
+    stages = stages_in(parts, resolver.library)
     sweep = parts.get("sweep")
     alternatives = stage_axes(sweep, stages, resolver) if sweep else []
     cases, case_files = _cases(parts.get("cases"), alternatives, resolver)
@@ -42,7 +42,8 @@ def read_design(parts: Mapping[str, Located], resolver: Resolver, seed: int) -> 
         refuse_too_many(crossing, [len(cases) or 1, *(len(axis.options) for axis in alternatives)])
     chains_with = partial(_chains, stages, alternatives)
     layers = [case.stages for case in cases if case.stages]
-    layers += [{}] * (not cases or len(layers) < len(cases))
+    if not cases or len(layers) < len(cases):
+        layers.append({})  # some point has the study's own stages
     chains = [chain for layer in layers for chain in chains_with(layer)]
     taken = taken_columns(chains, parts)
 

@@ -15,10 +15,11 @@ PAIR = "add `paired: true`"
 def pairing_advice(study: Study, steps: Mapping[str, Step]) -> list[str]:
     for point in study.points:
         if rates := _rates_after_removal(point, steps, study.paired):
+            also = "" if study.paired else f", and {PAIR}"
             return [
                 f"remove_species comes before {rates}, so the other species do not get the rates "
-                f"that they would have without the removal. Put it under `simulate`, after {rates}"
-                + ("." if study.paired else f", and {PAIR}.")
+                "that they would have without the removal. Put it under `simulate`, after "
+                f"{rates}{also}."
             ]
     if not study.paired and (varied := _varied(study, steps)):
         return [f"Each value of {listing(varied)} gets other random draws. To share them, {PAIR}."]
@@ -33,8 +34,10 @@ def pairing_advice(study: Study, steps: Mapping[str, Step]) -> list[str]:
 
 def _baseline_differs(study: Study, steps: Mapping[str, Step]) -> bool:
     """Say whether some step draws otherwise at a point than at its baseline."""
+    if not study.baseline:
+        return False
     points = {tuple(point.values.values()): point for point in study.points}
-    for point in study.points if study.baseline else ():
+    for point in study.points:
         baseline = points[tuple((point.values | study.baseline).values())]
         own, usual = (drawing_keys(study, one, steps) for one in (point, baseline))
         if any(own[use] != usual[use] for use in own.keys() & usual.keys()):
@@ -60,7 +63,8 @@ def _varied(study: Study, steps: Mapping[str, Step]) -> list[str]:
     for point in study.points:
         for place, call in enumerate(point.calls):
             use = sum(other.step == call.step for other in point.calls[:place])
-            seeding = {name for name, p in steps[call.step].parameters.items() if p.seeds}
+            parameters = steps[call.step].parameters
+            seeding = {name for name, parameter in parameters.items() if parameter.seeds}
             for name in seeding.intersection(OF_THE_RUN):
                 key = name, call.step, use, call.alias
                 seen.setdefault(key, set()).add(repr(call.parameters[name]))
@@ -68,8 +72,9 @@ def _varied(study: Study, steps: Mapping[str, Step]) -> list[str]:
 
 
 def _removal_varies(points: Sequence[Point]) -> bool:
+    removal = "simulate", "remove_species"
     removals = {
-        repr([c.chosen for c in point.calls if (c.stage, c.step) == ("simulate", "remove_species")])
+        repr([call.chosen for call in point.calls if (call.stage, call.step) == removal])
         for point in points
     }
     return len(removals) > 1

@@ -11,7 +11,7 @@ from trophos.base.errors import InputError, listing
 from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
-from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, decimal_marks, usual_mark
+from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, decimal_marks, mark_in, usual_mark
 from trophos.readers.sheets.opening import grids
 from trophos.steps.definition import STAGES
 from trophos.study.reading.source import Located, located, parse_yaml
@@ -62,7 +62,8 @@ def read_case_table(path: Path, at: Located, keys: Collection[str]) -> Located:
             for column, key in columns.items()
             if row.cell(column).casefold() not in UNSET
         }
-        names[name], cases[name] = Located(name, here), Located(given, here, keys=headings)
+        names[name] = Located(name, here)
+        cases[name] = Located(given, here, keys=headings)
     return Located(cases, at.place, at.context, names)
 
 
@@ -84,7 +85,8 @@ def cell_value(given: Located, annotation: Any) -> Located:
 
 def _readings(cell: Cell) -> list[Any]:
     """List what a cell could mean, the likeliest first."""
-    text, readings = cell.value, list[Any]()
+    text = cell.value
+    readings: list[Any] = []
     if re.fullmatch(r"0\d+|\d+\.\d*0", text):  # as a name, 007 is not 7, nor 1.10 1.1
         readings.append(text)
     if cell.number is not None:
@@ -110,7 +112,7 @@ def _cell(key: str, text: str, place: str, marks: str) -> Located:
         return _yaml(Located(text, place))
     if not GROUPED_OR_DECIMAL.fullmatch(text):
         return Cell(text, place, number=cells.number(text))
-    mark = text[-4]
+    mark = mark_in(text)
     if len(marks) == 1:
         return Cell(text, place, number=float(text.replace(mark, "." if mark in marks else "")))
     either = f"{text}0 or {text.replace(mark, '')}"
@@ -163,9 +165,8 @@ def _holds_names(heading: str, column: int, body: Sequence[Row], keys: Collectio
     """Tell a column of names from one of a parameter, which may be misspelt."""
     texts = [row.cell(column) for row in body]
     numbers = all(cells.number(text) is not None for text in texts if text)
-    like_key = _is_key(heading, keys) or get_close_matches(
-        heading.casefold(), keys, cutoff=MISSPELT
-    )
+    near_keys = get_close_matches(heading.casefold(), keys, cutoff=MISSPELT)
+    like_key = _is_key(heading, keys) or bool(near_keys)
     return not like_key and (not numbers or cells.counts_up(texts))
 
 
@@ -179,8 +180,9 @@ def _columns(
     name_column = next((folded.index(name) for name in NAME_HEADINGS if name in folded), None)
     if name_column is None and _holds_names(headings[used[0]], used[0], body, keys):
         name_column = used[0]
-    counter = cells.counts_up([row.cell(used[0]) for row in body]) and not headings[used[0]]
-    used = [c for c in used[counter:] if c != name_column and folded[c] not in REMARK_HEADINGS]
+    if not headings[used[0]] and cells.counts_up([row.cell(used[0]) for row in body]):
+        used = used[1:]  # it only numbers the rows
+    used = [c for c in used if c != name_column and folded[c] not in REMARK_HEADINGS]
     for row in body:
         if len(row.cells) > len(headings) or any(row.cell(c) for c in used if not headings[c]):
             raise grid.refuse(
@@ -189,13 +191,20 @@ def _columns(
                 "quotes round a list or a number with a decimal comma",
             )
     columns = {column: headings[column] for column in used}
-    if not columns:
+    _check_headings(grid, header, list(columns.values()), headings, keys)
+    return name_column, columns
+
+
+def _check_headings(
+    grid: Grid, header: Row, setting: list[str], headings: list[str], keys: Collection[str]
+) -> None:
+    """Check those of the `headings` that are `setting` something. Near misses are refused later."""
+    if not setting:
         raise grid.refuse(header, "no column sets anything; head each with a parameter's name")
-    for key in columns.values():
+    for key in setting:
         if not _is_key(key, keys) and not get_close_matches(key, keys):
             raise grid.refuse(
                 header, f"unknown parameter {key!r}; if it holds remarks, head it `notes`"
             )
-    if repeated := sorted({key for key in columns.values() if headings.count(key) > 1}):
+    if repeated := sorted({key for key in setting if headings.count(key) > 1}):
         raise grid.refuse(header, f"{listing(repeated)} heads two columns; keep one")
-    return name_column, columns

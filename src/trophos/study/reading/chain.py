@@ -24,6 +24,9 @@ from trophos.study.reading.source import Located
 from trophos.study.reading.values import described, validated
 
 Locate = Callable[[str | Path], Path]
+# Guesses, which only size the jobs.
+USUAL_RICHNESS = 100.0
+SECONDS_PER_ROW = 2e-5  # of a kept table
 
 
 def located_from(folder: Path, written: str | Path) -> Path:
@@ -47,7 +50,9 @@ class Resolver:
         """Validate a chain. `start` is the web or community that it begins with, if any."""
         refuse_clashes(chain)
         calls: list[Call] = []
-        have, size, known = None, 100.0, Known(lineage=Lineage(begun=False))
+        have = None
+        size = USUAL_RICHNESS
+        known = Known(lineage=Lineage(begun=False))
         if start is not None:
             have = "community" if isinstance(start, Community) else "web"
             known = Known(lineage=Lineage.of(start))
@@ -55,7 +60,8 @@ class Resolver:
         for place, request in enumerate(chain):
             step = request.step
             self._check_fit(request, chain[:place], have)
-            have = have if step.gives == "same" else step.gives
+            if step.gives != "same":
+                have = step.gives
             call = self._call(request)
             p = SimpleNamespace(**call.arguments)
             made, known = _verified(request, p, web, known, size)
@@ -64,14 +70,16 @@ class Resolver:
             size = made.richness if isinstance(made, FoodWeb) else made
             tables = _tables_to_write(request, chain[place + 1 :], keep)
             nonlinear = bool(known.lineage.nonlinear)
-            seconds = (nonlinear and step.nonlinear_seconds) or step.seconds
+            seconds = step.seconds
+            if nonlinear and step.nonlinear_seconds:
+                seconds = step.nonlinear_seconds
             calls.append(
                 replace(
                     call,
                     tables=tables,
                     download=step.downloads(p) if step.downloads else None,
                     nonlinear=nonlinear,
-                    seconds=seconds(p, size) + 2e-5 * size * len(tables),
+                    seconds=seconds(p, size) + SECONDS_PER_ROW * size * len(tables),
                     size=size,
                     notes=self._remarks(call, step.notes),
                     warnings=self._remarks(call, step.warnings),
@@ -100,13 +108,17 @@ class Resolver:
 
     def _call(self, request: Request, without: str = "") -> Call:
         step = request.step
-        parameters, chosen, files = {}, {}, {}
+        parameters = {}
+        chosen = {}
+        files = {}
         for name, parameter in step.parameters.items():
             if name == without:
                 continue
             if name in request.given:
                 value = self.value(step, name, request.given[name])
-            elif (value := parameter.default) is REQUIRED:
+            elif parameter.default is not REQUIRED:
+                value = parameter.default
+            else:
                 raise request.at.refuse(
                     f"{step.name} needs `{name}` ({described(parameter.annotation)}); "
                     "give it to the step, or sweep it"
@@ -132,9 +144,9 @@ class Resolver:
                 if path.exists() and not (path.is_file() or path.is_dir()):
                     raise at.refuse(f"{path} is not an ordinary file; save the data to one")
                 self._hashes[path] = file_digest(path)
+            except InputError:
+                raise
             except (OSError, ValueError) as error:
-                if isinstance(error, InputError):
-                    raise
                 why = getattr(error, "strerror", error)
                 mend = "paths start at the study file's folder"
                 if "*" in str(path):
@@ -188,7 +200,8 @@ def _verified(
             step.verify(p, web)
         if step.fits:
             step.fits(p, known)
-        made = (step.size and step.size(p)) or size
+        own = step.size(p) if step.size else None
+        made = own or size
         return made, _known_after(step, p, known, made)
     except InputError as error:
         blamed = request.given.get(str(error).partition(" ")[0], request.at)

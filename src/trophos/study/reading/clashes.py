@@ -60,7 +60,8 @@ def _refuse_shared(output: Output, request: Request, since: Sequence[Request]) -
     checks_only = all(other.step.stage == "check" for other in (request, *since))
     if not named or (len(named) == 2 and checks_only and output in sizes):
         return  # checks that see one web under one name agree on its size
-    blamed, (kind, name) = named[0], output
+    blamed = named[0]
+    kind, name = output
     others = [other.step.title for other in (request, *since[:1]) if other is not blamed]
     raise blamed.at.refuse(
         f"{blamed.step.title} would write the {kind} {name!r}, and so does "

@@ -15,7 +15,7 @@ from trophos.papers import REQUIRED_STUDIES, studies_of
 from trophos.study.model import Config, Study
 from trophos.study.reading.chain import Locate, Resolver
 from trophos.study.reading.plugins import add_plugin, load_library
-from trophos.study.reading.source import Located, located, read_yaml
+from trophos.study.reading.source import Located, items_under, located, read_yaml
 from trophos.study.reading.study import Replicates, read_study
 from trophos.study.reading.values import validated
 
@@ -46,13 +46,7 @@ def validate_config(
         for name, (kind, default, _) in SETTINGS.items()
     }
     resolver = Resolver(load_library(), path.absolute().parent, locate)
-    plugins = {}
-    for item in top["plugins"].items() if "plugins" in top else []:
-        plugin = resolver.path(validated("a plug-in", Path, item))
-        try:
-            plugins[str(plugin)] = list(map(str, add_plugin(resolver.library, plugin)))
-        except InputError as error:
-            raise item.refuse(str(error)) from None
+    plugins = _add_plugins(items_under(top, "plugins"), resolver)
     if "studies" not in top or not top["studies"].value:
         raise top.get("studies", root).refuse("there is no study; add one under `studies:`")
     studies: dict[str, Study] = {}
@@ -69,9 +63,20 @@ def validate_config(
         used = {file for point in study.points for call in point.calls for file in call.code}
         needed = [plugin for plugin in plugins if plugin in used]
         studies[name] = replace(study, plugins=needed, file=str(path))
-    listed = top["papers"].items() if "papers" in top else []
-    papers = [_paper(item, studies) for item in alone or listed]
+    papers = [_paper(item, studies) for item in alone or items_under(top, "papers")]
     return Config(studies, list(dict.fromkeys(papers)), settings["shard_seconds"], figures, plugins)
+
+
+def _add_plugins(listed: list[Located], resolver: Resolver) -> dict[str, list[str]]:
+    """Add the plug-ins' steps to the resolver's library, and give the files of each one's code."""
+    plugins = {}
+    for item in listed:
+        plugin = resolver.path(validated("a plug-in", Path, item))
+        try:
+            plugins[str(plugin)] = list(map(str, add_plugin(resolver.library, plugin)))
+        except InputError as error:
+            raise item.refuse(str(error)) from None
+    return plugins
 
 
 def _check_name(key: Located, earlier: Mapping[str, Study]) -> None:

@@ -10,7 +10,7 @@ from annotated_types import Ge, Le
 from trophos.base.errors import listing
 from trophos.base.types import Count
 from trophos.report.figures.kinds.choice import KINDS, ROLES, Chosen, Figures
-from trophos.study.reading.source import Located
+from trophos.study.reading.source import Located, items_under
 from trophos.study.reading.values import validated
 
 NAME = r"\w[\w-]{0,59}"  # it names files
@@ -40,7 +40,8 @@ def read_figures(written: Located) -> Figures:
                 f"the figure name {name[:80]!r} is not safe as a file name; use up to 60 letters, "
                 "digits, - and _"
             )
-        if (twin := folded.setdefault(name.casefold(), name)) != name:
+        twin = folded.setdefault(name.casefold(), name)
+        if twin != name:
             raise written.keys[name].refuse(
                 f"{name!r} and {twin!r} are one file on some systems; rename one"
             )
@@ -49,24 +50,18 @@ def read_figures(written: Located) -> Figures:
 
 def _figure(name: str, written: Located) -> Chosen:
     parts = written.mapping(f"the figure {name}")
-    if "kind" not in parts:
-        raise written.refuse(f"the figure {name} needs a `kind`: one of {listing(list(KINDS))}")
-    kind = validated("kind", Literal[tuple(KINDS)], parts["kind"])
-    keys = (*KINDS[kind].needs, *KINDS[kind].takes, *SHARED_KEYS)
-    for key in parts.keys() - set(keys):
-        if any(key in (*other.needs, *other.takes) for other in KINDS.values()):
-            raise written.keys[key].refuse(f"a {kind} has no `{key}`; it takes {listing(keys, 20)}")
-    written.mapping(f"the figure {name}", keys, f"{kind} key")
+    kind = _kind(name, written)
     fields = {key: _plain(key, parts[key]) for key in PLAIN_KEYS if key in parts}
     places = {key: f"{part.place}: {part.context}" for key, part in parts.items()}
     if kind == "distribution" and "y" not in fields and "x" in fields:  # a histogram
-        fields["y"], places["y"] = fields.pop("x"), places["x"]
+        fields["y"] = fields.pop("x")
+        places["y"] = places["x"]
         parts = _with_x_as_y(parts)
     needed = ("y",) if kind == "distribution" else KINDS[kind].needs
     if lacking := [key for key in needed if key not in fields]:
         raise written.refuse(f"the {kind} {name} needs `{lacking[0]}`; name a column of `runs`")
-    listed = {key: parts[key].items() if key in parts else [] for key in ("formats", "species")}
-    if kind == "series" and len(listed["species"]) > MOST_SPECIES:
+    species = items_under(parts, "species")
+    if kind == "series" and len(species) > MOST_SPECIES:
         raise parts["species"].refuse(f"a series can tell {MOST_SPECIES} species apart; list fewer")
     chosen = Chosen(
         name,
@@ -75,8 +70,8 @@ def _figure(name: str, written: Located) -> Chosen:
         labels=_labels(parts["labels"]) if "labels" in parts else {},
         log=_log(parts["log"], KINDS[kind].scales) if "log" in parts else None,
         limits=_limits(parts["limits"], KINDS[kind].scales) if "limits" in parts else {},
-        formats=[validated("formats", Format, item) for item in listed["formats"]],
-        species=list(dict.fromkeys(_text("species", item) for item in listed["species"])),
+        formats=[validated("formats", Format, item) for item in items_under(parts, "formats")],
+        species=list(dict.fromkeys(_text("species", item) for item in species)),
         places=places,
         **fields,
     )
@@ -86,10 +81,24 @@ def _figure(name: str, written: Located) -> Chosen:
     return chosen
 
 
+def _kind(name: str, written: Located) -> Any:
+    """Read a figure's kind, and refuse the keys that this kind does not take."""
+    parts = written.value
+    if "kind" not in parts:
+        raise written.refuse(f"the figure {name} needs a `kind`: one of {listing(list(KINDS))}")
+    kind = validated("kind", Literal[tuple(KINDS)], parts["kind"])
+    keys = (*KINDS[kind].needs, *KINDS[kind].takes, *SHARED_KEYS)
+    for key in parts.keys() - set(keys):
+        if any(key in (*other.needs, *other.takes) for other in KINDS.values()):
+            raise written.keys[key].refuse(f"a {kind} has no `{key}`; it takes {listing(keys, 20)}")
+    written.mapping(f"the figure {name}", keys, f"{kind} key")
+    return kind
+
+
 def _plain(key: str, written: Located) -> Any:
     if key in ROLES and isinstance(written.value, list):
         raise written.refuse(f"{key} names one column, not a list; make a figure for each")
-    unit = " (in mm)" * (PLAIN_KEYS[key] is Millimetres)
+    unit = " (in mm)" if PLAIN_KEYS[key] is Millimetres else ""
     return validated(key + unit, PLAIN_KEYS[key], written)
 
 
@@ -121,12 +130,13 @@ def _text(key: str, written: Located) -> str:
 
 
 def _labels(written: Located) -> dict[str, str]:
-    return {key: _text(f"the label of {key}", v) for key, v in written.mapping("labels").items()}
+    labels = written.mapping("labels")
+    return {key: _text(f"the label of {key}", label) for key, label in labels.items()}
 
 
 def _log(written: Located, axes: Sequence[str]) -> list[str]:
     if isinstance(written.value, bool):
-        return list(axes[: written.value])
+        return list(axes[:1]) if written.value else []
     for item in written.items():
         if item.value not in axes:
             raise item.refuse(
@@ -141,8 +151,8 @@ def _where(written: Located) -> dict[str, Any]:
         if isinstance(wanted.value, dict):
             ends = wanted.mapping("a range", ("from", "to"))
             found[name] = {end: validated(end, float, value) for end, value in ends.items()}
+            if not ends:
+                raise wanted.refuse(f"where: {name} has an empty range; give `from`, `to` or both")
         else:
             found[name] = [item.plain() for item in wanted.items()]
-        if isinstance(wanted.value, dict) and not found[name]:
-            raise wanted.refuse(f"where: {name} has an empty range; give `from`, `to` or both")
     return found

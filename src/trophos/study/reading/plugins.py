@@ -33,10 +33,25 @@ def add_plugin(library: Library, path: Path) -> list[Path]:
     """Run a plug-in file, add its steps, and list its code: it and the modules of its folder."""
     if not path.is_file():
         raise InputError(f"there is no plug-in file {path}; paths start at the study file's folder")
+    module, helpers = _run(path)
+    found = steps_in(module)
+    if not found:
+        raise InputError(f'{path} defines no step; put @trophos.step("check") above a function')
+    for name, step in found.items():
+        if name in library.steps and name not in library.steps[name].recent:
+            raise InputError(f"{path}: there is already a step called {name!r}; rename yours")
+        library.steps[name] = step
+        library.sources[name] = {str(file): file_digest(file) for file in (path, *helpers)}
+    return [path, *helpers]
+
+
+def _run(path: Path) -> tuple[ModuleType, list[Path]]:
+    """Give a file's module, and the files of the modules that it imported from its folder."""
     module = ModuleType(f"trophos_plugin_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    before, bytecode = set(sys.modules), sys.dont_write_bytecode
+    before = set(sys.modules)
+    bytecode = sys.dont_write_bytecode
     sys.path.append(str(path.parent))
     sys.dont_write_bytecode = True  # bytecode is checked by the second, and would hide a quick edit
     try:
@@ -51,15 +66,7 @@ def add_plugin(library: Library, path: Path) -> list[Path]:
         sys.path.remove(str(path.parent))
         sys.dont_write_bytecode = bytecode
         helpers = _take_local_modules(set(sys.modules) - before, path.parent)
-    found = steps_in(module)
-    if not found:
-        raise InputError(f'{path} defines no step; put @trophos.step("check") above a function')
-    for name, step in found.items():
-        if name in library.steps and name not in library.steps[name].recent:
-            raise InputError(f"{path}: there is already a step called {name!r}; rename yours")
-        library.steps[name] = step
-        library.sources[name] = {str(file): file_digest(file) for file in (path, *helpers)}
-    return [path, *helpers]
+    return module, helpers
 
 
 def _take_local_modules(names: set[str], folder: Path) -> list[Path]:

@@ -1,10 +1,11 @@
 """Read the steps that a stage lists."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from trophos.base.errors import unknown
-from trophos.steps.definition import Step
+from trophos.steps.definition import STAGES, Step
 from trophos.study.reading.plugins import Library
 from trophos.study.reading.source import Located
 
@@ -24,7 +25,8 @@ class Request:
     @property
     def label(self) -> str:
         values = [f"{name}={value.plain()}" for name, value in self.given.items()]
-        values += [f"{AS}={self.step.alias}"] * bool(self.step.alias)
+        if self.step.alias:
+            values.append(f"{AS}={self.step.alias}")
         return f"{self.step.name}({', '.join(values)})" if values else self.step.name
 
 
@@ -36,8 +38,14 @@ def requests(stage: str, written: Located, library: Library) -> list[Request]:
     return [_request(stage, item, library) for item in written.items()]
 
 
+def stages_in(parts: Mapping[str, Located], library: Library) -> Stages:
+    """Read the stages that a study or a case has."""
+    return {stage: requests(stage, parts[stage], library) for stage in STAGES if stage in parts}
+
+
 def _request(stage: str, item: Located, library: Library) -> Request:
-    at, given = item, None
+    at = item
+    given = None
     if isinstance(item.value, dict) and len(item.value) == 1:
         ((name, given),) = item.value.items()
         at = item.keys[name]
@@ -46,6 +54,17 @@ def _request(stage: str, item: Located, library: Library) -> Request:
             f"{stage} has {item.shown()}, but a step is `name` or `name: {{parameter: value}}`;"
             " indent parameters under their step, and put several steps in a list"
         )
+    step = _step_named(at, stage, library)
+    parameters = {}
+    if given is not None and given.value is not None:
+        what = f"the parameters of {step.name}"
+        parameters = dict(given.mapping(what, [*step.parameters, AS], f"{step.name} parameter"))
+    if alias := parameters.pop(AS, None):
+        step = step.called(_alias(alias))
+    return Request(step, stage, parameters, at)
+
+
+def _step_named(at: Located, stage: str, library: Library) -> Step:
     if at.value not in library.steps:
         fitting = [name for name, step in library.steps.items() if stage in step.stages]
         for name in fitting:
@@ -55,13 +74,7 @@ def _request(stage: str, item: Located, library: Library) -> Request:
     step = library.steps[at.value]
     if stage not in step.stages:
         raise at.refuse(f"{step.name} belongs under `{step.stage}`, not `{stage}`; move it")
-    parameters = {}
-    if given is not None and given.value is not None:
-        what, known = f"the parameters of {step.name}", [*step.parameters, AS]
-        parameters = dict(given.mapping(what, known, f"{step.name} parameter"))
-    if alias := parameters.pop(AS, None):
-        step = step.called(_alias(alias))
-    return Request(step, stage, parameters, at)
+    return step
 
 
 def _alias(written: Located) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from trophos.base import limits
 from trophos.base.errors import InputError, unknown
 
 _CORE = "tag:yaml.org,2002:"
+_TYPED = ("int", "float", "bool", "null")
+_SCALARS = (*_TYPED, "str", "timestamp", "value")  # the last three stay text
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,18 @@ class Located:
         return text if len(text) <= 60 else text[:57] + "..."
 
 
+def items_under(parts: Mapping[str, Located], key: str) -> list[Located]:
+    """List what a mapping has under a key that it may lack."""
+    return parts[key].items() if key in parts else []
+
+
 def located(value: Any, place: str) -> Located:
     """Give one place to a value that comes from a program or the command line."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, dict):
         keys = {str(key): Located(str(key), place) for key in value}
-        return Located({str(k): located(v, place) for k, v in value.items()}, place, keys=keys)
+        items = {str(key): located(item, place) for key, item in value.items()}
+        return Located(items, place, keys=keys)
     if isinstance(value, list | tuple):
         return Located([located(item, place) for item in value], place)
     return Located(str(value) if isinstance(value, Path) else value, place)
@@ -111,7 +120,9 @@ def parse_yaml(text: str, name: str) -> Located:
 
 class _Converter:
     def __init__(self, yaml: YAML, name: str) -> None:
-        self.yaml, self.name, self.count = yaml, name, 0
+        self.yaml = yaml
+        self.name = name
+        self.count = 0
 
     def convert(self, node: Node, path: tuple[str, ...]) -> Located:
         here = Located(None, f"{self.name}:{node.start_mark.line + 1}", ".".join(path[:2]))
@@ -129,7 +140,7 @@ class _Converter:
             value = [self.convert(item, (*path, "item")) for item in node.value]
         elif not isinstance(value, str) or kind not in _SCALARS:
             raise here.refuse(f"the tag {node.tag} is not allowed; write a plain value")
-        elif kind in ("int", "float", "bool", "null"):
+        elif kind in _TYPED:
             try:
                 with warnings.catch_warnings(action="ignore"):
                     value = self.yaml.constructor.construct_object(node)
@@ -152,14 +163,12 @@ class _Converter:
             value = self.convert(value_node, (*path, key))
             if key == "<<":
                 merged = value.items()
-            else:  # an empty value is marked where the next one starts
-                empty = value.value is None
-                values[key] = Located(None, place.place, value.context) if empty else value
+            elif value.value is None:  # YAML marks it where the next value starts
+                values[key] = Located(None, place.place, value.context)
+            else:
+                values[key] = value
         for source in merged:
             for key, value in source.mapping("what `<<` merges").items():
                 values.setdefault(key, value)
                 keys.setdefault(key, source.keys[key])
         return Located(values, here.place, here.context, keys)
-
-
-_SCALARS = ("int", "float", "bool", "null", "str", "timestamp", "value")

@@ -1,6 +1,7 @@
 """Validate one study, and resolve each of its points into calls."""
 
-from collections.abc import Collection, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from trophos.base import limits
 from trophos.base.errors import InputError, listing, unknown
 from trophos.report.figures.kinds.choice import Figures
 from trophos.results.columns import CASE, WEB_TABLES
-from trophos.steps.definition import STAGES
+from trophos.steps.definition import STAGES, Step
 from trophos.study.design.advice import chain_advice, comparison_advice
 from trophos.study.design.controls import accidental_removal, idle_removal, perturbation_advice
 from trophos.study.design.figures import fitted, with_tables
@@ -20,7 +21,7 @@ from trophos.study.design.points import points
 from trophos.study.model import Point, Study
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.figures import read_figures
-from trophos.study.reading.source import Located
+from trophos.study.reading.source import Located, items_under
 from trophos.study.reading.values import takes_path, validated
 
 Replicates = Annotated[int, Ge(1), Le(limits.REPLICATES)]
@@ -35,30 +36,29 @@ def read_study(
 ) -> tuple[Study, Figures]:
     """The figures stand apart, since changing one must not change what is computed."""
     parts = written.mapping("a study", STUDY_KEYS)
-    asked, shard_size = (
-        validated(key, Replicates, parts[key]) if key in parts else None
-        for key in ("replicates", "shard_size")
-    )
-    replicates = min(asked or 1, max_replicates)
+    asked = _count(parts, "replicates") or 1
+    shard_size = _count(parts, "shard_size")
+    replicates = min(asked, max_replicates)
     paired = "paired" in parts and validated("paired", bool, parts["paired"])
     unasked = {*ALWAYS_WRITTEN, *(table for table, key in WRITTEN_WITH.items() if key in parts)}
-    kept = parts["keep"].items() if "keep" in parts else []
+    kept = items_under(parts, "keep")
     named = {validated("keep", str, item) for item in kept}
     design = read_design(parts, resolver, seed)
-    chains = (
-        [request.step for request in chain] for _, chain in points(design.stages, design.axes)
-    )
+
     figures = read_figures(parts["figures"]) if "figures" in parts else Figures()
-    figures, drawn = with_tables(figures, chains)
+    figures, drawn = with_tables(figures, _chains(design))
     keep = sorted(_with_what_figures_need(named, design, resolver).union(drawn) - unasked)
+
     found, advice = _resolved(design, keep, written, resolver)
-    for _, chain in points(design.stages, design.edges) if design.edges else ():
-        resolver.calls(chain, keep)
+    _check_edges(design, keep, resolver)
     advice += _check_controls(found, parts, written) + comparison_advice(design.cases, found)
     steps = resolver.library.steps
-    offered = {table for p in found for call in p.calls for table in call.step_among(steps).tables}
+    calls = (call for point in found for call in point.calls)
+    offered = {table for call in calls for table in call.step_among(steps).tables}
     _check_kept(kept, {*unasked, *WEB_TABLES, *offered}, resolver)
     _check_size(parts, replicates, shard_size, len(found))
+
+    as_written = {key: part.plain() for key, part in parts.items() if key != "figures"}
     study = Study(
         name,
         seed,
@@ -66,8 +66,7 @@ def read_study(
         found,
         keep,
         plugins=[],
-        written={key: parts[key].plain() for key in parts if key != "figures"}
-        | {"replicates": replicates},
+        written=as_written | {"replicates": replicates},
         file="",
         shard_size=shard_size,
         paired=paired,
@@ -77,14 +76,23 @@ def read_study(
         case_files=design.case_files,
     )
     study = replace(study, advice=[*pairing_advice(study, steps), *advice])
-    return study, fitted(figures, study, steps, asked or 1)
+    return study, fitted(figures, study, steps, asked)
+
+
+def _count(parts: Mapping[str, Located], key: str) -> int | None:
+    return validated(key, Replicates, parts[key]) if key in parts else None
+
+
+def _chains(design: Design) -> Iterator[list[Step]]:
+    for _, chain in points(design.stages, design.axes):
+        yield [request.step for request in chain]
 
 
 def _with_what_figures_need(named: set[str], design: Design, resolver: Resolver) -> set[str]:
     """Ask only the study's own steps, since a plug-in's table may have the name of another's."""
     if not any(named & step.drawn_with.keys() for step in resolver.library.steps.values()):
         return named
-    used = (request.step for _, chain in points(design.stages, design.axes) for request in chain)
+    used = (step for chain in _chains(design) for step in chain)
     needs = (pair for step in used for pair in step.drawn_with.items())
     return named | {needed for table, needed in needs if table in named}
 
@@ -93,13 +101,15 @@ def _resolved(
     design: Design, keep: Sequence[str], written: Located, resolver: Resolver
 ) -> tuple[list[Point], list[str]]:
     """Give the points, and advice on them. Where files are swept, every refusal is listed."""
-    found, advice = [], dict.fromkeys(design.advice)
+    found = []
+    advice = dict.fromkeys(design.advice)
     file_columns = _file_columns(design)
     refusals: dict[tuple[str, ...], str] = {}
     for values, chain in points(design.stages, design.axes):
         if not chain:
             raise written.refuse("the study has no step; add `generate` or `simulate`")
-        if (files := tuple(str(values[column]) for column in file_columns)) in refusals:
+        files = tuple(str(values[column]) for column in file_columns)
+        if files in refusals:
             continue
         try:
             found.append(Point(values, resolver.calls(chain, keep)))
@@ -117,6 +127,13 @@ def _resolved(
     return found, list(advice)
 
 
+def _check_edges(design: Design, keep: Sequence[str], resolver: Resolver) -> None:
+    """Refuse a sample whose ranges end where a step cannot go."""
+    if design.edges:
+        for _, chain in points(design.stages, design.edges):
+            resolver.calls(chain, keep)
+
+
 def _check_controls(
     found: Sequence[Point], parts: Mapping[str, Located], written: Located
 ) -> list[str]:
@@ -127,7 +144,8 @@ def _check_controls(
     accident = accidental_removal(found)
     if accident and at:
         raise at.refuse(accident)
-    return [f"{accident}."] * bool(accident) + list(perturbation_advice(found))
+    advice = [f"{accident}."] if accident else []
+    return [*advice, *perturbation_advice(found)]
 
 
 def _file_columns(design: Design) -> list[str]:
@@ -163,13 +181,14 @@ def _check_kept(kept: Sequence[Located], offered: Collection[str], resolver: Res
         if table in offered:
             continue
         makers = [step.name for step in resolver.library.steps.values() if table in step.tables]
-        makers += [f"`{WRITTEN_WITH[table]}`"] if table in WRITTEN_WITH else []
-        if renamed := sorted(name for name in offered if name.endswith(f"_{table}") and makers):
+        if table in WRITTEN_WITH:
+            makers.append(f"`{WRITTEN_WITH[table]}`")
+        if not makers:
+            raise item.refuse(f"keep: {unknown('table', table, offered)}")
+        if renamed := sorted(name for name in offered if name.endswith(f"_{table}")):
             raise item.refuse(f"keep: under `as`, {table} is called {listing(renamed)}; keep that")
         raise item.refuse(
             f"keep: no step of this study writes {table}; it comes from {listing(makers)}"
-            if makers
-            else f"keep: {unknown('table', table, offered)}"
         )
 
 
@@ -181,8 +200,9 @@ def _check_size(
             f"the study has {total:,} replicates over all sweep points, past the limit of "
             f"{limits.REPLICATES:,}; lower `replicates`, or split the study"
         )
-    if shard_size and -(-replicates // shard_size) * point_count * 3 > limits.SHARDS:
+    most_jobs = limits.SHARDS // len(STAGES)
+    if shard_size and math.ceil(replicates / shard_size) * point_count > most_jobs:
         raise parts["shard_size"].refuse(
-            f"shard_size {shard_size} makes more than {limits.SHARDS // 3:,} jobs in a stage; "
+            f"shard_size {shard_size} makes more than {most_jobs:,} jobs in a stage; "
             "raise it, or leave it out"
         )

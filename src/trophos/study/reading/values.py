@@ -56,20 +56,8 @@ def described(annotation: Any) -> str:
     """Say what values a type allows."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
-        bounds = [
-            f"{words} {getattr(note, bound):,}"
-            for note in arguments[1:]
-            for bound, words in _BOUNDS.items()
-            if hasattr(note, bound)
-        ]
-        least, most = (
-            next((getattr(note, end) for note in arguments[1:] if hasattr(note, end)), None)
-            for end in ("min_length", "max_length")
-        )
-        filled = (
-            f" of length {least}" if least and least == most else " that is not empty" * bool(least)
-        )
-        return " ".join([described(arguments[0]) + filled, " and ".join(bounds)]).strip()
+        kind, *notes = arguments
+        return f"{described(kind)}{_length(notes)} {_bounds(notes)}".strip()
     if origin in (Union, UnionType):
         return ", or ".join(described(option) for option in arguments)
     if origin is Literal:
@@ -79,6 +67,23 @@ def described(annotation: Any) -> str:
     if origin is dict:
         return f"`name: value` pairs (each {described(arguments[1])})"
     return _WORDS.get(annotation) or getattr(annotation, "__name__", str(annotation))
+
+
+def _bounds(notes: list[Any]) -> str:
+    return " and ".join(
+        f"{words} {getattr(note, bound):,}"
+        for note in notes
+        for bound, words in _BOUNDS.items()
+        if hasattr(note, bound)
+    )
+
+
+def _length(notes: list[Any]) -> str:
+    least = next((note.min_length for note in notes if hasattr(note, "min_length")), None)
+    most = next((note.max_length for note in notes if hasattr(note, "max_length")), None)
+    if not least:
+        return ""
+    return f" of length {least}" if least == most else " that is not empty"
 
 
 def is_whole_number(annotation: Any) -> bool:

@@ -11,7 +11,7 @@ from trophos.study.design.axes.targets import Chains, target
 from trophos.study.design.points import SET_BY_CASE, Axis, Option, Setting
 from trophos.study.reading.case_table import cell_value
 from trophos.study.reading.chain import Resolver
-from trophos.study.reading.requests import Stages, requests
+from trophos.study.reading.requests import Stages, stages_in
 from trophos.study.reading.source import Located
 
 
@@ -40,8 +40,7 @@ def read_cases(written: Located, swept: Collection[str], resolver: Resolver) -> 
             raise case.keys[twice[0]].refuse(
                 f"the case {name} sets {twice[0]}, which is already swept; remove one"
             )
-        stages = {s: requests(s, parts[s], resolver.library) for s in STAGES if s in parts}
-        cases.append(Case(name, {str(stage): listed for stage, listed in stages.items()}, case))
+        cases.append(Case(name, stages_in(parts, resolver.library), case))
     return cases
 
 
@@ -49,7 +48,8 @@ def case_axis(cases: list[Case], chains_with: Callable[[Stages], Chains]) -> Axi
     """Read the parameters that each case sets, among the steps that it has."""
     options = []
     for case in cases:
-        chains, settings = chains_with(case.stages), []
+        chains = chains_with(case.stages)
+        settings = []
         for key, value in case.written.value.items():
             if key not in STAGES:
                 aim = target(case.written.keys[key], chains, f"case {case.name}")

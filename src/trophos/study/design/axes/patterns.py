@@ -27,8 +27,7 @@ def expanded(written: Located, locate: Callable[[str], Path]) -> list[Located]:
     wanted = _ENDING.sub(_in_either_case, "/".join(parts[len(fixed) :]))
     try:
         matches = (path.relative_to(start) for path in start.glob(wanted))
-        visible = (m for m in matches if not any(part.startswith(_HIDDEN) for part in m.parts))
-        found = list(islice(visible, limits.SWEEP_POINTS + 1))
+        found = list(islice(filter(_is_visible, matches), limits.SWEEP_POINTS + 1))
     except (OSError, ValueError) as error:
         raise written.refuse(f"the pattern {pattern!r} cannot be used ({error}); mend it") from None
     if not found:
@@ -46,6 +45,10 @@ def expanded(written: Located, locate: Callable[[str], Path]) -> list[Located]:
     if unreadable := [path for path in paths if path != path.encode(errors="replace").decode()]:
         raise written.refuse(f"the name of {unreadable[0]!r} is not UTF-8; rename the file")
     return [Located(path, written.place, written.context) for path in paths]
+
+
+def _is_visible(path: Path) -> bool:
+    return not any(part.startswith(_HIDDEN) for part in path.parts)
 
 
 def _in_either_case(ending: re.Match[str]) -> str:

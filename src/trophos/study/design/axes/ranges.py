@@ -12,6 +12,8 @@ from trophos.study.reading.source import Located
 from trophos.study.reading.values import validated
 
 ENDS = ("from", "to")
+ROUNDING = 1e-13  # of a range's larger end: what rounding can make of 0
+PointCount = Annotated[int, Ge(2), Le(limits.SWEEP_POINTS)]
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Range:
         Each whole number n owns the stretch from n to n + 1, so the ends come as often as the rest.
         """
         low, high = sorted((self.first, self.last))
-        top = high + whole
+        top = high + 1 if whole else high
         values = low * (top / low) ** shares if self.log else low + (top - low) * shares
         values = np.floor(values) if whole else np.array([_tidy(value) for value in values])
         return [float(value) for value in values.clip(low, high)]
@@ -67,12 +69,12 @@ def stepped_values(written: Located, whole: bool) -> list[Any]:
 
 def _stepped_numbers(written: Located, whole: bool) -> list[float]:
     span = read_range(written, (*ENDS, "steps"))
-    allowed = Annotated[int, Ge(2), Le(limits.SWEEP_POINTS)]
-    steps = validated("steps", allowed, written.value["steps"])
+    steps = validated("steps", PointCount, written.value["steps"])
+    spaced = np.geomspace if span.log else np.linspace
     with np.errstate(all="ignore"):
-        values = (np.geomspace if span.log else np.linspace)(span.first, span.last, steps)
+        values = spaced(span.first, span.last, steps)
     if not span.log:
-        values[np.abs(values) < 1e-13 * max(abs(span.first), abs(span.last))] = 0
+        values[np.abs(values) < ROUNDING * max(abs(span.first), abs(span.last))] = 0
     return [float(np.round(value)) if whole else _tidy(value) for value in values]
 
 

@@ -3,23 +3,21 @@
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
-from annotated_types import Ge, Le
 
-from trophos.base import limits
 from trophos.base.types import Floats
 from trophos.steps.definition import STAGES
 from trophos.study.design.axes.columns import column_name
-from trophos.study.design.axes.ranges import ENDS, read_range
+from trophos.study.design.axes.ranges import ENDS, PointCount, read_range
 from trophos.study.design.axes.targets import Chains, Target, target
 from trophos.study.design.points import SAMPLED, Axis, Option, Setting
 from trophos.study.reading.chain import Resolver
 from trophos.study.reading.source import Located
 from trophos.study.reading.values import takes_fractions, validated
 
-Size = Annotated[int, Ge(2), Le(limits.SWEEP_POINTS)]
+Size = PointCount
 Method = Literal["latin_hypercube", "sobol"]
 EXAMPLE = "{size: 64, ranges: {efficiency: {from: 0.2, to: 0.9}}}"
 
@@ -47,10 +45,10 @@ def read_sample(
     by_point = list(zip(*by_key, strict=True))
     options = {}
     for settings in by_point:
-        values = {
-            column_name(s.target, taken): resolver.value(s.target.step, s.target.name, s.value)
-            for s in settings
-        }
+        values = {}
+        for setting in settings:
+            aim = setting.target
+            values[column_name(aim, taken)] = resolver.value(aim.step, aim.name, setting.value)
         options[tuple(values.values())] = Option(values, settings=settings)
     edges = [edge for key in ranges for edge in _edges(by_point, aims[key], ranges[key])]
     axis = Axis("sample", list(options.values()))

@@ -54,7 +54,8 @@ def parameter_axes(
     aims = {key: target(sweep.keys[key], chains, "sweep") for key in keys}
     axes: list[Axis] = []
     for key in sorted(keys, key=lambda key: asks_for_all(aims[key], sweep.value[key])):
-        aim, written = aims[key], sweep.value[key]
+        aim = aims[key]
+        written = sweep.value[key]
         if asks_for_all(aim, written):
             refuse_too_many(sweep, [len(axis.options) for axis in (*others, *axes)])
             listed = every_value(aim, written, stages, [*others, *axes], resolver)
@@ -102,6 +103,10 @@ def _column_values(values: list[Any]) -> list[Any]:
         return [None if value is None else float(value) for value in values]
     if len(kinds) <= 1 and kinds <= {int, float, bool, str}:
         return values
-    return [
-        v if v is None or isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in values
-    ]
+    return [_as_text(value) for value in values]
+
+
+def _as_text(value: Any) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False)

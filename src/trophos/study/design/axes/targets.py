@@ -42,17 +42,26 @@ class Target:
         return found
 
 
+def steps_among(chains: Chains) -> list[Step]:
+    """List each step once, and once more for each `as` that it has."""
+    by_title = {request.step.title: request.step for chain in chains for request in chain}
+    return list(by_title.values())
+
+
 def target(key: Located, chains: Chains, what: str) -> Target:
     """Read a key that means at most one step of each chain, and some step of one."""
     by_step_name = not any(_places(key.value, chain, False) for chain in chains)
-    takers = [c[place].step for c in chains for place in _places(key.value, c, by_step_name)]
+    takers = [
+        chain[place].step for chain in chains for place in _places(key.value, chain, by_step_name)
+    ]
     if not takers:
         raise key.refuse(f"{what}: {_unknown_key(key.value, chains)}")
     found = Target(key, takers[0], by_step_name)
     if older := [step for step in takers if found.name not in step.recent]:
         found = replace(found, step=older[0], spares_recent=True)
     for chain in chains:
-        if len(places := found.places(chain)) > 1:
+        places = found.places(chain)
+        if len(places) > 1:
             keys = dict.fromkeys(_full_key(chain[place].step, found.name) for place in places)
             mend = f"write {' or '.join(keys)}"
             if len(keys) == 1:
@@ -77,9 +86,10 @@ def _unknown_key(key: str, chains: Chains) -> str:
 
 def _known_keys(chains: Chains, qualified: bool) -> set[str]:
     """List the stages, and the parameters either bare or with their owners."""
-    steps = {request.step.title: request.step for chain in chains for request in chain}.values()
-    keys = {_full_key(s, name) if qualified else name for s in steps for name in s.parameters}
-    return keys.union(STAGES)
+    keys: set[str] = set(STAGES)
+    for step in steps_among(chains):
+        keys |= {_full_key(step, name) if qualified else name for name in step.parameters}
+    return keys
 
 
 def _full_key(step: Step, name: str) -> str:
@@ -88,9 +98,10 @@ def _full_key(step: Step, name: str) -> str:
 
 def _places(key: str, chain: Sequence[Request], by_step_name: bool) -> list[int]:
     owner, _, name = key.rpartition(".")
-    steps = {place: r.step for place, r in enumerate(chain) if name in r.step.parameters}
-    return [
-        place
-        for place, step in steps.items()
-        if owner in ("", step.name if by_step_name else step.alias or step.name)
-    ]
+    places = []
+    for place, request in enumerate(chain):
+        step = request.step
+        called = step.alias if step.alias and not by_step_name else step.name
+        if name in step.parameters and owner in ("", called):
+            places.append(place)
+    return places
