@@ -7,10 +7,7 @@ import sys
 
 from trophos.base.errors import InputError
 from trophos.cli.check import REFUSED
-from trophos.cli.jobs.work import use_one_thread
-
-INTERRUPTED = 130  # the exit status
-UNCOLLECTED = 200_000  # new objects; more than the imports make
+from trophos.cli.jobs.work import INTERRUPTED, RARE_COLLECTION, use_one_thread
 
 
 def main() -> None:
@@ -34,7 +31,7 @@ def main() -> None:
 
 def _collect_rarely() -> None:
     """Looking for garbage among the imports, and again at exit, is a fifth of a short command."""
-    gc.set_threshold(UNCOLLECTED)
+    gc.set_threshold(*RARE_COLLECTION)
     atexit.register(gc.freeze)
 
 

@@ -75,7 +75,9 @@ class Sample:
     def row(self) -> dict[str, Any]:
         """Give its row of `summary`."""
         left_out = {"failed": self.failed, "diverged": self.diverged, "undefined": self.undefined}
-        row = {"metric": self.metric} | left_out | _describe(self.values, self.is_share)
+        row: dict[str, Any] = {"metric": self.metric, **left_out} | _describe(
+            self.values, self.is_share
+        )
         if self.is_share and self.measured:
             total = row["n"] + sum(left_out.values())
             row["share_of_all"] = share = float(self.values().sum()) / total

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from trophos.base.errors import InputError
+from trophos.base.types import Nutrients
 
 
 @dataclass(frozen=True)
@@ -71,3 +73,20 @@ def _broken(counts: Sequence[int], nutrients: int) -> str | None:
         if count and level > 1 and not counts[level - 2]:
             return f"level {level} has species, but level {level - 1} has none to feed them"
     return None
+
+
+def level_rule_columns(counts: list[int], nutrients: Nutrients | int | None) -> dict[str, Any]:
+    """Give the verdict as the step `level_rules` and `trophos check` report it."""
+    if not counts:
+        return {}
+    if not isinstance(nutrients, int):
+        nutrients = 1 if nutrients == "shared" else counts[0]
+    rules = level_rules(counts, nutrients=max(nutrients, 1))
+    return {
+        "level_rules_hold": rules.hold,
+        "level_balance": rules.balance,
+        "limitation": rules.limitation,
+        "broken_rule": rules.broken,
+        "addable_levels": ", ".join(map(str, rules.addable)),
+        "removable_levels": ", ".join(map(str, rules.removable)),
+    }

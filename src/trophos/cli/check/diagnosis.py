@@ -13,7 +13,7 @@ from trophos.structure.measures.composition import composition, level_statistics
 from trophos.structure.rules.niches import Pairing, pairing
 from trophos.structure.rules.removals import Feeding, single_removals
 from trophos.structure.rules.suggestions import suggested_links
-from trophos.theory.levels import level_rules
+from trophos.theory.levels import level_rule_columns
 
 # Up to this size plain Python is done before compiled code would be ready.
 INTERPRETED_SPECIES, INTERPRETED_LINKS = 400, 15_000
@@ -55,26 +55,11 @@ def diagnose(reading: Reading, nutrients: Nutrients, in_full: bool = True) -> Di
             "richness_by_level": counts,
             **composition(web),
             **level_statistics(web, levels),
-            **_level_rule_facts(counts, nutrients),
+            **level_rule_columns(counts, nutrients),
         }
         if in_full:
             facts |= _suggested(found, levels, nutrients) | _costliest_removals(found)
     return Diagnosis(found, levels, facts | {"notes": reading.notes, "warnings": reading.warnings})
-
-
-def _level_rule_facts(counts: list[int], nutrients: Nutrients) -> dict[str, Any]:
-    """Give the columns of the step `level_rules`, without the time that loading steps takes."""
-    if not counts:
-        return {}
-    rules = level_rules(counts, nutrients=1 if nutrients == "shared" else max(counts[0], 1))
-    return {
-        "level_rules_hold": rules.hold,
-        "level_balance": rules.balance,
-        "limitation": rules.limitation,
-        "broken_rule": rules.broken,
-        "addable_levels": ", ".join(map(str, rules.addable)),
-        "removable_levels": ", ".join(map(str, rules.removable)),
-    }
 
 
 def _suggested(found: Pairing, levels: Floats, nutrients: Nutrients) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from trophos.structure.rules.niches import Pairing, ResponseKind, lack_of_niches
 from trophos.structure.rules.orders import Order
 from trophos.structure.rules.removals import Feeding, removal_sequence, single_removals
 from trophos.structure.rules.suggestions import suggested_links
-from trophos.theory import levels as theory
+from trophos.theory.levels import level_rule_columns
 
 NUTRIENTS = {
     "nutrients": "whether each basal species has its `own` nutrient or all draw on a `shared` one. "
@@ -206,22 +206,6 @@ def level_rules(
         drawn = subject.nutrient[: web.richness][web.basal]
         nutrients = len(set(drawn[drawn >= 0])) + int((drawn < 0).sum())
     return level_rule_columns(level_counts(reported_levels(web)), nutrients)
-
-
-def level_rule_columns(counts: list[int], nutrients: Nutrients | int | None) -> dict[str, Any]:
-    if not counts:
-        return {}
-    if not isinstance(nutrients, int):
-        nutrients = 1 if nutrients == "shared" else counts[0]
-    rules = theory.level_rules(counts, nutrients=max(nutrients, 1))
-    return {
-        "level_rules_hold": rules.hold,
-        "level_balance": rules.balance,
-        "limitation": rules.limitation,
-        "broken_rule": rules.broken,
-        "addable_levels": ", ".join(map(str, rules.addable)),
-        "removable_levels": ", ".join(map(str, rules.removable)),
-    }
 
 
 def _suggest_links_method(p: Any) -> str:

@@ -9,7 +9,7 @@ from trophos.model.community import Community, Subject, web_of
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb, unchecked
 from trophos.structure.rules.matching import exposed_rows
-from trophos.structure.rules.niches import Pairing, lack_of_niches, pairing
+from trophos.structure.rules.niches import Pairing, pairing
 
 MOST_CANDIDATES = 150  # species considered for each link
 MOST_LEFT_OUT = 20  # further ones, of the rows and of the columns that the pairing leaves out
@@ -37,10 +37,10 @@ def suggested_links(
     levels = np.nan_to_num(levels, nan=UNKNOWN_LEVEL)
     gap = found.lack_of_niches
     links: list[tuple[int, int]] = []
-    while found.lack_of_niches and (link := _best_link(subject, found, levels, nutrients)):
+    while found.lack_of_niches and (best := _best_link(subject, found, levels, nutrients)):
+        link, found = best
         links.append(link)
         subject = _with(subject, link)
-        found = pairing(subject, nutrients=nutrients)
     closed = found.lack_of_niches == 0
     return Suggestions(links, found.lack_of_niches, closed and len(links) == (gap + 1) // 2)
 
@@ -57,12 +57,15 @@ def _with(subject: Subject, link: tuple[int, int]) -> Subject:
 
 def _best_link(
     subject: Subject, found: Pairing, levels: Floats, nutrients: Nutrients | None
-) -> tuple[int, int] | None:
-    best, least = None, found.lack_of_niches
+) -> tuple[tuple[int, int], Pairing] | None:
+    """Give the link that closes the most of the gap, and the pairing with it."""
+    best = None
+    least = found.lack_of_niches
     for resource, consumer in _links_to_try(found, levels):
-        lack = lack_of_niches(_with(subject, (resource, consumer)), nutrients=nutrients)
-        if lack < least:
-            best, least = (resource, consumer), lack
+        after = pairing(_with(subject, (resource, consumer)), nutrients=nutrients)
+        if after.lack_of_niches < least:
+            best = (resource, consumer), after
+            least = after.lack_of_niches
         if least == max(found.lack_of_niches - 2, 0):
             break
     return best

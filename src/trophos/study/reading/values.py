@@ -83,7 +83,9 @@ def _length(notes: list[Any]) -> str:
     most = next((note.max_length for note in notes if hasattr(note, "max_length")), None)
     if not least:
         return ""
-    return f" of length {least}" if least == most else " that is not empty"
+    if most is None:
+        return " that is not empty"
+    return f" of length {least}" if least == most else f" of length {least} to {most:,}"
 
 
 def is_whole_number(annotation: Any) -> bool:
