@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import pyarrow.parquet as parquet
 from markupsafe import Markup, escape
 from PIL import Image
 
@@ -19,10 +18,11 @@ from trophos.base.files import write_text
 from trophos.report.comparisons import EFFORT, MOST_WEBS, compared_webs
 from trophos.report.coverage import Coverage
 from trophos.report.figures.kinds.choice import CAPTIONS, listing_in
+from trophos.report.replicates import failed_replicates
 from trophos.report.study_text import recorded_figures, recorded_study_file, yaml_text
 from trophos.report.tables import comparison_rows, contrast_rows, sensitivity_rows, summary_rows
 from trophos.report.wording import column_of, number, point
-from trophos.results.cautions import failures, worded_cautions
+from trophos.results.cautions import worded_cautions
 from trophos.results.tables import METHODS, REFERENCES, Results, load
 
 TABLE_ROWS = 400
@@ -55,7 +55,6 @@ def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSecti
 
 def _section(results: Results) -> dict[str, Any]:
     about, coverage = results.provenance, Coverage(results)
-    runs = parquet.ParquetFile(results.path("runs"))
     webs = compared_webs(coverage) if "comparison" in results.tables else []
     summary = results.summary
     summary = summary[summary.metric != EFFORT] if webs else summary  # the observed web has none
@@ -86,7 +85,7 @@ def _section(results: Results) -> dict[str, Any]:
         "summary": summary_rows(coverage, TABLE_ROWS),
         "summary_length": len(results.summary),
         "meanings": {name: text for name in measured if (text := about["meanings"].get(name))},
-        "failures": _failures(runs, results),
+        "failures": _failures(results),
         "yaml": yaml_text(recorded_study_file([results])),
         "hashes": [f"{file}: hash {found[:16]}" for file, found in about["files"].items()],
     }
@@ -118,11 +117,16 @@ def _unswept_parameters(about: dict[str, Any]) -> dict[str, str]:
     return {step: ", ".join(parts) for step, parts in words.items()}
 
 
-def _failures(runs: parquet.ParquetFile, results: Results) -> dict[str, Any]:
-    count, examples = failures(runs, [*results.swept, "replicate", "reason"], MOST_REASONS)
+def _failures(results: Results) -> dict[str, Any]:
+    columns = [*results.swept, "replicate", "reason"]
+    count, examples = failed_replicates(results, columns, MOST_REASONS)
     points = results.summary.query("metric == 'richness'")
-    found = {"count": count, "examples": examples, "diverged": int(points.diverged.sum())}
-    return found | {"after_blow_up": count > points.failed.sum()}
+    return {
+        "count": count,
+        "examples": examples,
+        "diverged": int(points.diverged.sum()),
+        "after_blow_up": count > points.failed.sum(),
+    }
 
 
 def _flow(changes: dict[str, Any]) -> str:

@@ -1,21 +1,45 @@
 """Read the rows of one replicate, or sums over all, without loading a whole table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 
-from trophos.report.figures.style import plain
-from trophos.report.wording import point
+from trophos.base.types import Bools, Ints
+from trophos.report.wording import at, point
+from trophos.results.cautions import failures
 from trophos.results.tables import Results
 
 MOST_ROWS = 500_000  # of one replicate
 BATCH, SUMMED_BATCH = 2**16, 2**19
 MOST_WRECKS = 50  # that are passed over in looking for a replicate to show
 Key = dict[str, Any]  # a replicate's swept values and its number
+
+
+def opened(results: Results, table: str) -> parquet.ParquetFile:
+    """Open a table to read it in parts. With `pre_buffer`, each part would stay in memory."""
+    return parquet.ParquetFile(results.path(table), pre_buffer=False)
+
+
+def batches(
+    results: Results, table: str, columns: Sequence[str] | None = None, size: int = BATCH
+) -> Iterator[pa.RecordBatch]:
+    """Yield a table's rows, with those of `columns` that it has."""
+    file = opened(results, table)
+    if columns is not None:
+        columns = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
+    yield from file.iter_batches(size, columns=columns)
+
+
+def failed_replicates(results: Results, columns: list[str], most: int) -> tuple[int, list[Any]]:
+    """Count the replicates that failed, and give some columns of the first few."""
+    if _all_sound(results):
+        return 0, []
+    return failures(opened(results, "runs"), columns, most)
 
 
 def tables_like(results: Results, kind: str) -> dict[str, str]:
@@ -30,33 +54,45 @@ def tables_like(results: Results, kind: str) -> dict[str, str]:
 
 def shown_key(results: Results, table: str) -> Key | None:
     """Find the first replicate that has rows and did not diverge; the observed web's, if any."""
-    model, keys = results.provenance["null_model"], [*results.swept, "replicate"]
-    wrecked = 0
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH, columns=keys):
+    model = results.provenance["null_model"]
+    keys = _key_columns(results)
+    wrecks = 0
+    for batch in batches(results, table, keys):
         rows = batch.filter(compute.field(model) == "observed") if model else batch
         for key in pa.table(rows).group_by(keys, use_threads=False).aggregate([]).to_pylist():
             if not diverged(results, key):
                 return dict(key)
-            if (wrecked := wrecked + 1) == MOST_WRECKS:
+            wrecks += 1
+            if wrecks == MOST_WRECKS:
                 return None
     return None
 
 
 def first_key(results: Results, table: str) -> Key | None:
-    batches = parquet.ParquetFile(results.path(table)).iter_batches(
-        1, columns=[*results.swept, "replicate"]
-    )
-    return next((batch.to_pylist()[0] for batch in batches), None)
+    rows = batches(results, table, _key_columns(results), size=1)
+    return next((row.to_pylist()[0] for row in rows), None)
 
 
 def first_intact(results: Results) -> Key | None:
     """Find the first replicate that has species left, and neither failed nor diverged."""
-    file, keys = parquet.ParquetFile(results.path("runs")), [*results.swept, "replicate"]
+    keys = _key_columns(results)
     intact = _sound(results) & (compute.field("richness") > 0)
-    for batch in file.iter_batches(BATCH):
+    for batch in batches(results, "runs", [*keys, *_fate_columns(results), "richness"]):
         if len(found := pa.table(batch).filter(intact)):
             return dict(found.select(keys).slice(0, 1).to_pylist()[0])
     return None
+
+
+def _key_columns(results: Results) -> list[str]:
+    return [*results.swept, "replicate"]
+
+
+def _fate_columns(results: Results) -> list[str]:
+    return ["status", *results.provenance["outcomes"]]
+
+
+def _all_sound(results: Results) -> bool:
+    return not results.summary[["failed", "diverged"]].any(axis=None)
 
 
 def _sound(results: Results) -> compute.Expression:
@@ -73,34 +109,42 @@ def summed(
 
     `sound_only` leaves out the replicates that failed or diverged.
     """
-    identity = [*results.swept, "replicate"]
-    left_out = _spoilt(results, identity) if sound_only else pd.DataFrame()
+    spoilt = _spoilt(results) if sound_only and not _all_sound(results) else None
+    columns = [*keys, *values] if spoilt is None else [*keys, *values, *_key_columns(results)]
     sums = []
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(SUMMED_BATCH):
-        rows = _without(batch.to_pandas(), left_out).reindex(columns=[*keys, *values])
-        groups = rows.assign(_count=1).groupby(list(keys), sort=False, dropna=False)
-        sums.append(groups.sum(min_count=1))
+    for batch in batches(results, table, columns, SUMMED_BATCH):
+        rows = batch.to_pandas()
+        if spoilt is not None:
+            rows = rows[~spoilt[_places(results, rows)]]
+        groups = rows.groupby(list(keys), sort=False, dropna=False)
+        present = [name for name in values if name in rows]
+        totals = groups[present].sum(min_count=1).reindex(columns=values)
+        sums.append(totals.assign(_count=groups.size().to_numpy()))
     if not sums:
         return pd.DataFrame(columns=[*keys, *values, "_count"])
     groups = pd.concat(sums).groupby(level=list(keys), sort=False, dropna=False)
     return groups.sum(min_count=1).reset_index()
 
 
-def _spoilt(results: Results, identity: list[str]) -> pd.DataFrame:
-    """List the replicates that failed or diverged, by the columns that tell replicates apart."""
-    if not results.summary[["failed", "diverged"]].any(axis=None):
-        return pd.DataFrame(columns=identity)
-    columns = [*identity, "status", *results.provenance["outcomes"]]
-    batches = parquet.ParquetFile(results.path("runs")).iter_batches(BATCH, columns=columns)
-    found = (pa.table(batch).filter(~_sound(results)).select(identity) for batch in batches)
-    return pd.DataFrame(pa.concat_tables(found).to_pandas())
+def _spoilt(results: Results) -> Bools:
+    """Mark the replicates that failed or diverged, by their `_places`."""
+    keys = _key_columns(results)
+    spoilt = np.zeros(opened(results, "runs").metadata.num_rows, bool)
+    for batch in batches(results, "runs", [*keys, *_fate_columns(results)], SUMMED_BATCH):
+        found = pa.table(batch).filter(~_sound(results)).select(keys)
+        if len(found):
+            spoilt[_places(results, found.to_pandas())] = True
+    return spoilt
 
 
-def _without(rows: pd.DataFrame, replicates: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the rows of the replicates that `_spoilt` lists."""
-    if not len(replicates):
-        return rows
-    return rows[rows.merge(replicates.assign(_listed=1), "left")["_listed"].isna().to_numpy()]
+def _places(results: Results, rows: pd.DataFrame) -> Ints:
+    """Number each row's replicate among all those of the study."""
+    places = rows.replicate.to_numpy()
+    if swept := list(results.swept):
+        settings = results.summary[swept].drop_duplicates()
+        starts = np.arange(len(settings)) * int(results.provenance["study"]["replicates"])
+        places = places + rows[swept].merge(settings.assign(_start=starts), "left")["_start"]
+    return np.asarray(places)
 
 
 def diverged(results: Results, key: Key) -> bool:
@@ -121,7 +165,7 @@ def rows_of(results: Results, table: str, key: Key) -> pd.DataFrame:
     """Give one replicate's rows, which stand together; at most a batch more than `MOST_ROWS`."""
     wanted = matching(key)
     parts: list[pd.DataFrame] = []
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
+    for batch in batches(results, table):
         if len(found := pa.table(batch).filter(wanted)):
             parts.append(found.to_pandas())
         if parts and (not len(found) or sum(map(len, parts)) > MOST_ROWS):
@@ -129,11 +173,6 @@ def rows_of(results: Results, table: str, key: Key) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
-def swept_to(key: Key) -> str:
-    """Give the sentence by which a figure of one replicate names it, if a sweep has others."""
-    return f" Shown is {plain(named(key), 200)}." * (len(key) > 1)
-
-
 def named(key: Key) -> str:
     where = point({name: value for name, value in key.items() if name != "replicate"})
-    return f"replicate {key['replicate']}" + f", at {where}" * bool(where)
+    return f"replicate {key['replicate']}{at(where)}"

@@ -63,6 +63,11 @@ def point(values: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} = {setting(value)}" for name, value in values.items())
 
 
+def at(where: str) -> str:
+    """Give the words that add a sweep point to a sentence; none if there is no sweep."""
+    return f", at {where}" if where else ""
+
+
 def varying_entry(name: str, values: pd.Series) -> tuple[str, pd.Series]:
     """Stand one entry for swept lists of numbers that differ only there. Give its name too."""
     try:

@@ -16,6 +16,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from trophos.base.errors import printable
+from trophos.report.replicates import Key, named
 from trophos.report.wording import power_words, setting, short_labels
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -96,6 +97,11 @@ def footnote(figure: Figure, key: str) -> None:
     """Write under a figure how to read it, since it travels without its caption."""
     words = textwrap.fill(key, int(17 * figure.get_figwidth()))
     figure.supxlabel(words, x=0.01, ha="left", fontsize=7, color=QUIET)
+
+
+def swept_to(key: Key) -> str:
+    """Give the sentence by which a figure of one replicate names it, if a sweep has others."""
+    return f" Shown is {plain(named(key), 200)}." if len(key) > 1 else ""
 
 
 def model_look(series: int) -> dict[str, Any]:

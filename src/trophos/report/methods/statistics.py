@@ -4,13 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-import pyarrow.parquet as parquet
-
 from trophos.base.errors import counted, in_series
 from trophos.report.coverage import Coverage
 from trophos.report.methods.citations import Citations
 from trophos.report.methods.markdown import code, escaped, value_text
-from trophos.results.cautions import failures, worded_cautions
+from trophos.report.replicates import failed_replicates, opened
+from trophos.results.cautions import worded_cautions
 
 MOST_REASONS, MOST_READ = 5, 10_000
 MOST_CAUTIONS = 8
@@ -73,10 +72,9 @@ def _with_code(text: str) -> str:
 
 def _losses(coverage: Coverage) -> str:
     results = coverage.results
-    runs = parquet.ParquetFile(results.path("runs"))
-    count, examples = failures(runs, ["reason"], MOST_READ)
+    count, examples = failed_replicates(results, ["reason"], MOST_READ)
     diverged = int(results.summary.query("metric == 'richness'").diverged.sum())
-    total = counted(runs.metadata.num_rows, "replicate")
+    total = counted(opened(results, "runs").metadata.num_rows, "replicate")
     text = "No replicate failed."
     if count:
         first: dict[str, str] = {}  # reasons that differ only in their numbers are one

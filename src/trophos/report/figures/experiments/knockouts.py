@@ -22,6 +22,7 @@ from trophos.report.figures.style import (
     row_labels,
     shortened,
 )
+from trophos.report.replicates import batches
 from trophos.report.wording import point
 from trophos.results.tables import Results
 
@@ -57,7 +58,7 @@ def knockout_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawi
 def _ranked(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
     """Give each species' means over replicates, with intervals, the most harmful loss first."""
     keys, sums = [*swept, "name"], []
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
+    for batch in batches(results, table, [*keys, *MEASURES], BATCH):
         rows = batch.to_pandas().dropna(subset=list(MEASURES))
         squares = {f"{name}_squared": rows[name].astype(float) ** 2 for name in MEASURES}
         rows = rows[[*keys, *MEASURES]].assign(n=1, **squares)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as parquet
 from matplotlib.axes import Axes
 
 from trophos.report.coverage import Coverage
@@ -21,6 +20,7 @@ from trophos.report.figures.style import (
     plain,
     whole_ticks,
 )
+from trophos.report.replicates import batches
 from trophos.report.wording import column_of
 
 MOST_SAMPLED = 1_000_000
@@ -29,9 +29,8 @@ MOST_SAMPLED = 1_000_000
 def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
     results, replicates = coverage.results, coverage.replicates
     names = list(dict.fromkeys(coverage.varying.metric.map(column_of)))
-    file = parquet.ParquetFile(results.path("runs"))
-    wanted = {*names, "status", *results.provenance["outcomes"]} & set(file.schema_arrow.names)
-    runs = next(file.iter_batches(MOST_SAMPLED, columns=list(wanted))).to_pandas()
+    wanted = [*names, "status", *results.provenance["outcomes"]]
+    runs = next(batches(results, "runs", wanted, MOST_SAMPLED)).to_pandas()
     wrecked = (runs[results.provenance["outcomes"]] == "diverged").any(axis=1)
     summary = dict(list(results.summary.groupby(results.summary.metric.map(column_of))))
     for suffix, shown in in_pages(names):

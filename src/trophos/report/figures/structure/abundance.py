@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trophos.report.figures.style import BLACK, BLUE, Drawing, footnote, panels
-from trophos.report.replicates import named, rows_of, shown_key, swept_to
+from trophos.report.figures.style import BLACK, BLUE, Drawing, footnote, panels, swept_to
+from trophos.report.replicates import named, rows_of, shown_key
 from trophos.results.tables import Results
 from trophos.structure.measures.masses import abundance_line
 

@@ -21,6 +21,7 @@ from trophos.report.figures.style import (
     matrix_side,
     name_species,
     panels,
+    swept_to,
 )
 from trophos.report.replicates import (
     MOST_ROWS,
@@ -28,7 +29,6 @@ from trophos.report.replicates import (
     named,
     rows_of,
     shown_key,
-    swept_to,
     tables_like,
 )
 from trophos.results.tables import Results

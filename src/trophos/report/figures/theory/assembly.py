@@ -23,9 +23,10 @@ from trophos.report.figures.style import (
     footnote,
     message_drawing,
     plain,
+    swept_to,
     whole_ticks,
 )
-from trophos.report.replicates import named, rows_of, shown_key, swept_to, tables_like
+from trophos.report.replicates import named, rows_of, shown_key, tables_like
 from trophos.results.tables import Results
 
 MOST_STATES = 300

@@ -16,8 +16,9 @@ from trophos.report.figures.style import (
     message_drawing,
     name_species,
     panels,
+    swept_to,
 )
-from trophos.report.replicates import MOST_ROWS, named, rows_of, shown_key, swept_to, tables_like
+from trophos.report.replicates import MOST_ROWS, named, rows_of, shown_key, tables_like
 from trophos.results.tables import Results
 
 WIDE_RANGE = 30  # of the largest effect over the median one; past it, colours go by decades

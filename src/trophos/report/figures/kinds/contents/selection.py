@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,11 @@ from trophos.base.types import Bools
 from trophos.report.coverage import Coverage
 from trophos.report.figures.kinds.choice import Chosen
 from trophos.report.figures.kinds.fitting import Offered, split_metric
+from trophos.report.replicates import opened
 from trophos.report.wording import column_of
 from trophos.results.tables import Results
 
 MOST_ROWS = 5_000_000  # past this, each point gives only its first replicates
-BATCH = 2**18
 SAME = 1e-9  # the relative difference within which `where` takes a measured number as equal
 POINT, FAILED, WRECKED = "trophos:point", "trophos:failed", "trophos:wrecked:"
 OF_EVERY_ROW = ("replicate", "status", "reason")
@@ -162,19 +163,23 @@ class Selection:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The columns that the figure names, for each replicate of its points."""
-        return pd.concat(self._batches(), ignore_index=True)
+        return pd.concat(self._row_groups(), ignore_index=True)
 
-    def _batches(self) -> Iterator[pd.DataFrame]:
+    def _row_groups(self) -> Iterator[pd.DataFrame]:
+        """Read only those that hold a wanted row, and the first, which gives the columns."""
         named = [*self.chosen.columns.values(), *self.chosen.where, "replicate"]
         own = {split_metric(name, self.offered)[0] for name in named} - set(self.results.swept)
-        outcomes, start = self.results.provenance["outcomes"], 0
-        file = parquet.ParquetFile(self.results.path("runs"))
-        for batch in file.iter_batches(BATCH, columns=list({*own, *outcomes, "status"})):
-            rows = batch.to_pandas()
-            point = np.arange(start, start := start + len(rows)) // self.coverage.replicates
+        outcomes = self.results.provenance["outcomes"]
+        file = opened(self.results, "runs")
+        sizes = (file.metadata.row_group(group).num_rows for group in range(file.num_row_groups))
+        for group, (start, stop) in enumerate(pairwise(accumulate(sizes, initial=0))):
+            point, replicate = np.divmod(np.arange(start, stop), self.coverage.replicates)
+            kept = np.isin(point, self.points.index) & (replicate < self.replicates_read)
+            if group > 0 and not kept.any():
+                continue
+            rows = file.read_row_group(group, list({*own, *outcomes, "status"})).to_pandas()
             marks = {WRECKED + name: rows[name] == "diverged" for name in outcomes}
             marks |= {POINT: point, FAILED: rows.status != "ok"}
-            kept = np.isin(point, self.points.index) & (rows.replicate < self.replicates_read)
             yield rows[sorted(own)].assign(**marks)[kept]
 
 
