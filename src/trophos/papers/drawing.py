@@ -28,13 +28,17 @@ def of_kind(study: Results, caption: str, chosen: Chosen) -> Drawing:
 def titled(grid: Iterable[Axes], *titles: str) -> None:
     """Letter the panels, and title those that have a title."""
     for place, axes in enumerate(grid):
-        axes.set_title(rf"$\bf{{{ascii_lowercase[place]}}}$  " + "".join(titles[place : place + 1]))
+        title = titles[place] if place < len(titles) else ""
+        axes.set_title(rf"$\bf{{{ascii_lowercase[place]}}}$  {title}")
 
 
 def web_of_point(study: Results, point: int) -> tuple[pd.Series, pd.DataFrame, pd.DataFrame]:
     """Give the run, the species and the links at one point of a study of single webs."""
-    row, keys = study.runs.iloc[point], list(study.swept)
-    species, links = (t[(t[keys] == row[keys]).all(axis=1)] for t in (study.species, study.links))
+    row = study.runs.iloc[point]
+    keys = list(study.swept)
+    species, links = (
+        table[(table[keys] == row[keys]).all(axis=1)] for table in (study.species, study.links)
+    )
     return row, species, links
 
 

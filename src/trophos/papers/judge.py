@@ -41,7 +41,8 @@ class _Loaded(dict[str, Results]):
     """The studies that have been asked for so far."""
 
     def __init__(self, root: Path, names: Sequence[str]) -> None:
-        self.root, self.names = root, names
+        self.root = root
+        self.names = names
         self.lacking: dict[str, None] = {}
 
     def __contains__(self, name: object) -> bool:
@@ -75,7 +76,8 @@ def reproduce(
     sections = []
     made_from: dict[str, Any] = {}
     for paper in papers:
-        studies, folder = _Loaded(root, names), root / "papers" / paper
+        studies = _Loaded(root, names)
+        folder = root / "papers" / paper
         try:
             claims = [{"paper": paper} | judge(claim, studies) for claim in claims_of(paper)]
             save_figures(_figures_of(paper, studies), folder)
@@ -126,7 +128,10 @@ def _write_tables(root: Path, claims: list[dict[str, Any]], made_from: dict[str,
     about["studies"] = {name: found["study"] for name, found in made_from.items()}
     points = [claim | vars(point) for claim in claims for point in claim["points"]]
     for name, schema, rows in (("papers/scans", SCANS, points), ("claims", CLAIMS, claims)):
-        columns = [pa.array([r[f.name] for r in rows], f.type, from_pandas=True) for f in schema]
+        columns = [
+            pa.array([row[field.name] for row in rows], field.type, from_pandas=True)
+            for field in schema
+        ]
         with (
             atomic(root / f"{name}.parquet") as partial,
             TableWriter(partial, schema, about) as out,

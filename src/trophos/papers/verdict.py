@@ -13,7 +13,8 @@ import scipy
 from trophos.papers.claim import Claim, Measure, Range, Statistic
 from trophos.papers.rows import NotRun, Studies, runs, web_name
 
-RESAMPLES, FEWEST_REPLICATES = 200, 5
+RESAMPLES = 200
+FEWEST_REPLICATES = 5
 HOLDS, FAILS, INCONCLUSIVE = "holds", "fails", "inconclusive"
 VERDICTS = "reproduced", "by construction", "depends", "not reproduced", INCONCLUSIVE
 
@@ -31,8 +32,12 @@ class Point:
 
 def judge(claim: Claim, studies: Studies) -> dict[str, Any]:
     """Measure a claim. Its `points` are those of its scan, then those that stand aside."""
-    scan = [p for one in claim.scan for p in _points(one, studies, one.accepted or claim.accepted)]
-    aside = [p for one in claim.aside for p in _points(one, studies, one.accepted, counts=False)]
+    scan: list[Point] = []
+    for measure in claim.scan:
+        scan += _points(measure, studies, measure.accepted or claim.accepted)
+    aside: list[Point] = []
+    for measure in claim.aside:
+        aside += _points(measure, studies, measure.accepted, counts=False)
     results = Counter(point.result for point in scan)
     verdict = _verdict(set(results), claim.by_construction)
     return {
@@ -86,15 +91,17 @@ def _points(
         with np.errstate(all="ignore"):
             value = float(measure.statistic(part))
             low, high = (value, value) if measure.exact else _interval(measure.statistic, part)
-        spread = "exact" if measure.exact else f"95% interval {low:.3g} to {high:.3g}"
-        number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-        yield Point(
-            measure.label.format(**dict(map(_worded, measure.by, values))),
-            f"{number} ({'too few replicates' if math.isnan(low) else spread})",
-            accepted and _result(value, low, high, accepted),
-            counts,
-            *(value, low, high),
-        )
+        setting = measure.label.format(**dict(map(_worded, measure.by, values)))
+        measured = _measured(value, low, high, measure.exact)
+        result = _result(value, low, high, accepted) if accepted else None
+        yield Point(setting, measured, result, counts, value, low, high)
+
+
+def _measured(value: float, low: float, high: float, exact: bool) -> str:
+    number = f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    if math.isnan(low):
+        return f"{number} (too few replicates)"
+    return f"{number} (exact)" if exact else f"{number} (95% interval {low:.3g} to {high:.3g})"
 
 
 def _worded(column: str, value: Any) -> tuple[str, Any]:
@@ -117,11 +124,14 @@ def _result(value: float, low: float, high: float, accepted: Range) -> str:
 def _interval(statistic: Statistic, rows: pd.DataFrame) -> Range:
     """Give the expanded percentile interval (Hesterberg 2014), which allows for few replicates."""
     points = list(rows.groupby("point").indices.values())
-    if (fewest := min(map(len, points))) < FEWEST_REPLICATES:
+    fewest = min(map(len, points))
+    if fewest < FEWEST_REPLICATES:
         return math.nan, math.nan
     rng = np.random.default_rng(0)
-    order, sizes = np.concatenate(points), np.array([len(point) for point in points])
-    starts, counts = np.repeat(sizes.cumsum() - sizes, sizes), np.repeat(sizes, sizes)
+    order = np.concatenate(points)
+    sizes = np.array([len(point) for point in points])
+    starts = np.repeat(sizes.cumsum() - sizes, sizes)
+    counts = np.repeat(sizes, sizes)
     values = [
         statistic(rows.take(order[starts + rng.integers(counts)]).reset_index(drop=True))
         for _ in range(RESAMPLES)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from trophos.report.coverage import Coverage
+from trophos.report.replicates import by_setting
 from trophos.report.wording import point
 
 MOST_WEBS = 60  # that get a figure and a table of their own
@@ -33,14 +34,14 @@ class Compared:
 
 def compared_webs(coverage: Coverage) -> list[Compared]:
     results = coverage.results
-    model, keys = results.provenance["null_model"], [*results.swept, "metric"]
+    model = results.provenance["null_model"]
+    keys = [*results.swept, "metric"]
     others = [name for name in results.swept if name != model]
     rows = results.comparison.merge(results.summary[[*keys, *FROM_SUMMARY]])
     rows["left_out"] = coverage.replicates - rows.n
     both = pd.concat([rows, results.summary[results.summary[model] == "observed"]])
     webs = []
-    for key, part in both.groupby(others, sort=False, dropna=False) if others else [((), both)]:
-        values = dict(zip(others, key, strict=True))
+    for values, part in by_setting(both, others):
         is_observed = part[model] == "observed"
         if not is_observed.all():
             models = part[~is_observed].assign(model=lambda found: found[model])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from trophos.report.wording import OF_ALL, column_of, metric_label, number
+from trophos.report.wording import OF_ALL, column_of, count_span, metric_label, number
 from trophos.results.comparison import TIE
 from trophos.results.tables import Results
 
@@ -25,9 +25,8 @@ class Coverage:
     def parameter_label(self, name: str) -> str:
         """Name a swept parameter, with a warning if the webs have another value."""
         topics = {caution["topic"] for caution in self.results.provenance["cautions"]}
-        return name + " asked for" * (
-            name.rpartition(".")[2] == "connectance" and "connectance" in topics
-        )
+        is_missed = name.rpartition(".")[2] == "connectance" and "connectance" in topics
+        return f"{name} asked for" if is_missed else name
 
     def label(self, metric: str) -> str:
         """Word a metric for an axis."""
@@ -63,10 +62,9 @@ class Coverage:
 
     def note(self, rows: pd.DataFrame) -> str:
         """Say how many replicates count and why others do not; nothing if all do."""
-        fewest, most = int(rows.n.min()), int(rows.n.max())
-        if fewest == self.replicates:
+        if rows.n.min() == self.replicates:
             return ""
-        span = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        span = count_span(rows.n)
         if len(rows) == 1:
             return f"n = {span} of {self.replicates:,}. Left out: {self.left_out(rows)}."
         return (
@@ -95,7 +93,10 @@ class Coverage:
             ci_high=shares.share_of_all_high,
             min=np.floor(share),
             max=np.ceil(share),
-        ).assign(failed=0, diverged=0, undefined=0)
+            failed=0,
+            diverged=0,
+            undefined=0,
+        )
 
     @cached_property
     def main(self) -> pd.DataFrame:
@@ -103,10 +104,9 @@ class Coverage:
         summary = self.results.summary
         main = summary[summary.metric.map(column_of).isin(self.results.provenance["main_metrics"])]
         main = main[main.metric.isin(main.metric[main.n > 0])]
-        main = main[
-            main.metric.isin(main.metric[main["mean"] > 0]) | ~main.metric.str.contains("=")
-        ]
-        return pd.concat([main, self.of_all(main[main.metric.isin(main.metric[main["mean"] > 0])])])
+        occurs = main.metric.isin(main.metric[main["mean"] > 0])
+        is_category = main.metric.str.contains("=")
+        return pd.concat([main[occurs | ~is_category], self.of_all(main[occurs])])
 
     @cached_property
     def constants(self) -> dict[str, float]:
@@ -119,25 +119,29 @@ class Coverage:
         return self.main[~self.main.metric.isin(list(self.constants))]
 
     def constants_line(self) -> str:
-        parts = []
-        for metric, value in self.constants.items():
-            rows = self.main[self.main.metric == metric]
-            column, _, category = metric.partition("=")
-            shown = str(bool(value)).lower() if rows.share_of_all.notna().any() else number(value)
-            part = f"{column.replace('_', ' ')} {category or shown}{self.bound(metric)}"
-            if (n := int(rows.n.sum())) < self.replicates * len(rows):
-                part += f" (only {n:,} of {self.replicates * len(rows):,} replicates have a value)"
-            if not metric.endswith(OF_ALL):
-                parts.append(part)
+        parts = [self._constant(name) for name in self.constants if not name.endswith(OF_ALL)]
         alone = self.replicates * self.results.provenance["points"] == 1
         lead = "Measured" if alone else "The same in every replicate"
         return f"{lead}: {', '.join(parts)}." if parts else ""
 
+    def _constant(self, metric: str) -> str:
+        value = self.constants[metric]
+        rows = self.main[self.main.metric == metric]
+        column, _, category = metric.partition("=")
+        shown = str(bool(value)).lower() if rows.share_of_all.notna().any() else number(value)
+        words = f"{column.replace('_', ' ')} {category or shown}{self.bound(metric)}"
+        n = int(rows.n.sum())
+        total = self.replicates * len(rows)
+        if n < total:
+            words += f" (only {n:,} of {total:,} replicates have a value)"
+        return words
+
     def shares_of_all(self) -> list[str]:
         """Word the main shares over all replicates, for a study without a sweep."""
-        rows = self.main[self.main.metric.str.endswith(OF_ALL)]
-        return [
-            f"{metric_label(row.metric, is_share=True).capitalize()}: {row.mean:.3g}"
-            + f" (95% interval {row.ci_low:.3g} to {row.ci_high:.3g})." * (self.replicates > 1)
-            for row in rows.itertuples()
-        ]
+        lines = []
+        for row in self.main[self.main.metric.str.endswith(OF_ALL)].itertuples():
+            line = f"{metric_label(row.metric, is_share=True).capitalize()}: {row.mean:.3g}"
+            if self.replicates > 1:
+                line += f" (95% interval {row.ci_low:.3g} to {row.ci_high:.3g})."
+            lines.append(line)
+        return lines

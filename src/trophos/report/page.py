@@ -5,7 +5,7 @@ import io
 import json
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from trophos.results.tables import METHODS, REFERENCES, Results, load
 TABLE_ROWS = 400
 MOST_CASES = 40
 MOST_REASONS = 10
+LONGEST_VALUE = 300  # letters
 PIXELS, JOURNAL_PIXELS = 112, 150  # on the page for an inch; journal figures have smaller type
 JOURNAL_DPI = 200  # which they are saved above
 
@@ -54,11 +55,13 @@ def write_report(page: Path, studies: Sequence[str], papers: Sequence[PaperSecti
 
 
 def _section(results: Results) -> dict[str, Any]:
-    about, coverage = results.provenance, Coverage(results)
+    about = results.provenance
+    coverage = Coverage(results)
     webs = compared_webs(coverage) if "comparison" in results.tables else []
     summary = results.summary
     summary = summary[summary.metric != EFFORT] if webs else summary  # the observed web has none
-    figures, chosen = _figures(results.folder / "figures"), recorded_figures(results)
+    figures = _figures(results.folder / "figures")
+    chosen = recorded_figures(results)
     lettering = listing_in(results.folder / "figures").get("cautions", [])
     measured = dict.fromkeys(results.summary.metric.map(column_of))
     return {
@@ -97,24 +100,30 @@ def _unswept_parameters(about: dict[str, Any]) -> dict[str, str]:
     written = json.dumps(about["study"])
     for resolved in about["resolved"]:
         changed = about["cases"].get(resolved["values"].get("case"), {})
-        steps = [next(iter(step.items())) for step in resolved["steps"]]
-        unaliased = {step for step, parameters in steps if "as" not in parameters}
-        for step, parameters in steps:
-            alias = parameters.get("as")
-            title = f"{step} as {alias}" if alias else step
-            for name, value in parameters.items():
-                is_set = name != "as" and (value is not None or f'"{name}": null' in written)
-                keys = {name, f"{step}.{name}", f"{alias}.{name}"}
-                if alias and step in unaliased:
-                    keys.remove(f"{step}.{name}")
-                if is_set and keys.isdisjoint([*about["swept"], *changed]):
-                    shown = "null" if value is None else _cell(value)
-                    shown = textwrap.shorten(shown, 300, placeholder=" …")
-                    seen.setdefault((title, name), set()).add(shown)
+        for step, name, value in _parameters(resolved["steps"], {*about["swept"], *changed}):
+            if value is not None or f'"{name}": null' in written:
+                shown = "null" if value is None else _cell(value)
+                shown = textwrap.shorten(shown, LONGEST_VALUE, placeholder=" …")
+                seen.setdefault((step, name), set()).add(shown)
     words: dict[str, list[str]] = {}
     for (step, name), values in seen.items():
         words.setdefault(step, []).append(f"{name} {' or '.join(sorted(values))}")
     return {step: ", ".join(parts) for step, parts in words.items()}
+
+
+def _parameters(chain: list[dict[str, Any]], varied: set[str]) -> Iterator[tuple[str, str, Any]]:
+    """Yield a step's title, a name and a value for each parameter that no `varied` key names."""
+    steps = [next(iter(step.items())) for step in chain]
+    unaliased = {step for step, parameters in steps if "as" not in parameters}
+    for step, parameters in steps:
+        alias = parameters.get("as")
+        title = f"{step} as {alias}" if alias else step
+        for name, value in parameters.items():
+            keys = {name, f"{step}.{name}", f"{alias}.{name}"}
+            if alias and step in unaliased:
+                keys.remove(f"{step}.{name}")
+            if name != "as" and keys.isdisjoint(varied):
+                yield title, name, value
 
 
 def _failures(results: Results) -> dict[str, Any]:

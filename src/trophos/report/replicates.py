@@ -15,7 +15,8 @@ from trophos.results.cautions import failures
 from trophos.results.tables import Results
 
 MOST_ROWS = 500_000  # of one replicate
-BATCH, SUMMED_BATCH = 2**16, 2**19
+BATCH = 2**16
+SUMMED_BATCH = 2**19
 MOST_WRECKS = 50  # that are passed over in looking for a replicate to show
 Key = dict[str, Any]  # a replicate's swept values and its number
 
@@ -100,6 +101,16 @@ def _sound(results: Results) -> compute.Expression:
     for outcome in map(compute.field, results.provenance["outcomes"]):
         sound &= outcome.is_null() | (outcome != "diverged")
     return sound
+
+
+def by_setting(
+    rows: pd.DataFrame, names: Sequence[str]
+) -> list[tuple[dict[str, Any], pd.DataFrame]]:
+    """Split rows by their values of some swept parameters, in order. Without any, they are one."""
+    if not names:
+        return [({}, rows)]
+    groups = rows.groupby(list(names), sort=False, dropna=False)
+    return [(dict(zip(names, values, strict=True)), part) for values, part in groups]
 
 
 def summed(

@@ -33,7 +33,8 @@ def _study(results: Results) -> dict[str, Any]:
 
 
 def yaml_text(value: Any) -> str:
-    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml = YAML(typ="safe", pure=True)
+    text = io.StringIO()
     yaml.representer.sort_base_mapping_type_on_output = False
     yaml.dump(value, text)
     return text.getvalue()

@@ -13,7 +13,8 @@ Row = dict[str, Any]
 
 def summary_rows(coverage: Coverage, most: int) -> list[Row]:
     results = coverage.results
-    summary, model = results.summary.head(most), results.provenance["null_model"]
+    summary = results.summary.head(most)
+    model = results.provenance["null_model"]
     partial = summary.n < coverage.replicates
     rows = []
     for place, found in enumerate(summary.to_dict("records")):
@@ -92,7 +93,7 @@ def _metric(row: Row, coverage: Coverage) -> str:
 
 
 def _count(n: int, coverage: Coverage) -> str:
-    return f"{n:,}" + f" of {coverage.replicates:,}" * (n < coverage.replicates)
+    return f"{n:,} of {coverage.replicates:,}" if n < coverage.replicates else f"{n:,}"
 
 
 def _left_out(rows: pd.DataFrame, place: int, coverage: Coverage) -> str:

@@ -31,11 +31,22 @@ def in_words(name: str) -> str:
     """Word a column's name for an axis. That of a step's parameter is `step.parameter`."""
     step, _, own = name.rpartition(".")
     words = WORDS.get(own) or " ".join(SHORTENED.get(word, word) for word in own.split("_"))
-    return words + f" ({step.replace('_', ' ')})" * bool(step)
+    return f"{words} ({step.replace('_', ' ')})" if step else words
 
 
 def number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def count_span(counts: pd.Series) -> str:
+    """Word the fewest to the most of some counts."""
+    fewest, most = int(counts.min()), int(counts.max())
+    return f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+
+
+def with_count(label: str, n: int, replicates: int) -> str:
+    """Add n to a label, unless every replicate counts."""
+    return f"{label} (n = {n:,})" if n < replicates else label
 
 
 def power_words(value: float) -> str:
@@ -83,12 +94,13 @@ def varying_entry(name: str, values: pd.Series) -> tuple[str, pd.Series]:
 
 def short_labels(labels: Sequence[str]) -> list[str]:
     """Take from the names of files the folder and the ending that all of them have."""
-    endings = {found and found[0] for label in labels for found in [_ENDING.search(label)]}
-    if len(labels) < 2 or None in endings:
+    matches = [_ENDING.search(label) for label in labels]
+    if len(labels) < 2 or None in matches:
         return list(labels)
+    endings = {match[0] for match in matches if match}
+    ending = len(endings.pop()) if len(endings) == 1 else 0
     shared = takewhile(lambda letters: len(set(letters)) == 1, zip(*labels, strict=False))
     folder = "".join(letters[0] for letters in shared).rfind("/") + 1
-    ending = len(str(*endings)) if len(endings) == 1 else 0
     return [label[folder : len(label) - ending] for label in labels]
 
 
@@ -101,7 +113,9 @@ def metric_label(metric: str, *, is_share: bool) -> str:
     """Word a metric for an axis."""
     column, _, category = metric.removesuffix(OF_ALL).partition("=")
     alias, _, kind = column.rpartition("_")  # a column of categories is one word
-    words = category + f" ({alias})" * bool(alias) if category else column.replace("_", " ")
+    words = category or column.replace("_", " ")
+    if category and alias:
+        words += f" ({alias})"
     if not metric.endswith(OF_ALL):
         return f"share {words}" if is_share else words
     if category and kind == "stability":  # it is judged only at a feasible equilibrium

@@ -32,7 +32,8 @@ VARIANCE = "variance of p / ⟨p⟩"
 
 def _against_level_one(axes: Axes, studies: Studies, column: str) -> None:
     for case, rows in inheritance_runs(studies).items():
-        x, y = (means(rows, "p_copy", c) for c in ("level_one_richness", column))
+        x = means(rows, "p_copy", "level_one_richness")
+        y = means(rows, "p_copy", column)
         mean_with_interval(axes, x["mean"], y, SERIES[case], linestyle="", label=case)
         axes.hlines(y["mean"], x.ci_low, x.ci_high, colors=COLOURS[SERIES[case]], linewidth=0.9)
     axes.set_xlabel("species at level one, $S_1$")
@@ -72,7 +73,8 @@ def _histogram(axes: Axes, rows: pd.DataFrame, **look: Any) -> None:
 
 
 def _overlap(studies: Studies) -> Drawing:
-    (case, rows), field = closest_to_paper(studies, "overlaps"), studies["field_overlap"].overlaps
+    case, rows = closest_to_paper(studies, "overlaps")
+    field = studies["field_overlap"].overlaps
     figure, grid = panels(3, width=3.4, height=3.1)
     for copied, label in COPIES.items():
         _histogram(grid[0], rows[rows.p_copy == copied], label=label)

@@ -30,7 +30,9 @@ def _curves(
 ) -> None:
     """Draw richness at the defaults, where `of` is 1, and for each `of` under the paper's rules."""
     curve(axes, plain, by, "mean_richness", SERIES[DEFAULTS], label=f"{DEFAULTS}, {name} = 1")
-    for series, (value, part) in enumerate(() if scan is None else scan.groupby(of)):
+    if scan is None:
+        return
+    for series, (value, part) in enumerate(scan.groupby(of)):
         curve(axes, part, by, "mean_richness", series, label=f"{PAPER}, {name} = {value:g}")
 
 
@@ -63,7 +65,8 @@ def _richness(studies: Studies) -> Drawing:
 
 def _species_area(studies: Studies) -> Drawing:
     figure, (left, right) = panels(2, width=3.8, height=3.3)
-    constant, rising = runs(studies, "paper_area"), runs(studies, "paper_perimeter")
+    constant = runs(studies, "paper_area")
+    rising = runs(studies, "paper_perimeter")
     _curves(left, area_runs(studies, rising=False), constant, "area", "base_rate", "$I_0$")
     _curves(right, area_runs(studies, rising=True), rising, "area", "area_rate", "k")
     left.set_ylim(0, None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -52,10 +53,11 @@ def scanned(
     That is the defaults, each open choice changed alone, and the paper's rules.
     """
 
-    def data(name: str) -> Callable[[Studies], pd.DataFrame]:
-        return lambda s: (rows := labelled(rows_of(s, name)))[rows.p_copy.isin(copies)]
+    def data(name: str, studies: Studies) -> pd.DataFrame:
+        rows = labelled(rows_of(studies, name))
+        return rows[rows.p_copy.isin(copies)]
 
-    return [Measure(data(name), statistic, label, by) for name in SCANNED]
+    return [Measure(partial(data, name), statistic, label, by) for name in SCANNED]
 
 
 def at_defaults(copies: Sequence[float], statistic: Statistic, label: str = DEFAULTS) -> Measure:
@@ -107,11 +109,11 @@ def over_rates(statistic: Statistic) -> list[Measure]:
 
 
 def at_each_rate(statistic: Statistic) -> list[Measure]:
-    def data(name: str) -> Callable[[Studies], pd.DataFrame]:
-        return lambda s: with_rate(runs(s, name))
+    def data(name: str, studies: Studies) -> pd.DataFrame:
+        return with_rate(runs(studies, name))
 
     return [
-        Measure(data(name), statistic, f"{case}, rate {{rate:,g}}", by=("rate",))
+        Measure(partial(data, name), statistic, f"{case}, rate {{rate:,g}}", by=("rate",))
         for case, name in RATE_STUDIES.items()
     ]
 

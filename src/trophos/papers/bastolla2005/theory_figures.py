@@ -10,7 +10,8 @@ from trophos.report.figures.style import COLOURS, MARKERS, Drawing, panels, whol
 def _zero_overlaps(studies: Studies) -> Drawing:
     figure, (axes,) = panels()
     for series, (count, part) in enumerate(runs(studies, "zero_overlaps").groupby("prey_count")):
-        colour, label = COLOURS[series], f"k = {count}"
+        colour = COLOURS[series]
+        label = f"k = {count}"
         axes.plot(part.prey_pool, part.printed_zero_overlap, "--", color=colour)
         axes.plot(
             part.prey_pool,
@@ -34,9 +35,8 @@ def _profile(studies: Studies) -> Drawing:
     rows = studies["profile"].levels.query("variability == 0.1")
     figure, grid = panels(3)
     for axes, links in zip(grid, ("random", "clustered"), strict=False):
-        for series, (competition, part) in enumerate(
-            rows[rows.links == links].groupby("competition")
-        ):
+        by_competition = rows[rows.links == links].groupby("competition")
+        for series, (competition, part) in enumerate(by_competition):
             closed, full = (part[part.model == model] for model in ("closed_form", "mean_field"))
             axes.plot(
                 closed.level, closed.richness, color=COLOURS[series], label=f"λ = {competition:g}"
@@ -76,7 +76,7 @@ def _chain(studies: Studies) -> Drawing:
         axes.set(
             xlabel="trophic level", ylabel=r"amplification less one, $\Delta_l / \Delta_0 - 1$"
         )
-        axes.legend(loc="lower right", ncols=1 + (len(group) > 3))
+        axes.legend(loc="lower right", ncols=2 if len(group) > 3 else 1)
         whole_ticks(axes.xaxis)
     titled(grid, "", "$p_0$ = 1,000")
     return Drawing(

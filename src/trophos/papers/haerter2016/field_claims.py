@@ -65,8 +65,14 @@ def _omnivory(rows: pd.DataFrame, confined: bool) -> pd.Series:
     return rows.lack_of_niches[rows.at_level.notna() == confined].groupby(rows["count"]).mean()
 
 
+def _share_left_by_omnivory(rows: pd.DataFrame) -> float:
+    lack = _omnivory(rows, confined=False)
+    return float(lack.iloc[-1] / lack.iloc[0])
+
+
 def _odd_less_even(rows: pd.DataFrame) -> float:
-    odd, harmful = whole_level(rows) % 2 == 1, rows.starved + rows.forced_out > 0
+    odd = whole_level(rows) % 2 == 1
+    harmful = rows.starved + rows.forced_out > 0
     return float(harmful[odd].mean() - harmful[~odd].mean())
 
 
@@ -216,7 +222,7 @@ CLAIMS = (
         "Omnivory at all levels lowers the lack of niches rapidly.",
         "50 such links, 5% more, leave at most half of d",
         (0, 0.5),
-        [Measure("omnivory", lambda r: (d := _omnivory(r, False)).iloc[-1] / d.iloc[0])],
+        [Measure("omnivory", _share_left_by_omnivory)],
         figure="parasites_and_omnivory",
     ),
     Claim(

@@ -14,6 +14,7 @@ from trophos.report.figures.style import (
 )
 
 MODELS = {"observed": "field", "niche": "niche model", "cascade": "cascade model"}
+LOSSES = {"starves": "by starvation", "forces": "by the assembly rules"}
 TOP_LEVEL = 6  # higher ones are counted with it
 
 
@@ -45,7 +46,8 @@ def _link_sets(studies: Studies) -> Drawing:
 
 
 def _parasites(studies: Studies) -> Drawing:
-    rows, omnivory = runs(studies, "parasites"), runs(studies, "omnivory")
+    rows = runs(studies, "parasites")
+    omnivory = runs(studies, "omnivory")
     figure, (left, right) = panels(2, width=4, height=3.4)
     cases = {
         "any host": ("any", False),
@@ -57,14 +59,8 @@ def _parasites(studies: Studies) -> Drawing:
         part = rows[(rows.hosts == hosts) & ((rows.hyperparasitism > 0) == hyper)]
         curve(left, part, "links_per_parasite", "lack_of_niches", series, label=label)
     for series, (confined, part) in enumerate(omnivory.groupby(omnivory.at_level.notna()), 4):
-        curve(
-            right,
-            part,
-            "count",
-            "lack_of_niches",
-            series,
-            label="at level 3" if confined else "at any level",
-        )
+        label = "at level 3" if confined else "at any level"
+        curve(right, part, "count", "lack_of_niches", series, label=label)
     left.set(xlabel="links per parasite", ylabel="lack of niches, d", xticks=[1, 5, 10, 15, 20])
     right.set(xlabel="omnivorous links added", ylim=left.get_ylim())
     left.legend()
@@ -107,7 +103,8 @@ def _field_levels(studies: Studies) -> Drawing:
 
 
 def _chains(studies: Studies) -> Drawing:
-    rows, levels = runs(studies, "estuary_models"), studies["estuary_models"].levels
+    rows = runs(studies, "estuary_models")
+    levels = studies["estuary_models"].levels
     webs = list(rows.web.unique())
     figure, (left, right) = panels(2, width=4, height=3.6)
     for series, (model, name) in enumerate(MODELS.items()):
@@ -139,9 +136,7 @@ def _removals(studies: Studies) -> Drawing:
     )
     figure, grid = panels(2, width=3.4, height=3.2)
     for axes, version in zip(grid, ("free", "par"), strict=True):
-        for series, (column, label) in enumerate(
-            {"starves": "by starvation", "forces": "by the assembly rules"}.items()
-        ):
+        for series, (column, label) in enumerate(LOSSES.items()):
             curve(axes, rows[rows.version == version], "whole", column, series, label=label)
         axes.set(xlabel="trophic level of the species removed", ylim=(-0.03, 1))
         axes.set_xticks(range(1, 6), ["1", "2", "3", "4", "5+"])

@@ -1,6 +1,9 @@
 """The figures on the rules themselves: Figs 1 to 4."""
 
+from typing import Any
+
 import pandas as pd
+from matplotlib.axes import Axes
 
 from trophos.papers.drawing import curve, titled, web_in_order, web_of_point
 from trophos.papers.rows import Studies, counts_of, with_levels
@@ -15,6 +18,12 @@ from trophos.report.figures.style import (
     share_legend,
     whole_ticks,
 )
+
+LOOKS: dict[str, dict[str, Any]] = {
+    "no pairing": {"color": GREY, "marker": ".", "markersize": 2},
+    "consumer-limited": {"color": BLUE, "marker": "o"},
+    "resource-limited": {"color": ORANGE, "marker": "s"},
+}
 
 
 def _small_webs(studies: Studies) -> Drawing:
@@ -41,27 +50,26 @@ def _small_webs(studies: Studies) -> Drawing:
     )
 
 
+def _staircase(axes: Axes, rows: pd.DataFrame) -> None:
+    allowed = rows.lack_of_niches == 0
+    kinds = {
+        "no pairing": ~allowed,
+        "consumer-limited": allowed & (rows.level_balance == 0),
+        "resource-limited": allowed & (rows.level_balance == 1),
+    }
+    for name, chosen in kinds.items():
+        part = rows[chosen]
+        points = pd.DataFrame({"x": part[1] + part[3], "y": part[2]}).drop_duplicates()
+        axes.plot(points.x, points.y, linestyle="", label=name, **LOOKS[name])
+
+
 def _level_counts(studies: Studies) -> Drawing:
     rows = with_levels(studies, "level_counts")
-    length, allowed = (counts_of(rows) > 0).sum(axis=1), rows.lack_of_niches == 0
+    length = (counts_of(rows) > 0).sum(axis=1)
+    allowed = rows.lack_of_niches == 0
     figure, grid = panels(3, height=3.1)
     for axes, levels, label in zip(grid, (2, 3), ("$n_1$", "$n_1 + n_3$"), strict=False):
-        for chosen, name, look in (
-            (~allowed, "no pairing", {"color": GREY, "marker": ".", "markersize": 2}),
-            (
-                allowed & (rows.level_balance == 0),
-                "consumer-limited",
-                {"color": BLUE, "marker": "o"},
-            ),
-            (
-                allowed & (rows.level_balance == 1),
-                "resource-limited",
-                {"color": ORANGE, "marker": "s"},
-            ),
-        ):
-            part = rows[chosen & (length == levels)]
-            points = pd.DataFrame({"x": part[1] + part[3], "y": part[2]}).drop_duplicates()
-            axes.plot(points.x, points.y, linestyle="", label=name, **look)
+        _staircase(axes, rows[length == levels])
         axes.set(
             xlabel=f"species at odd levels, {label}",
             ylabel="species at level 2, $n_2$",
@@ -77,10 +85,9 @@ def _level_counts(studies: Studies) -> Drawing:
     share_legend(figure, grid[0])
     return Drawing(
         "allowed_level_counts",
-        "Which level counts can coexist on one nutrient (after Fig. 2). Counts of 1 to 10 "
-        "were drawn "
-        "for each level, with every possible link. Webs with a pairing lie on a staircase (a, b), "
-        "and with four levels they are richest in the middle (c).",
+        "Which level counts can coexist on one nutrient (after Fig. 2). Counts of 1 to 10 were "
+        "drawn for each level, with every possible link. Webs with a pairing lie on a staircase "
+        "(a, b), and with four levels they are richest in the middle (c).",
         figure,
     )
 
@@ -89,13 +96,11 @@ def _additions(studies: Studies) -> Drawing:
     study = studies["eight_additions"]
     figure, grid = panels(16, columns=8, width=1.3, height=2.2)
     for stage, (top, bottom) in enumerate(zip(grid[:8], grid[8:], strict=True), 1):
-        for species, line in study.trajectory.query(f"addition == {stage} and time > 0").groupby(
-            "species_id"
-        ):
-            top.loglog(
-                line.time, line.density, color=COLOURS[species], linewidth=0.9, label=species + 1
-            )
-        values = study.lyapunov.query(f"addition == {stage} and time > 0")
+        during = f"addition == {stage} and time > 0"
+        for species, line in study.trajectory.query(during).groupby("species_id"):
+            colour = COLOURS[species]
+            top.loglog(line.time, line.density, color=colour, linewidth=0.9, label=species + 1)
+        values = study.lyapunov.query(during)
         bottom.semilogx(values.time, values.lyapunov - values.lyapunov.iloc[-1], color=BLACK)
         bottom.set_ylim(-0.2, 8)
         top.set(ylim=(2e-6, 2), title=f"+ species {stage}", xticks=[1, 1e2, 1e4], xticklabels=[])
@@ -109,8 +114,7 @@ def _additions(studies: Studies) -> Drawing:
     return Drawing(
         "eight_additions",
         "Eight species enter one by one at a density of 0.0001 (after Fig. 3c). Time restarts "
-        "with each. "
-        "Densities swing widely (top), while the Lyapunov function only falls (bottom).",
+        "with each. Densities swing widely (top), while the Lyapunov function only falls (bottom).",
         figure,
     )
 

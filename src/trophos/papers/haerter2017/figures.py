@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from trophos.papers.drawing import curve, of_kind, titled, web_in_order
+from trophos.papers.haerter2017.stability_claims import MIN_DECAY
 from trophos.papers.rows import Studies, counts_of, runs, sustainable, web_name, with_levels
 from trophos.report.figures.kinds.choice import Chosen
 from trophos.report.figures.style import (
@@ -19,6 +20,7 @@ from trophos.report.figures.style import (
 )
 
 SNAPSHOTS = (5, 15, 49)
+FEWEST_WEBS = 10  # that must reach a size for its mean to be drawn
 FOLLOWED = 15  # the addition whose density is traced
 
 
@@ -56,14 +58,10 @@ def _growing_web(studies: Studies) -> Drawing:
 
 
 def _growth(studies: Studies) -> Drawing:
-    rows = (
-        runs(studies, "growth")
-        .query("richness == max_species")
-        .assign(evenness=lambda r: r.diversity / r.richness)
-    )
-    rows = rows[
-        rows.groupby("point").richness.transform("size") >= min(10, rows.replicate.max() + 1)
-    ]
+    rows = runs(studies, "growth").query("richness == max_species")
+    rows = rows.assign(evenness=rows.diversity / rows.richness)
+    webs = rows.groupby("point").richness.transform("size")
+    rows = rows[webs >= min(FEWEST_WEBS, rows.replicate.max() + 1)]
     figure, grid = panels(3)
     labels = {
         "total_biomass": "total biomass",
@@ -89,8 +87,7 @@ def _growth(studies: Studies) -> Drawing:
         "growth",
         "Biomass, the Lyapunov function and diversity as webs grow, at α_min = 0.02 (after Fig. 3d "
         "and e). Lines are means over the webs that reach each size; bands span the 10th to 90th "
-        "percentiles. "
-        "The zigzag is the alternation between resource and consumer limitation.",
+        "percentiles. The zigzag is the alternation between resource and consumer limitation.",
         figure,
     )
 
@@ -156,18 +153,11 @@ def _weak_links(studies: Studies) -> Drawing:
     rows = runs(studies, "weak_links").assign(sustainable=sustainable)
     figure, grid = panels(2, width=3.4, height=3.2)
     for axes, column in zip(grid, ("feasible", "sustainable"), strict=True):
-        for series, ((efficiency, between), part) in enumerate(
-            rows.groupby(["efficiency", "between"])
-        ):
-            curve(
-                axes,
-                part,
-                "strength",
-                column,
-                series,
-                label=f"β = {efficiency:g}, {between} levels",
-            )
-        axes.axvline(0.02, color=GREY, linestyle=":", zorder=0)
+        settings = rows.groupby(["efficiency", "between"])
+        for series, ((efficiency, between), part) in enumerate(settings):
+            label = f"β = {efficiency:g}, {between} levels"
+            curve(axes, part, "strength", column, series, label=label)
+        axes.axvline(MIN_DECAY, color=GREY, linestyle=":", zorder=0)
         axes.annotate(r"$\alpha_\mathrm{min}$", (0.019, 0.45), ha="right", color=BLACK)
         axes.set(
             xscale="log",

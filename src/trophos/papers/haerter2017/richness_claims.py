@@ -21,13 +21,18 @@ def _field(studies: Studies) -> pd.DataFrame:
     return with_levels(studies, "estuaries").query("version == 'free'")
 
 
+def _richest_level(rows: pd.DataFrame) -> int:
+    return int(counts_of(rows).mean().idxmax())
+
+
 def _richest_share(rows: pd.DataFrame) -> int:
     return int(shares_of(rows).mean().idxmax())
 
 
 def with_branching(studies: Studies) -> pd.DataFrame:
     """Count each web's species with two or more consumers: in all, and when it had `EARLY`."""
-    links, keys = studies["branching"].links, ["efficiency", "replicate"]
+    links = studies["branching"].links
+    keys = ["efficiency", "replicate"]
     rows = runs(studies, "branching")
     for name, present in (("branching", links), ("early", links[links.consumer < EARLY])):
         points = (present.groupby([*keys, "resource"]).size() >= 2).groupby(keys).sum()
@@ -108,7 +113,7 @@ CLAIMS = (
         "Model webs are richest at level 2 or 3.",
         "the level with the highest mean richness, at β = 1 and α_min = 0.01, is 2 or 3",
         MIDDLE,
-        [Measure(_saturated(1), lambda r: counts_of(r).mean().idxmax())],
+        [Measure(_saturated(1), _richest_level)],
         figure="richness_by_level",
     ),
     Claim(
@@ -117,7 +122,7 @@ CLAIMS = (
         "So are those at low efficiency.",
         "the level with the highest mean richness, at β = 0.2 and α_min = 0.01, is 2 or 3",
         MIDDLE,
-        [Measure(_saturated(0.2), lambda r: counts_of(r).mean().idxmax())],
+        [Measure(_saturated(0.2), _richest_level)],
         figure="richness_by_level",
     ),
     Claim(
@@ -127,11 +132,7 @@ CLAIMS = (
         "the level with the highest mean richness is again 2 or 3",
         MIDDLE,
         [
-            Measure(
-                _saturated(efficiency, 0.02),
-                lambda r: counts_of(r).mean().idxmax(),
-                f"β = {efficiency}",
-            )
+            Measure(_saturated(efficiency, 0.02), _richest_level, f"β = {efficiency}")
             for efficiency in (1, 0.2)
         ],
     ),

@@ -37,8 +37,12 @@ def _fully_linked(studies: Studies) -> pd.DataFrame:
 
 
 def _certified_share(trees: bool) -> Measure:
+    def data(studies: Studies) -> pd.DataFrame:
+        rows = runs(studies, "link_efficiencies")
+        return rows[(rows.case == "tree") == trees]
+
     return Measure(
-        lambda s: (rows := runs(s, "link_efficiencies"))[(rows.case == "tree") == trees],
+        data,
         lambda r: r.lyapunov_certificate.mean(),
         "{case}, efficiencies lowered by up to {efficiency_spread:.0%}",
         by=("case", "efficiency_spread"),

@@ -31,7 +31,8 @@ def _simplest_by(rows: pd.DataFrame) -> float:
 
 def _beside_equal(studies: Studies) -> pd.DataFrame:
     """Give each run with whether the same web stays bounded when its species are equal."""
-    rows, keys = with_complexity(runs(studies, "robustness")), ["complexity", "replicate"]
+    rows = with_complexity(runs(studies, "robustness"))
+    keys = ["complexity", "replicate"]
     equal = rows[rows.case == EQUAL].set_index(keys).bounded.rename("equal")
     return rows[rows.case != EQUAL].join(equal, keys)
 

@@ -33,11 +33,8 @@ def _graphs(studies: Studies) -> Drawing:
     cases = [(web, side) for web in ("skipwith", "chesapeake") for side in ("prey", "predator")]
     figure, grid = panels(4, columns=4, width=2.6, height=2.8)
     for axes, (web, side) in zip(grid, cases, strict=True):
-        _graph(
-            axes,
-            edges[(edges.web == web) & (edges.graph == side)],
-            BLUE if side == "prey" else ORANGE,
-        )
+        own = edges[(edges.web == web) & (edges.graph == side)]
+        _graph(axes, own, BLUE if side == "prey" else ORANGE)
     titled(grid, *(f"{web_name(web)}, {side}" for web, side in cases))
     return Drawing(
         "overlap_graphs",
@@ -73,12 +70,11 @@ def _measures(studies: Studies) -> Drawing:
         for name in ("overlap_curves", "classic_webs")
     )
     rows["degree"] = rows.groupby("point").degree.transform("mean")
+    models = rows.groupby(rows.generate.str.partition("(")[0])
     figure, grid = panels(4, width=3.5)
     for axes, (measure, label) in zip(grid, MEASURES.items(), strict=True):
         for side, line, fill in (("predator", "-", "full"), ("prey", "--", "none")):
-            for series, (model, part) in enumerate(
-                rows.groupby(rows.generate.str.partition("(")[0])
-            ):
+            for series, (model, part) in enumerate(models):
                 values = part.groupby("degree")[f"{side}_{measure}"]
                 mean, low, high = values.mean(), values.quantile(0.025), values.quantile(0.975)
                 colour = COLOURS[series]
@@ -105,17 +101,12 @@ def _measures(studies: Studies) -> Drawing:
 
 
 def _stability(studies: Studies) -> Drawing:
-    rows, field = with_complexity(runs(studies, "complexity")), runs(studies, "classic_dynamics")
+    rows = with_complexity(runs(studies, "complexity"))
+    field = runs(studies, "classic_dynamics")
     figure, (axes,) = panels(width=5.6, height=3.4)
     for series, (filtered, part) in enumerate(rows.groupby(rows.require != "[]")):
-        curve(
-            axes,
-            part,
-            "complexity",
-            "bounded",
-            series,
-            label="niche webs with 0 < y < 10" if filtered else "all niche webs",
-        )
+        label = "niche webs with 0 < y < 10" if filtered else "all niche webs"
+        curve(axes, part, "complexity", "bounded", series, label=label)
     degree = studies["classic_webs"].runs.set_index("web").eval("link_count / richness")
     shares = (field.outcome != "diverged").groupby(field.web).mean()
     axes.plot(degree[shares.index], shares, "*", color=COLOURS[3], markersize=9, label="field webs")

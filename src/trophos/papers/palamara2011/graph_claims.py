@@ -52,7 +52,9 @@ def _less_field(measure: str, study: str = "classic_models") -> Callable[[Studie
 
 
 def _with_excess(rows: pd.DataFrame) -> pd.DataFrame:
-    excess = {f"{s}_excess": rows[f"{s}_clustering"] - rows[f"{s}_connectance"] for s in SIDES}
+    excess = {
+        f"{side}_excess": rows[f"{side}_clustering"] - rows[f"{side}_connectance"] for side in SIDES
+    }
     return rows.assign(**excess)
 
 

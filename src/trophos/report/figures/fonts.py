@@ -14,6 +14,8 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 from matplotlib.text import Text
 
 FAMILY = "DejaVu Sans"  # it comes with matplotlib, so figures look the same everywhere
+EM = 1000  # the size in points at which letters are measured
+FIXED_ONE = 65536  # 1 in FreeType's 16.16 numbers
 HINTING = 1.025  # by which letters may widen when they are fitted to pixels
 MOST_FONTS_TRIED = 2000
 PLAIN_STYLES = ("Regular", "Book", "Normal", "Roman")
@@ -31,7 +33,7 @@ class Lettering:
 @cache
 def _usual() -> FT2Font:
     font = FT2Font(font_manager.findfont(FAMILY))
-    font.set_size(1000, 72)
+    font.set_size(EM, 72)
     return font
 
 
@@ -40,7 +42,7 @@ def _advance(letter: str) -> float:
     """Give a letter's width in ems."""
     if not _usual().get_char_index(ord(letter)):
         return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.7
-    return _usual().load_char(ord(letter), LoadFlags.NO_HINTING).linearHoriAdvance / 65536 / 1000
+    return _usual().load_char(ord(letter), LoadFlags.NO_HINTING).linearHoriAdvance / FIXED_ONE / EM
 
 
 def text_width(text: str, size: float) -> float:
@@ -56,9 +58,8 @@ def wrapped(text: str, width: float, size: float, most_lines: int | None = None)
     kept = len(text)
     while most_lines and len(lines) > most_lines and kept > 2:
         kept = int(kept * 0.9)
-        lines = list(
-            _lines(f"{text[: kept - kept // 2]}…{text[-(kept // 2) or -1 :]}", width, size)
-        )
+        head, tail = text[: kept - kept // 2], text[-(kept // 2) or -1 :]
+        lines = list(_lines(f"{head}…{tail}", width, size))
     return "\n".join(lines).replace("$", r"\$")
 
 
@@ -68,7 +69,8 @@ def _lines(text: str, width: float, size: float) -> Iterator[str]:
         if line and text_width(f"{line} {word}", size) > width:
             yield line
             line = ""
-        line += " " * bool(line)
+        if line:
+            line += " "
         for letter in word:  # a word that is too long alone, or a script without spaces
             if line and text_width(line + letter, size) > width:
                 yield line

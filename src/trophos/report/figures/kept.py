@@ -24,6 +24,7 @@ from trophos.report.replicates import (
 from trophos.results.tables import Results
 
 WIDTH = 140  # mm
+PAIRING = ["species_id", "paired_as", "partner_id", "surplus"]
 
 
 def figures(results: Results, chosen_kinds: Collection[str]) -> Iterator[Drawing]:
@@ -63,7 +64,8 @@ def _web(results: Results, is_chosen: bool) -> Iterator[Drawing]:
             yield _of_kind(results, Chosen("web", "web"), key)
         return
     caption = f"The web of {named(key)}: {size}."
-    caption += " Only an even sample of the links is drawn." * (len(links) >= MOST_LINKS)
-    caption += " Species without a level are drawn at 0." * bool(species.level.isna().any())
-    columns = ["species_id", "paired_as", "partner_id", "surplus"]
-    yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[columns]), links))
+    if len(links) >= MOST_LINKS:
+        caption += " Only an even sample of the links is drawn."
+    if species.level.isna().any():
+        caption += " Species without a level are drawn at 0."
+    yield Drawing("web", caption, diagnosis_figure("", species.merge(pairing[PAIRING]), links))

@@ -14,6 +14,7 @@ from trophos.report.figures.fonts import lend_fonts, without_glyph_warnings
 from trophos.report.figures.kinds.choice import CAPTIONS, LISTING
 from trophos.report.figures.style import Drawing, styled
 
+MOST_LISTED = 12  # missing letters
 TYPE_3 = {"pdf.fonttype": 3}  # still text, and right for any outlines
 OPTIONS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},
@@ -34,9 +35,10 @@ def save_figure(figure: Figure, paths: dict[str, Path]) -> str:
 
 
 def font_advice(missing: str) -> str:
+    letters = missing if len(missing) <= MOST_LISTED else f"{missing[:MOST_LISTED]}…"
     return (
-        f"No font on this computer has the letters {missing[:12]}{'…' * (len(missing) > 12)}, so "
-        "they are drawn as boxes. Install one that has them, such as Noto Sans CJK"
+        f"No font on this computer has the letters {letters}, so they are drawn as boxes. "
+        "Install one that has them, such as Noto Sans CJK"
     )
 
 
@@ -45,7 +47,9 @@ def save_figures(drawings: Iterable[Drawing], folder: Path, **more: Any) -> None
     partial = folder.with_name(f".{folder.name}")
     shutil.rmtree(partial, ignore_errors=True)
     partial.mkdir(parents=True)
-    captions, files, missing = {}, {}, set[str]()
+    captions = {}
+    files = {}
+    missing = set[str]()
     with styled():
         for drawing in drawings:
             paths = {form: partial / f"{drawing.name}.{form}" for form in drawing.formats}
@@ -57,7 +61,7 @@ def save_figures(drawings: Iterable[Drawing], folder: Path, **more: Any) -> None
             captions[drawing.name] = drawing.caption
             files[drawing.name] = [path.name for path in paths.values()]
     advice = f"{font_advice(''.join(sorted(missing)))}, and run again with `-R plot`."
-    listing = {"files": files, "cautions": [advice] * bool(missing)} | more
+    listing = {"files": files, "cautions": [advice] if missing else []} | more
     write_text(partial / CAPTIONS, json.dumps(captions))
     write_text(partial / LISTING, json.dumps(listing))
     shutil.rmtree(folder, ignore_errors=True)

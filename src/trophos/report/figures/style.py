@@ -16,6 +16,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from trophos.base.errors import printable
+from trophos.base.types import Floats, Ints
 from trophos.report.replicates import Key, named
 from trophos.report.wording import power_words, setting, short_labels
 
@@ -24,7 +25,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = COLOURS = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999",
 )  # fmt: skip
 QUIET = "#55606a"
+STRIPE = "#f2f5f7"
 MARKERS = "osD^vPX*"
+MOST_MARKED = 40  # points of a line, past which markers would hide it
+MOST_WHOLE_BINS = 40
+LARGEST_WHOLE = 2**50  # below which a float can hold a whole number's halves
+FOOTNOTE_LETTERS = 17  # in an inch
 NO_VALUE = "#dddddd"  # of a heatmap's cell
 MOST_DOTTED_CELLS = 2500  # past which a dot would hide its cell
 SHARE_LIMITS = (-0.04, 1.04)
@@ -83,7 +89,30 @@ def message_drawing(name: str, message: str) -> Drawing:
 def in_pages(names: Sequence[str], most: int = MOST_PANELS) -> Iterator[tuple[str, Sequence[str]]]:
     """Share panels out over figures, each with the ending of its file's name."""
     for page, start in enumerate(range(0, len(names), most), 1):
-        yield f"_page_{page}" * (page > 1), names[start : start + most]
+        suffix = f"_page_{page}" if page > 1 else ""
+        yield suffix, names[start : start + most]
+
+
+def evenly_picked(count: int) -> Ints:
+    """Choose among so many series as many as there are colours, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, len(COLOURS)).round().astype(int))
+
+
+def side_by_side(place: int, count: int, spread: float) -> float:
+    """Give how far one of `count` series stands from the tick that they share."""
+    return spread * (place - (count - 1) / 2) / count
+
+
+def heading(figure: Figure, where: str) -> None:
+    """Name above a figure the sweep point that it shows, if any."""
+    if where:
+        figure.suptitle(plain(where, 100), x=0.01, ha="left", fontsize=10)
+
+
+def stripes(axes: Axes, rows: int) -> None:
+    """Shade every other row."""
+    for row in range(1, rows, 2):
+        axes.axhspan(row - 0.5, row + 0.5, color=STRIPE, linewidth=0, zorder=0)
 
 
 def panel_note(axes: Axes, note: str, letters: int = WIDE_NOTE) -> None:
@@ -95,7 +124,7 @@ def panel_note(axes: Axes, note: str, letters: int = WIDE_NOTE) -> None:
 
 def footnote(figure: Figure, key: str) -> None:
     """Write under a figure how to read it, since it travels without its caption."""
-    words = textwrap.fill(key, int(17 * figure.get_figwidth()))
+    words = textwrap.fill(key, int(FOOTNOTE_LETTERS * figure.get_figwidth()))
     figure.supxlabel(words, x=0.01, ha="left", fontsize=7, color=QUIET)
 
 
@@ -154,6 +183,21 @@ def whole_ticks(axis: Any) -> None:
     )
 
 
+def whole_bins(values: Floats) -> Floats | None:
+    """Give a histogram's edges halfway between whole numbers, if the values are such."""
+    if not len(values) or (values % 1 != 0).any() or np.abs(values).max() >= LARGEST_WHOLE:
+        return None
+    width = 1 + np.ptp(values) // MOST_WHOLE_BINS
+    return np.arange(values.min() - 0.5, values.max() + width, width)
+
+
+def slanted_names(axes: Axes, names: Sequence[str], every: int = 1) -> None:
+    """Name the places 0, 1, ... along x, or one in `every`."""
+    ticks = range(0, len(names), every)
+    axes.set_xticks(ticks, names[::every], rotation=35, ha="right", rotation_mode="anchor")
+    axes.set_xlim(-0.6, len(names) - 0.4)
+
+
 def name_species(axes: Axes, names: Sequence[str]) -> None:
     """Label the rows and columns of a species-by-species image, unless they are too many."""
     if len(names) > MOST_NAMED_SPECIES:
@@ -207,9 +251,8 @@ def log_ticks(axis: Axis) -> None:
 
 def share_legend(figure: Figure, axes: Axes | Sequence[Axes], title: str | None = None) -> None:
     """Put a panel's legend, or the fullest of several, beside the whole figure."""
-    legends = (
-        one.get_legend_handles_labels() for one in ([axes] if isinstance(axes, Axes) else axes)
-    )
+    grid = [axes] if isinstance(axes, Axes) else axes
+    legends = (one.get_legend_handles_labels() for one in grid)
     handles, labels = max(legends, key=lambda legend: len(legend[0]))
     if len(handles) > 1:
         figure.set_figwidth(figure.get_figwidth() + 0.6 + 0.06 * max(map(len, labels)))
@@ -219,7 +262,7 @@ def share_legend(figure: Figure, axes: Axes | Sequence[Axes], title: str | None 
 def mean_with_interval(axes: Axes, x: Any, rows: Any, series: int = 0, **options: Any) -> None:
     """Draw the `mean` of summary rows with bars from `ci_low` to `ci_high`."""
     mean, low, high = (rows[name].to_numpy(float) for name in ("mean", "ci_low", "ci_high"))
-    marker = MARKERS[series % len(MARKERS)] if len(mean) <= 40 else ""
+    marker = MARKERS[series % len(MARKERS)] if len(mean) <= MOST_MARKED else ""
     look: dict[str, Any] = {"color": COLOURS[series % len(COLOURS)], "marker": marker} | options
     axes.vlines(x, low, high, colors=look["color"], linewidth=0.9)  # a mean may lie outside them
     axes.plot(x, mean, **look)

@@ -21,7 +21,8 @@ SAMPLES = {
 
 
 def design_paragraphs(coverage: Coverage, citations: Citations) -> Iterator[str]:
-    about, replicates = coverage.results.provenance, coverage.replicates
+    about = coverage.results.provenance
+    replicates = coverage.replicates
     size = f"We ran {counted(replicates, 'replicate')}"
     if (points := about["points"]) > 1:
         size += f" at each of {points:,} settings, {replicates * points:,} in all"
@@ -31,7 +32,7 @@ def design_paragraphs(coverage: Coverage, citations: Citations) -> Iterator[str]
         lines = [f"- {code(name)}: {_changes(cases[name])}" for name in list(cases)[:MOST_LISTED]]
         if more := len(cases) - len(lines):
             lines.append(f"- and {counted(more, 'more case')}, which the study file gives")
-        yield f"The cases were these departures from the common settings:\n\n{chr(10).join(lines)}"
+        yield "The cases were these departures from the common settings:\n\n" + "\n".join(lines)
 
 
 def _changes(changes: Mapping[str, Any]) -> str:
@@ -52,7 +53,8 @@ def _steps(written: Any) -> str:
 
 
 def _sweep(coverage: Coverage) -> str:
-    results, parts = coverage.results, []
+    results = coverage.results
+    parts = []
     for name in results.swept:
         values = results.summary[name].drop_duplicates()
         if name == CASE.name and results.provenance["cases"]:
@@ -75,8 +77,9 @@ def _values(values: list[Any]) -> str:
         if min(values) > 0 and _is_even(np.log(values)):
             return f"{ends}, evenly spaced on a log scale"
     words = [value_text(value) for value in values[:MOST_LISTED]]
-    more = len(values) - len(words)
-    return in_series(words + [f"{more:,} more, which summary.parquet lists"] * bool(more))
+    if more := len(values) - len(words):
+        words.append(f"{more:,} more, which summary.parquet lists")
+    return in_series(words)
 
 
 def _is_even(values: np.ndarray) -> bool:
@@ -87,14 +90,15 @@ def _sample(about: Mapping[str, Any], citations: Citations) -> str:
     if not about["sampled"]:
         return ""
     sample = about["study"]["sample"]
-    ranges = [
-        f"{code(name)} from {value_text(ends['from'])} to {value_text(ends['to'])}"
-        + " (on a log scale)" * (ends.get("scale") == "log")
-        for name, ends in sample["ranges"].items()
-    ]
+    ranges = [_range(name, ends) for name, ends in sample["ranges"].items()]
     method = citations.resolve(SAMPLES[sample.get("method", "latin_hypercube")])
     lead = "Each was crossed with" if len(about["swept"]) > len(ranges) else "The settings were"
     return f"{lead} {int(sample['size']):,} points of {method}, over {in_series(ranges)}."
+
+
+def _range(name: str, ends: Mapping[str, Any]) -> str:
+    words = f"{code(name)} from {value_text(ends['from'])} to {value_text(ends['to'])}"
+    return f"{words} (on a log scale)" if ends.get("scale") == "log" else words
 
 
 def _draws(about: Mapping[str, Any]) -> str:

@@ -27,7 +27,9 @@ POOLING = (
 
 
 def write_methods(results: Results) -> None:
-    about, coverage, citations = results.provenance, Coverage(results), Citations()
+    about = results.provenance
+    coverage = Coverage(results)
+    citations = Citations()
     sections = {
         "Design": list(design_paragraphs(coverage, citations)),
         "Models and measures": list(model_paragraphs(about, citations)),
@@ -38,10 +40,12 @@ def write_methods(results: Results) -> None:
     own = dict.fromkeys(textwrap.dedent(step["bibtex"]).strip() for step in about["steps"])
     own.pop("", None)
     sections["References"] = [escaped(line) for line in citations.reference_list()]
-    sections["References"] += [f"The sources of our own steps are in {REFERENCES}."] * bool(own)
+    if own:
+        sections["References"].append(f"The sources of our own steps are in {REFERENCES}.")
     parts = [f"# Methods of the study {code(about['name'])}", PREFACE]
     for title, paragraphs in sections.items():
-        parts += [f"## {title}", *paragraphs] if paragraphs else []
+        if paragraphs:
+            parts += [f"## {title}", *paragraphs]
     entries = [*citations.bibtex(), _own_entry(about["versions"]["trophos"]), *own]
     write_text(results.folder / REFERENCES, "\n\n".join(entries) + "\n")
     write_text(results.folder / METHODS, "\n\n".join(parts) + "\n")
@@ -73,7 +77,8 @@ def _software(about: Mapping[str, Any], citations: Citations) -> Iterator[str]:
     if files := list(about["files"].items()):
         lines = [f"- {code(file)}: {found}" for file, found in files[:MOST_FILES]]
         more = len(files[MOST_FILES:])
-        lines += [f"- and {more:,} more, which the tables' metadata list"] * bool(more)
+        if more:
+            lines.append(f"- and {more:,} more, which the tables' metadata list")
         yield "The input files had these SHA-256 checksums:\n\n" + "\n".join(lines)
 
 

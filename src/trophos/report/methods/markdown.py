@@ -17,7 +17,7 @@ def code(text: str) -> str:
     """Set a name as code, whatever backticks it holds. An @ in it is no citation."""
     text = printable(text)
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    pad = " " * ("`" in text or not text)
+    pad = " " if "`" in text or not text else ""
     return f"{fence}{pad}{text}{pad}{fence}"
 
 

@@ -15,25 +15,32 @@ MOST_CHAINS = MOST_NOTES = 20
 
 
 def model_paragraphs(about: Mapping[str, Any], citations: Citations) -> Iterator[str]:
-    chains = [", then ".join(map(code, chain)) for chain in about["chains"]]
-    if len(chains) == 1:
-        yield f"Each replicate went through {chains[0]}."
-    else:
-        listed = "\n".join(f"- {chain}" for chain in chains[:MOST_CHAINS])
-        more = len(chains[MOST_CHAINS:])
-        yield f"By its setting, a replicate went through one of these:\n\n{listed}" + (
-            f"\n- and {counted(more, 'other sequence')}" * bool(more)
-        )
+    yield _chains(about["chains"])
     for account in about["steps"]:
-        texts = [_text(account, text, citations) for text in _without_repeats(account["texts"])]
-        lead = f"**{escaped(account['title'])}**"
-        lead += f" (only with {_conditions(account['where'])})" * bool(account["where"])
-        yield " ".join([f"{lead}.", *texts, _parameters(account).strip()]).strip()
+        yield _step(account, citations)
     if about["notes"]:
         notes = [escaped(note) for note in about["notes"][:MOST_NOTES]]
-        more = len(about["notes"][MOST_NOTES:])
-        notes += [f"The report has {counted(more, 'more note')}."] * bool(more)
+        if more := len(about["notes"][MOST_NOTES:]):
+            notes.append(f"The report has {counted(more, 'more note')}.")
         yield "Notes on the data: " + " ".join(notes)
+
+
+def _chains(chains: list[list[str]]) -> str:
+    worded = [", then ".join(map(code, chain)) for chain in chains]
+    if len(worded) == 1:
+        return f"Each replicate went through {worded[0]}."
+    lines = [f"- {chain}" for chain in worded[:MOST_CHAINS]]
+    if more := len(worded[MOST_CHAINS:]):
+        lines.append(f"- and {counted(more, 'other sequence')}")
+    return "By its setting, a replicate went through one of these:\n\n" + "\n".join(lines)
+
+
+def _step(account: Account, citations: Citations) -> str:
+    texts = [_text(account, text, citations) for text in _without_repeats(account["texts"])]
+    lead = f"**{escaped(account['title'])}**"
+    if account["where"]:
+        lead += f" (only with {_conditions(account['where'])})"
+    return " ".join([f"{lead}.", *texts, *_parameters(account)]).strip()
 
 
 def _without_repeats(texts: list[Any]) -> list[Any]:
@@ -63,18 +70,23 @@ def _unworded(description: str) -> str:
     return f"This was a step of our own. {escaped(' '.join(description.split()))}".strip()
 
 
-def _parameters(account: Account) -> str:
-    unset, parts = [], []
+def _parameters(account: Account) -> Iterator[str]:
+    """Yield a sentence on those that were set, and one on the others."""
+    used = []
+    unset = []
     for name, parameter in account["parameters"].items():
         values = [value for value, _ in parameter["values"]]
         if values in ([None], [[]]):
             unset.append(code(name))
-        else:
-            is_plain = name in account["files"] or any(map(_lists_names, values))
-            meaning = "" if is_plain else _gist(parameter["meaning"])
-            parts.append(f"{code(name)} {_values(parameter)}" + f" ({meaning})" * bool(meaning))
-    text = f"We used {'; '.join(parts)}." * bool(parts)
-    return text + f" We left {in_series(unset)} unset." * bool(unset)
+            continue
+        is_plain = name in account["files"] or any(map(_lists_names, values))
+        meaning = "" if is_plain else _gist(parameter["meaning"])
+        words = f"{code(name)} {_values(parameter)}"
+        used.append(f"{words} ({meaning})" if meaning else words)
+    if used:
+        yield f"We used {'; '.join(used)}."
+    if unset:
+        yield f"We left {in_series(unset)} unset."
 
 
 def _gist(meaning: str) -> str:
@@ -88,12 +100,15 @@ def _lists_names(value: Any) -> bool:
     return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
 
+def _in_cases(value: Any, cases: list[str]) -> str:
+    if not cases:
+        return value_text(value)
+    return f"{value_text(value)} in {in_series([code(case) for case in cases])}"
+
+
 def _values(parameter: Mapping[str, Any]) -> str:
     if not parameter["values"]:
         return "as the design gives it"
-    words = [
-        value_text(value) + f" in {in_series([code(case) for case in cases])}" * bool(cases)
-        for value, cases in parameter["values"]
-    ]
+    words = [_in_cases(value, cases) for value, cases in parameter["values"]]
     by_case = any(cases for _, cases in parameter["values"])
     return f"= {', and '.join(words) if by_case else in_series(words, 'or')}"

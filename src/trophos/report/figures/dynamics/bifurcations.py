@@ -1,7 +1,6 @@
 """Bifurcation diagrams: each species' extremes against a swept parameter."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -25,12 +24,15 @@ from trophos.report.figures.style import (
     numeric_axis,
     panels,
     plain,
+    slanted_names,
 )
-from trophos.report.wording import point, setting, varying_entry
+from trophos.report.replicates import by_setting
+from trophos.report.wording import at, point, setting, varying_entry
 from trophos.results.tables import Results
 
 TABLE = "extremes"
-MOST_SPECIES, MOST_FIGURES = 9, 8
+MOST_SPECIES = 9
+MOST_FIGURES = 8
 MOST_STACKED = 3  # panels, each as wide as the figure
 MOST_NAMED = 20  # values along x
 FEW_VALUES = 30  # along x, which get larger dots
@@ -52,14 +54,13 @@ def bifurcation_figures(results: Results, swept: Sequence[str]) -> Iterator[Draw
         if not len(rows):
             yield message_drawing(f"{prefix}bifurcation", "Replicate 0 has no extremes anywhere.")
             continue
-        parts = rows.groupby(others, sort=False, dropna=False) if others else [((), rows)]
-        cut = f" Only {MOST_FIGURES} of {len(parts)} settings are drawn." * (
-            len(parts) > MOST_FIGURES
-        )
-        for place, (values, part) in enumerate(islice(parts, MOST_FIGURES), 1):
-            name = f"{prefix}bifurcation" + f"_{place}" * bool(others)
-            where = point(dict(zip(others, values, strict=True)))
-            yield _drawing(name, part, summary[along].drop_duplicates(), where, cut)
+        parts = by_setting(rows, others)
+        cut = ""
+        if len(parts) > MOST_FIGURES:
+            cut = f" Only {MOST_FIGURES} of {len(parts)} settings are drawn."
+        for place, (values, part) in enumerate(parts[:MOST_FIGURES], 1):
+            name = f"{prefix}bifurcation_{place}" if others else f"{prefix}bifurcation"
+            yield _drawing(name, part, summary[along].drop_duplicates(), point(values), cut)
 
 
 def _first_replicate(
@@ -90,7 +91,8 @@ def _drawing(name: str, rows: pd.DataFrame, values: pd.Series, where: str, cut: 
         _panel(axes, rows[rows["name"] == species], few=len(values) <= FEW_VALUES)
         axes.set_title(f"species {species}" if species.isdecimal() else plain(species))
         if named:
-            _named_axis(axes, values)
+            names = [plain(setting(value), 30) for value in values]
+            slanted_names(axes, names, every=1 + len(values) // MOST_NAMED)
         else:
             numeric_axis(axes, numbers)
             axes.autoscale_view()
@@ -99,14 +101,19 @@ def _drawing(name: str, rows: pd.DataFrame, values: pd.Series, where: str, cut: 
     seen = {look: colour for look, colour in COLOURS.items() if (rows.look == look).any()}
     dots = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in seen.values()]
     figure.legend(dots, seen, loc="outside upper right", ncols=len(seen))
-    key = f"Replicate 0{where and f', at {plain(where, 100)}'}."
-    key += " Each value is followed from its own start."
-    key += " A species has no dot where it is extinct, or still only rises or only falls."
-    key += " Grey extremes may still belong to a transient." * ("undecided" in seen)
-    if len(swings) > len(shown):
-        key += f" Shown are the {len(shown)} of {len(swings):,} species that vary most."
+    key = _key(where, "undecided" in seen, len(shown), len(swings))
     footnote(figure, key)
     return Drawing(name, f"Each species' minima and maxima against {label}. {key}{cut}", figure)
+
+
+def _key(where: str, has_undecided: bool, shown: int, species: int) -> str:
+    key = f"Replicate 0{at(plain(where, 100))}. Each value is followed from its own start."
+    key += " A species has no dot where it is extinct, or still only rises or only falls."
+    if has_undecided:
+        key += " Grey extremes may still belong to a transient."
+    if species > shown:
+        key += f" Shown are the {shown} of {species:,} species that vary most."
+    return key
 
 
 def _panel(axes: Axes, rows: pd.DataFrame, few: bool) -> None:
@@ -119,11 +126,3 @@ def _panel(axes: Axes, rows: pd.DataFrame, few: bool) -> None:
     elif rows.density.max() < 1.01 * rows.density.min():  # or the axis would show only noise
         axes.set_ylim(0, 1.5 * rows.density.max())
     axes.set_ylabel("density")
-
-
-def _named_axis(axes: Axes, values: pd.Series) -> None:
-    every = 1 + len(values) // MOST_NAMED
-    labels = [plain(setting(value), 30) for value in values][::every]
-    ticks = range(0, len(values), every)
-    axes.set_xticks(ticks, labels, rotation=35, ha="right", rotation_mode="anchor")
-    axes.set_xlim(-0.6, len(values) - 0.4)

@@ -24,7 +24,8 @@ COLOURS = {"out of a producer": GREEN, "out of a consumer": RED}
 def flux_figure(species: pd.DataFrame, links: pd.DataFrame, title: str) -> Figure:
     """`links` has the column `flux`, and some are above 0."""
     figure, (left, right) = panels(2, width=5.4, height=4.6)
-    place, (first, second) = positions(species, links), link_ends(species, links)
+    place = positions(species, links)
+    first, second = link_ends(species, links)
     flux = links.flux.to_numpy()
     eats = np.bincount(second[flux > 0], minlength=len(species)) > 0
     colours = np.array(list(COLOURS.values()))[eats[first].astype(int)]

@@ -23,12 +23,13 @@ from trophos.report.figures.style import (
     series_of,
     share_legend,
 )
-from trophos.report.wording import column_of, point
+from trophos.report.wording import column_of, count_span, point
 
 
 def contrast_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
     results = coverage.results
-    baseline, sampled = results.provenance["baseline"], results.provenance["sampled"]
+    baseline = results.provenance["baseline"]
+    sampled = results.provenance["sampled"]
     rows = results.contrasts
     rows = rows[rows.metric.map(column_of).isin(results.provenance["main_metrics"]) & (rows.n > 0)]
     moves = (rows[["difference", "ci_low", "ci_high"]].fillna(0) != 0).any(axis=1)
@@ -47,9 +48,8 @@ def contrast_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawi
     hues = hues if len(hues) <= len(COLOURS) else order
     for suffix, shown in layout.pages(metrics):
         partial = bool(rows.partial[rows.metric.isin(shown)].any())
-        figure, grid = layout.panels(
-            len(shown), "point" if sampled else legend_title(by_row), partial
-        )
+        title = "point" if sampled else legend_title(by_row)
+        figure, grid = layout.panels(len(shown), title, partial)
         for axes, metric in zip(grid, shown, strict=True):
             part = rows[rows.metric == metric]
             axes.axvline(0, color=QUIET, linewidth=0.7)
@@ -58,12 +58,7 @@ def contrast_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawi
             axes.set_xlabel(axis_label(f"change in {coverage.label(metric)}"))
             panel_note(axes, _pairs_note(part, coverage.replicates), NARROW_NOTE)
         share_legend(figure, grid, legend_title(by_series))
-        key = f"{_subject(rows, list(baseline))} less that at {plain(point(baseline), 120)}, "
-        key += "replicate by replicate."
-        key += " Bars are 95% intervals of the mean." * (coverage.replicates > 1) + layout.key
-        key += " A hollow point leaves out replicates that lack either value." * partial
-        if any(metric.endswith("persistence") for metric in shown):
-            key += " Persistence counts only the species present when its integration starts."
+        key = _key(coverage, rows, layout, shown, partial)
         footnote(figure, key)
         caption = f"Effects. {key}{_unmoved(rows, metrics)}"
         yield Drawing("contrasts" + suffix, caption, figure)
@@ -85,18 +80,29 @@ def _arrangement(
     return [*treatments, *others], []
 
 
-def _subject(rows: pd.DataFrame, treatments: list[str]) -> str:
-    found = rows[treatments].drop_duplicates().to_dict("records")
-    return f"The value at {plain(point(found[0]), 120)}" if len(found) == 1 else "Each value"
+def _key(
+    coverage: Coverage, rows: pd.DataFrame, layout: Rows, metrics: Sequence[str], partial: bool
+) -> str:
+    baseline = coverage.results.provenance["baseline"]
+    treated = rows[list(baseline)].drop_duplicates().to_dict("records")
+    subject = f"The value at {plain(point(treated[0]), 120)}" if len(treated) == 1 else "Each value"
+    key = f"{subject} less that at {plain(point(baseline), 120)}, replicate by replicate."
+    if coverage.replicates > 1:
+        key += " Bars are 95% intervals of the mean."
+    key += layout.key
+    if partial:
+        key += " A hollow point leaves out replicates that lack either value."
+    if any(metric.endswith("persistence") for metric in metrics):
+        key += " Persistence counts only the species present when its integration starts."
+    return key
 
 
 def _pairs_note(rows: pd.DataFrame, replicates: int) -> str:
-    fewest, most = int(rows.n.min()), int(rows.n.max())
-    span = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return f"n = {span} of {replicates:,} pairs" * (fewest < replicates)
+    return f"n = {count_span(rows.n)} of {replicates:,} pairs" if rows.n.min() < replicates else ""
 
 
 def _unmoved(rows: pd.DataFrame, drawn: Sequence[str]) -> str:
-    columns = [c for c in rows.metric.map(column_of).unique() if c not in map(column_of, drawn)]
+    moved = set(map(column_of, drawn))
+    columns = [column for column in rows.metric.map(column_of).unique() if column not in moved]
     words = textwrap.shorten(", ".join(columns), 400, placeholder=" …")
-    return f" Not drawn, since they never differ: {words}." * bool(columns)
+    return f" Not drawn, since they never differ: {words}." if columns else ""

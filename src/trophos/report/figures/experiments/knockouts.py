@@ -1,6 +1,7 @@
 """Species ranked by what their loss does to the others."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,14 +17,14 @@ from trophos.report.figures.style import (
     ORANGE,
     Drawing,
     footnote,
+    heading,
     legend_title,
     message_drawing,
-    plain,
     row_labels,
     shortened,
 )
-from trophos.report.replicates import batches
-from trophos.report.wording import point
+from trophos.report.replicates import batches, by_setting
+from trophos.report.wording import at, point, with_count
 from trophos.results.tables import Results
 
 BATCH = 2**18
@@ -46,18 +47,19 @@ def knockout_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawi
             words = "No replicate had species to knock out and densities to start from."
             yield message_drawing(table, words)
             continue
-        points = list(ranked.groupby(list(swept), sort=False, dropna=False)) if swept else []
+        points = by_setting(ranked, swept)
         if len(points) > MOST_POINTS:
             yield _leaders(table, [rows for _, rows in points], swept, coverage.replicates)
             continue
-        for place, (values, rows) in enumerate(points or [((), ranked)], 1):
-            where = point(dict(zip(swept, values, strict=True)))
-            yield _ranking(table + f"_{place}" * bool(swept), rows, where, coverage.replicates)
+        for place, (values, rows) in enumerate(points, 1):
+            name = f"{table}_{place}" if swept else table
+            yield _ranking(name, rows, point(values), coverage.replicates)
 
 
 def _ranked(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
     """Give each species' means over replicates, with intervals, the most harmful loss first."""
-    keys, sums = [*swept, "name"], []
+    keys = [*swept, "name"]
+    sums = []
     for batch in batches(results, table, [*keys, *MEASURES], BATCH):
         rows = batch.to_pandas().dropna(subset=list(MEASURES))
         squares = {f"{name}_squared": rows[name].astype(float) ** 2 for name in MEASURES}
@@ -80,17 +82,15 @@ def _ranked(results: Results, table: str, swept: Sequence[str]) -> pd.DataFrame:
 
 def _ranking(name: str, rows: pd.DataFrame, where: str, replicates: int) -> Drawing:
     shown = rows.head(MOST_SPECIES)
-    labels = [_with_count(row.name, row.n, replicates) for row in shown.itertuples()]
+    labels = [_label(row, replicates) for row in shown.itertuples()]
     figure, grid = Rows(labels).panels(len(MEASURES), "species removed", noted=False)
     _bars(grid, shown)
-    if where:
-        figure.suptitle(plain(where, 100), x=0.01, ha="left", fontsize=10)
+    heading(figure, where)
     key = _key(shown, replicates)
-    key += f" Shown are the first {len(shown)} of {len(rows):,} species." * (len(rows) > len(shown))
+    if len(rows) > len(shown):
+        key += f" Shown are the first {len(shown)} of {len(rows):,} species."
     footnote(figure, key)
-    return Drawing(
-        name, f"What follows each species' loss{where and f', at {where}'}. {key}", figure
-    )
+    return Drawing(name, f"What follows each species' loss{at(where)}. {key}", figure)
 
 
 def _leaders(
@@ -100,25 +100,27 @@ def _leaders(
     shown = pd.concat([rows.head(1) for rows in points[:MOST_NAMED]])
     places = row_labels(shown, swept)
     labels = [
-        f"{shortened(place, 34)}: {_with_count(row.name, row.n, replicates)}"
+        f"{shortened(place, 34)}: {_label(row, replicates)}"
         for place, row in zip(places, shown.itertuples(), strict=True)
     ]
     figure, grid = Rows(labels).panels(len(MEASURES), legend_title(swept), noted=False)
     _bars(grid, shown)
     key = f"Each row has the species that ranks first at that point. {_key(shown, replicates)}"
-    key += f" Shown are {len(shown)} of {len(points):,} points." * (len(points) > len(shown))
+    if len(points) > len(shown):
+        key += f" Shown are {len(shown)} of {len(points):,} points."
     footnote(figure, key)
     return Drawing(name, f"The most harmful loss. {key}", figure)
 
 
-def _with_count(name: str, n: int, replicates: int) -> str:
-    return shortened(name, 40) + f" (n = {n:,})" * (n < replicates)
+def _label(row: Any, replicates: int) -> str:
+    return with_count(shortened(row.name, 40), row.n, replicates)
 
 
 def _bars(grid: Sequence[Axes], rows: pd.DataFrame) -> None:
     y = np.arange(len(rows))
     for axes, (name, (words, colour)) in zip(grid, MEASURES.items(), strict=True):
-        mean, error = rows[name], rows[f"{name}_error"]
+        mean = rows[name]
+        error = rows[f"{name}_error"]
         axes.barh(y, mean, 0.7, color=colour)
         axes.hlines(y, mean - error, mean + error, BLACK, linewidth=0.9)
         axes.axvline(0, color=BLACK, linewidth=0.7)
@@ -129,11 +131,13 @@ def _bars(grid: Sequence[Axes], rows: pd.DataFrame) -> None:
 def _key(rows: pd.DataFrame, replicates: int) -> str:
     key = "Both are beside a run with none removed."
     key += " Biomass is a time average, and counts the loss of the species itself."
-    key += " Bars are means over replicates, with 95% intervals." * (replicates > 1)
+    if replicates > 1:
+        key += " Bars are means over replicates, with 95% intervals."
     if (rows.n < replicates).any():
         key += " n counts the replicates in which it could be knocked out, with no blow-up."
         key += " A species with none is not listed."
-    key += " Those that were seldom there come last." * (not rows.usual.all())
+    if not rows.usual.all():
+        key += " Those that were seldom there come last."
     if replicates > 1 and rows.name.str.isdecimal().all():
         key += (
             " If the webs are drawn at random, an id is not the same species from one to the next."

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
-    COLOURS,
     NARROW_NOTE,
     NOTE_HEIGHT,
     Drawing,
     axis_label,
+    evenly_picked,
     footnote,
     in_pages,
     legend_title,
@@ -21,6 +20,7 @@ from trophos.report.figures.style import (
     plain,
     series_of,
     share_legend,
+    side_by_side,
 )
 from trophos.report.wording import column_of, metric_label
 from trophos.results.columns import SIZES
@@ -32,8 +32,7 @@ SPACING = 0.25  # of the gap between two measurements, that a point's series spr
 def repeat_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
     measures = _measures(coverage)
     settings = [label for label, _ in series_of(coverage.results.summary, swept)]
-    picked = np.unique(np.linspace(0, len(settings) - 1, len(COLOURS)).round().astype(int))
-    shown = [settings[place] for place in picked]
+    shown = [settings[place] for place in evenly_picked(len(settings))]
     for suffix, metrics in in_pages(list(measures)):
         partial = any((measures[metric].n < coverage.replicates).any() for metric in metrics)
         figure, grid = panels(len(metrics), 4, width=2.4, height=2.3 + NOTE_HEIGHT * partial)
@@ -43,8 +42,7 @@ def repeat_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing
             for label, part in series_of(rows, swept):
                 if label in shown:
                     series = shown.index(label)
-                    shift = SPACING * (series - (len(shown) - 1) / 2) / len(shown)
-                    x = part.moment.map(moments.index) + shift
+                    x = part.moment.map(moments.index) + side_by_side(series, len(shown), SPACING)
                     mean_with_interval(axes, x, part, series, label=label)
             axes.set_xticks(range(len(moments)), [plain(moment, 14) for moment in moments])
             axes.set_xlim(-0.4, len(moments) - 0.6)
@@ -53,8 +51,13 @@ def repeat_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing
             axes.set_ylabel(axis_label(label))
             panel_note(axes, _note(rows, coverage.replicates), NARROW_NOTE)
         share_legend(figure, grid, legend_title(swept))
-        key = "Bars are 95% intervals of each mean, not of the change." * (coverage.replicates > 1)
-        key += " Where n falls short, the means are over different replicates." * partial
+        key = (
+            "Bars are 95% intervals of each mean, not of the change."
+            if coverage.replicates > 1
+            else ""
+        )
+        if partial:
+            key += " Where n falls short, the means are over different replicates."
         if len(shown) < len(settings):
             key += f" Shown are {len(shown)} of {len(settings):,} points."
         footnote(figure, key)
@@ -63,8 +66,10 @@ def repeat_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing
 
 def _measures(coverage: Coverage) -> dict[str, pd.DataFrame]:
     """Gather each repeated metric's rows of the summary, in order, each with its `moment`."""
-    about, summary = coverage.results.provenance, coverage.results.summary
-    columns, sizes = summary.metric.map(column_of), [column.name for column in SIZES]
+    about = coverage.results.provenance
+    summary = coverage.results.summary
+    columns = summary.metric.map(column_of)
+    sizes = [column.name for column in SIZES]
     measures = {}
     for name, repeats in about["repeats"].items():
         if name in INCOMPARABLE or (name not in sizes and repeats[0] not in about["main_metrics"]):
@@ -84,4 +89,4 @@ def _measures(coverage: Coverage) -> dict[str, pd.DataFrame]:
 def _note(rows: pd.DataFrame, replicates: int) -> str:
     fewest = rows.groupby("moment", sort=False).n.min()
     short = [f"{n:,} ({moment})" for moment, n in fewest.items() if n < replicates]
-    return f"Of {replicates:,} replicates, n is as low as {', '.join(short)}" * bool(short)
+    return f"Of {replicates:,} replicates, n is as low as {', '.join(short)}" if short else ""

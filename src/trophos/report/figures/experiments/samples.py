@@ -44,13 +44,12 @@ def _sensitivity(
     table = coverage.results.sensitivity
     rows = table[table.metric.isin(coverage.varying.metric)]
     groups = series_of(rows, others)
-    shown, size = groups[: len(COLOURS)], int(table.n.max())
-    metrics = [
-        m for m, part in rows.groupby("metric", sort=False) if part.correlation.notna().any()
-    ]
-    layout = Rows(
-        [coverage.parameter_label(name).replace("_", " ") for name in sampled], len(shown)
-    )
+    shown = groups[: len(COLOURS)]
+    size = int(table.n.max())
+    by_metric = rows.groupby("metric", sort=False)
+    metrics = [metric for metric, part in by_metric if part.correlation.notna().any()]
+    names = [coverage.parameter_label(name).replace("_", " ") for name in sampled]
+    layout = Rows(names, len(shown))
     for suffix, page in layout.pages(metrics):
         on_page = rows[rows.metric.isin(page)]
         partial = bool((on_page.n < size).any())
@@ -62,15 +61,15 @@ def _sensitivity(
             axes.set_xlim(-1.05, 1.05)
             axes.set_xlabel(axis_label(f"correlation with {coverage.label(metric)}"))
             fewest = int(rows.n[rows.metric == metric].min())
-            panel_note(
-                axes, f"as few as {fewest:,} of {size:,} points" * (fewest < size), NARROW_NOTE
-            )
+            if fewest < size:
+                panel_note(axes, f"as few as {fewest:,} of {size:,} points", NARROW_NOTE)
         share_legend(figure, grid, legend_title(others))
         key = (
             f"Partial rank correlations over the means at {size:,} points, with 95% intervals. "
             "They show only effects that go one way, within the sampled ranges."
         )
-        key += " × marks one that is undefined." * bool(on_page.correlation.isna().any())
+        if on_page.correlation.isna().any():
+            key += " × marks one that is undefined."
         if len(groups) > len(shown):
             key += f" Shown are the first {len(shown)} of {len(groups):,} settings."
         footnote(figure, key)

@@ -27,7 +27,8 @@ def split_metric(metric: str, columns: Mapping[str, Any]) -> tuple[str, str | No
 
 def require_fit(chosen: Chosen, columns: Mapping[str, Offered], complete: bool) -> None:
     """Unless `columns` is `complete`, a plug-in may yet write one that it lacks."""
-    for key, name in (*chosen.columns.items(), *(("where", name) for name in chosen.where)):
+    conditions = [("where", name) for name in chosen.where]
+    for key, name in [*chosen.columns.items(), *conditions]:
         column, category = (name, None) if key == "where" else split_metric(name, columns)
         if column in columns:
             _require_suitable(chosen, key, column, category, columns[column])

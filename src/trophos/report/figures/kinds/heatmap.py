@@ -43,7 +43,8 @@ class Side:
 
     @classmethod
     def of(cls, selection: Selection, values: pd.Series, role: str, grid: Grid) -> "Side":
-        levels, room = levels_of(selection, role, values), 0.7 * NAME_SHARE * grid.width
+        levels = levels_of(selection, role, values)
+        room = 0.7 * NAME_SHARE * grid.width
         numeric = is_numeric(values.infer_objects())
         levels = levels[::-1] if role == "y" and not numeric else levels  # names read downwards
         names = [fitted(words, room, USUAL, 1) for words in value_words(selection, levels)]
@@ -70,10 +71,12 @@ class Side:
 def heatmap(selection: Selection) -> Drawing:
     chosen = selection.chosen
     groups = grouped(selection, str(chosen.value), ("x", "y", "facet"))
-    table, facets = groups.table, Facets.of(selection, groups.table)
+    table = groups.table
+    facets = Facets.of(selection, groups.table)
     grid = Grid(chosen, facets.count)
     across, up = (Side.of(selection, table[role], role, grid) for role in "xy")
-    if (cells := len(across.levels) * len(up.levels)) > MOST_CELLS:
+    cells = len(across.levels) * len(up.levels)
+    if cells > MOST_CELLS:
         raise chosen.refuse("x", f"it would have {cells:,} cells; use a scatter")
     sheet, thinned = _sheet(grid, facets, across, up)
     scale, hidden = _scale(selection, table["mean"])
@@ -81,12 +84,14 @@ def heatmap(selection: Selection) -> Drawing:
         _cells(axes, panel, across.levels, up.levels, scale)
         sheet.say_if_empty(axes, not np.isfinite(panel["mean"]).any())
     x_words, y_words = (role_words(selection, role) for role in "xy")
-    value, filled = mean_words(selection, "value"), np.isfinite(table["mean"]).sum()
+    value = mean_words(selection, "value")
+    filled = np.isfinite(table["mean"]).sum()
     sheet.label_axes(x_words, y_words)
     if filled:
         colour_bar(sheet, scale, value)
     note = _reach(table)
-    note += "Cells are evenly spaced, whatever their values. " * (across.is_uneven or up.is_uneven)
+    if across.is_uneven or up.is_uneven:
+        note += "Cells are evenly spaced, whatever their values. "
     if groups.partial and cells <= MOST_DOTTED_CELLS:
         note += "A dot marks a cell that leaves out some replicates. "
     if filled < cells * facets.count:
@@ -101,10 +106,11 @@ def _sheet(grid: Grid, facets: Facets, across: Side, up: Side) -> tuple[Sheet, s
     is_turned = not across.numeric and (across.widest + GAP) * len(across.names) > width
     below = across.widest if is_turned else 0
     height = max(0.9 * width, 0 if up.numeric else ROW * len(up.names))
-    sheet = Sheet(grid, facets.titles, height + below / grid.rows + 2 * USUAL * bool(facets.titles))
+    above = 2 * USUAL if facets.titles else 0
+    sheet = Sheet(grid, facets.titles, height + below / grid.rows + above)
     x_axes, y_axes = [axes.xaxis for axes in sheet.panels], [axes.yaxis for axes in sheet.panels]
     each = USUAL if is_turned else across.widest
-    note = across.put_ticks(x_axes, width, each, rotation=90 * is_turned)
+    note = across.put_ticks(x_axes, width, each, rotation=90 if is_turned else 0)
     return sheet, note + up.put_ticks(y_axes, (sheet.height - AXIS_ROOM - below) / grid.rows, USUAL)
 
 
@@ -114,14 +120,13 @@ def _scale(selection: Selection, means: pd.Series) -> tuple[ScalarMappable, str]
     note = ""
     if selection.chosen.log and (shown > 0).any():
         norm = LogNorm(shown[shown > 0].min(), shown.max())
-        note = "A mean at or below 0 is grey too. " * bool((shown <= 0).any())
+        note = "A mean at or below 0 is grey too. " if (shown <= 0).any() else ""
     elif selection.is_share(str(selection.chosen.value)):
         norm = Normalize(0, 1)
     if limits := selection.chosen.limits.get("value"):
         norm = type(norm)(limits[0], limits[1])
-        note += "A mean beyond the colour bar has its end's colour. " * (
-            not shown.between(*limits).all()
-        )
+        if not shown.between(*limits).all():
+            note += "A mean beyond the colour bar has its end's colour. "
     return ScalarMappable(norm, "viridis"), note
 
 

@@ -48,24 +48,20 @@ def line(selection: Selection, named_axis: bool = False) -> Drawing:
     frames = names.frames(sheet) if levels else [Frame(axes) for axes in sheet.panels]
     for frame, panel in zip(frames, facets.split(table), strict=True):
         sheet.say_if_empty(frame.axes, not np.isfinite(panel["mean"]).any())
-        for place, part in colours.split(panel):
-            if levels:
-                along = places_of(part.x, levels) + names.shift(place)
-                _draw(frame, along, part, colours.look(place) | {"linestyle": ""}, band=0)
-            else:
-                part = part.sort_values("x")
-                banded = len(part) > MOST_MARKED or len(panel) > MOST_MARKED_IN_ALL
-                band = _opacity(colours.count) if banded else 0
-                _draw(frame, part.x.to_numpy(float), part, colours.look(place), band)
+        if levels:
+            _draw_points(frame, panel, colours, names, levels)
+        else:
+            _draw_lines(frame, panel, colours)
     note = _reading(groups) + groups.note + colours.note + names.note(sheet)
-    note += "" if levels else numeric_axis(selection, frames[0], table.x.to_numpy(float))
+    if not levels:
+        note += _numeric_axis(selection, frames[0], table.x.to_numpy(float))
     note += _value_axis(selection, frames[0], table, is_text)
     x_words = role_words(selection, "x") if chosen.x else ""
     names.label_axes(sheet, x_words, chosen.labels.get("y", "share") if is_text else y_words)
     headings = chosen.columns | ({"color": str(chosen.y)} if is_text else {})
     numbers = headed(table[[*groups.roles, *MEANS]], headings)
-    subject = sentence(y_words + f" against {x_words}" * bool(x_words))
-    key = colours.key(sheet, **{"linestyle": ""} if levels else {})
+    subject = sentence(f"{y_words} against {x_words}" if x_words else y_words)
+    key = colours.key(sheet, linestyle="") if levels else colours.key(sheet)
     return sheet.finish(subject, note, {"": numbers}, key)
 
 
@@ -75,9 +71,9 @@ def _means(selection: Selection) -> tuple[Groups, bool]:
     offered = selection.offered.get(metric)
     if offered is None or offered.kind is not str:
         return grouped(selection, metric, ROLES), False
-    found = (
-        levels_of(selection, "y", selection.values(metric).dropna()) or [*offered.values, ""][:1]
-    )
+    found = levels_of(selection, "y", selection.values(metric).dropna())
+    if not found:  # an empty line still says why every replicate is left out
+        found = [offered.values[0] if offered.values else ""]
     if len(found) > MOST_CATEGORIES:
         raise selection.chosen.refuse(
             "y", f"{metric} has {len(found):,} different texts; draw the share of one, as in "
@@ -87,6 +83,22 @@ def _means(selection: Selection) -> tuple[Groups, bool]:
     table = pd.concat([one.table.assign(color=value) for value, one in each.items()])
     first = each[found[0]]
     return replace(first, table=table, roles=[*first.roles, "color"]), True
+
+
+def _draw_points(
+    frame: Frame, panel: pd.DataFrame, colours: Colours, names: Names, levels: list[Any]
+) -> None:
+    for place, part in colours.split(panel):
+        along = places_of(part.x, levels) + names.shift(place)
+        _draw(frame, along, part, colours.look(place) | {"linestyle": ""}, band=0)
+
+
+def _draw_lines(frame: Frame, panel: pd.DataFrame, colours: Colours) -> None:
+    for place, part in colours.split(panel):
+        part = part.sort_values("x")
+        banded = len(part) > MOST_MARKED or len(panel) > MOST_MARKED_IN_ALL
+        band = _opacity(colours.count) if banded else 0
+        _draw(frame, part.x.to_numpy(float), part, colours.look(place), band)
 
 
 def _draw(
@@ -115,20 +127,21 @@ def _reading(groups: Groups) -> str:
     words = "Each point is one replicate. "
     if groups.table.n.max() > 1:
         words = f"Means{groups.with_intervals}. "
-    return words + "A hollow point leaves out some replicates. " * groups.partial
+    if groups.partial:
+        words += "A hollow point leaves out some replicates. "
+    return words
 
 
-def numeric_axis(selection: Selection, frame: Frame, values: np.ndarray) -> str:
+def _numeric_axis(selection: Selection, frame: Frame, values: np.ndarray) -> str:
     """Span every value of x, so that one without a mean shows as a gap."""
     finite = values[np.isfinite(values)]
     if not len(finite):
         frame.along.set_ticks([])
         return ""
     if on_log_scale(selection, "x"):
-        unasked = " The scale of x is logarithmic." * (selection.chosen.log is None)
-        return unasked + set_log(
-            frame.along, np.unique(finite), selection.chosen.x in selection.results.swept
-        )
+        unasked = " The scale of x is logarithmic." if selection.chosen.log is None else ""
+        is_swept = selection.chosen.x in selection.results.swept
+        return unasked + set_log(frame.along, np.unique(finite), are_settings=is_swept)
     frame.axes.update_datalim(np.column_stack([finite, finite]), updatey=False)
     frame.axes.autoscale_view()
     if (finite % 1 == 0).all():

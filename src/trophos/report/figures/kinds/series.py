@@ -20,7 +20,7 @@ from trophos.results.tables import Results
 MOST_NAMED = 14  # species; of more, only the most abundant are coloured
 MOST_ABUNDANT = 7
 FOLLOWING = ("integrate", "follow_resource", "sequential_addition")  # a community through time
-FAINT = "#c4c4c4"
+UNNAMED = {"color": "#c4c4c4", "linewidth": 0.5, "zorder": 1}
 LOSSES = ["species_id", "name", "time"]
 
 
@@ -39,26 +39,28 @@ ARRIVING = Form("event", "richness", "arrivals", "species richness", "Richness a
 
 
 def series(selection: Selection) -> Drawing:
-    chosen, results, panels = selection.chosen, selection.results, panels_of(selection)
+    chosen = selection.chosen
+    results = selection.results
+    panels = panels_of(selection)
     table = str(chosen.table)
     read = [rows_of(results, table, one.key) if one.key else pd.DataFrame() for one in panels.shown]
     form = _form(table, read)
     note = panels.note + _phase_note(results, table)
-    note += f" Only the first {MOST_ROWS:,} rows are drawn." * any(len(r) > MOST_ROWS for r in read)
-    read = [
-        rows.head(MOST_ROWS).reindex(columns=[*rows, *{form.x, form.y} - {*rows}]) for rows in read
-    ]
-    read = [rows.dropna(subset=[form.x, form.y]) for rows in read]
+    if any(len(rows) > MOST_ROWS for rows in read):
+        note += f" Only the first {MOST_ROWS:,} rows are drawn."
+    read = [_drawable(rows, form) for rows in read]
     sheet = Sheet(Grid(chosen, len(read)), panels.titles)
     sheet.share_axes()
     if form is ARRIVING:
         parts = [rows.groupby("event", as_index=False).richness.sum() for rows in read]
-        numbers, key = {"": panels.numbers(parts, [form.x, form.y])}, Key()
+        numbers = {"": panels.numbers(parts, [form.x, form.y])}
+        key = Key()
         for axes, rows in zip(sheet.panels, parts, strict=True):
             axes.plot(rows.event, rows.richness, color=BLUE, linewidth=0.9)
             whole_ticks(axes.yaxis)
     else:
-        parts = [_named(results, r, one.key) for r, one in zip(read, panels.shown, strict=True)]
+        pairs = zip(read, panels.shown, strict=True)
+        parts = [_named(results, rows, one.key) for rows, one in pairs]
         numbers, key, remark = _densities(selection, sheet, panels, parts, form)
         note += remark
     for axes, rows in zip(sheet.panels, parts, strict=True):
@@ -72,13 +74,19 @@ def series(selection: Selection) -> Drawing:
     return sheet.finish(form.subject, note, numbers, key)
 
 
+def _drawable(rows: pd.DataFrame, form: Form) -> pd.DataFrame:
+    lacking = [column for column in (form.x, form.y) if column not in rows]
+    return rows.head(MOST_ROWS).reindex(columns=[*rows, *lacking]).dropna(subset=[form.x, form.y])
+
+
 def _phase_note(results: Results, table: str) -> str:
     """Say which course it is, where `as` gives a study several."""
     if alias := table.rpartition("_")[0]:
         return f" It shows the phase called {alias}."
     chain = max(results.provenance["chains"], key=len)
     phases = [title for title in chain if title.partition(" as ")[0] in FOLLOWING]
-    if len(phases) < 2 or not (own := [at for at, t in enumerate(phases, 1) if " as " not in t]):
+    own = [phase for phase, title in enumerate(phases, 1) if " as " not in title]
+    if len(phases) < 2 or not own:
         return ""
     return f" It shows phase {own[-1]} of {len(phases)}."
 
@@ -86,7 +94,8 @@ def _phase_note(results: Results, table: str) -> str:
 def _form(table: str, read: list[pd.DataFrame]) -> Form:
     if table.endswith("trajectory"):
         return OVER_TIME
-    return GROWING if any("addition" in r and r.addition.notna().any() for r in read) else ARRIVING
+    grows = any("addition" in rows and rows.addition.notna().any() for rows in read)
+    return GROWING if grows else ARRIVING
 
 
 def _named(results: Results, rows: pd.DataFrame, key: ReplicateKey | None) -> pd.DataFrame:
@@ -94,12 +103,10 @@ def _named(results: Results, rows: pd.DataFrame, key: ReplicateKey | None) -> pd
     if key is None or not len(rows):
         return pd.DataFrame(columns=["time", "addition", "species_id", "name", "density"])
     names: dict[int, str] = {}
-    sources = (
-        t for kind in ("followed", "extinctions", "species") for t in tables_like(results, kind)
-    )
-    for table in sources:
-        if len(found := rows_of(results, table, key)):
-            names = dict(zip(found.species_id, found.name, strict=True)) | names
+    for kind in ("followed", "extinctions", "species"):
+        for table in tables_like(results, kind):
+            if len(found := rows_of(results, table, key)):
+                names = dict(zip(found.species_id, found.name, strict=True)) | names
     if "time" in rows and "addition" in rows and rows.addition.notna().all():
         lengths = rows.groupby("addition").time.max()
         rows = rows.assign(time=rows.time + rows.addition.map(lengths.cumsum() - lengths))
@@ -134,22 +141,27 @@ def _densities(
     ]
     is_log = "y" in (chosen.log or ())
     for axes, rows, lost in zip(sheet.panels, parts, losses, strict=True):
-        ends = dict(zip(lost.species_id, lost.time, strict=True))
-        for species, own in rows[rows.density > 0].groupby("species_id"):
-            look = looks.get(own.name.iloc[0], {"color": FAINT, "linewidth": 0.5, "zorder": 1})
-            axes.plot(own[form.x], own.density, marker="." * (len(own) == 1), **look)
-            if species in ends:
-                _mark_loss(axes, own.iloc[-1], ends[species], look, is_log)
-    words = [
-        chosen.labels.get(name, f"species {name}" if name.isdigit() else name) for name in named
-    ]
-    entries = [
-        (Line2D([], [], **looks[name]), word) for name, word in zip(named, words, strict=True)
-    ]
+        _draw_densities(axes, rows, lost, form, looks, is_log)
+    entries = [(Line2D([], [], **looks[name]), _label(chosen.labels, name)) for name in named]
     if any(map(len, losses)):
         numbers["extinctions."] = panels.numbers(losses, LOSSES)
         entries.append((Line2D([], [], color=BLACK, marker="x", linestyle=""), "extinction"))
     return numbers, Key(entries), note
+
+
+def _draw_densities(
+    axes: Axes, rows: pd.DataFrame, lost: pd.DataFrame, form: Form, looks: dict, is_log: bool
+) -> None:
+    ends = dict(zip(lost.species_id, lost.time, strict=True))
+    for species, own in rows[rows.density > 0].groupby("species_id"):
+        look = looks.get(own.name.iloc[0], UNNAMED)
+        axes.plot(own[form.x], own.density, marker="." if len(own) == 1 else "", **look)
+        if species in ends:
+            _mark_loss(axes, own.iloc[-1], ends[species], look, is_log)
+
+
+def _label(labels: dict[str, str], name: str) -> str:
+    return labels.get(name, f"species {name}" if name.isdigit() else name)
 
 
 def _look(place: int) -> dict[str, Any]:
@@ -160,9 +172,10 @@ def _look(place: int) -> dict[str, Any]:
 
 def _named_species(selection: Selection, rows: pd.DataFrame) -> tuple[list[str], str]:
     present = rows[rows.density > 0]
-    names, asked = list(present.name.unique()), selection.chosen.species
+    names = list(present.name.unique())
+    asked = selection.chosen.species
     if asked:
-        note = " Other species are grey." * bool(set(names) - set(asked))
+        note = " Other species are grey." if set(names) - set(asked) else ""
         return [name for name in asked if name in names], note + absent_note(selection, set(names))
     if len(names) <= MOST_NAMED:
         return names, ""
@@ -187,7 +200,8 @@ def _mark_loss(axes: Axes, last: pd.Series, time: float, look: dict, is_log: boo
 
 
 def _scales(selection: Selection, axes: Axes, rows: pd.DataFrame, form: Form) -> str:
-    log, along = selection.chosen.log, rows[form.x].to_numpy(float)
+    log = selection.chosen.log
+    along = rows[form.x].to_numpy(float)
     values = rows[form.y].to_numpy(float)
     if not len(rows):
         axes.set(xticks=[], yticks=[])

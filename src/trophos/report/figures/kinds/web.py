@@ -27,7 +27,9 @@ MOST_IN_ONE_COLUMN = 40  # species
 MOST_ALL_NAMED, MOST_NAMED = 60, 12  # of more than the first, only so many are named
 SMALLEST, LARGEST, UNSIZED = 2.2, 15.0, 7.0  # diameters, in points
 WIDEST_RATIO = 100  # of densities that areas can show in proportion
-LEVEL_HEIGHT, LOWEST, HIGHEST = 15 * MM, 50 * MM, 130 * MM
+LEVEL_HEIGHT = 15 * MM
+LOWEST = 50 * MM
+HIGHEST = 130 * MM
 GUILDS = {"basal": GREEN, "consumer": SKY, "parasite": ORANGE}
 OWN_LEVELS = {  # steps whose webs state their levels
     "immigration_assembly": " Levels count the links to the nearest resource.",
@@ -68,44 +70,57 @@ class Sizes:
 
 def web(selection: Selection, is_crowded: bool = False) -> Drawing:
     """Only drawing shows whether all names fit. If not, it is drawn again, to say so."""
-    chosen, panels = selection.chosen, panels_of(selection)
-    species, links = (
-        [_rows(selection, table, one.key, columns) for one in panels.shown]
-        for table, columns in (("species", [*SPECIES, "parasite"]), ("links", LINKS))
-    )
-    everyone = pd.concat(species)
+    chosen = selection.chosen
+    panels = panels_of(selection)
+    species = [_rows(selection, "species", one.key, [*SPECIES, "parasite"]) for one in panels.shown]
+    links = [_rows(selection, "links", one.key, LINKS) for one in panels.shown]
     greatest = pd.concat(links).weight.astype(float).abs().max()
     links = [part.assign(greatest=greatest) for part in links]
     grid = Grid(chosen, len(species), wide=max(map(len, species)) > MOST_IN_ONE_COLUMN)
-    levels = everyone.level.astype(float).fillna(0)
-    low, high = (levels.min(), levels.max()) if len(levels) else (1, 1)
-    sheet = Sheet(grid, panels.titles, np.clip(LEVEL_HEIGHT * (high - low + 1), LOWEST, HIGHEST))
-    sizes, guilds = _sizes(species, grid), set[str]()
-    for axes, own, own_links in zip(sheet.panels, species, links, strict=True):
-        own["area"] = sizes.areas(own.density.to_numpy(float))
-        guild = _guilds(own)
-        guilds.update(guild)
-        own["position"] = draw_web(axes, own, own_links, own.area, list(guild.map(GUILDS)))
-        margin = 0.3 + 0.04 * (high - low)
-        axes.set_ylim(low - margin, high + margin)
-        sheet.say_if_empty(axes, not len(own))
+    sizes = _sizes(species, grid)
+    sheet = _draw_webs(grid, panels.titles, species, links, sizes)
     sheet.label_axes("", chosen.labels.get("y", chosen.labels.get("level", "trophic level")))
-    entries = [(_dot(colour, 5), name) for name, colour in GUILDS.items() if name in guilds]
     numbers = {"": panels.numbers(species, SPECIES), "links.": panels.numbers(links, LINKS)}
+    note = panels.note + _reading(species, links, sizes) + _levels_note(selection)
+    note += absent_note(selection, set(pd.concat(species).name))
+    if is_crowded:
+        note += " Species are named where there is room."
+    drawing = sheet.finish(_subject(species, links), note, numbers, _key(species, sizes))
     named = [_to_name(selection, own, part) for own, part in zip(species, links, strict=True)]
-    note = panels.note + _reading(species, links, sizes)
-    used = {
-        title.partition(" as ")[0]
-        for steps in selection.results.provenance["chains"]
-        for title in steps
-    }
-    note += "".join(words for step, words in OWN_LEVELS.items() if step in used)
-    note += absent_note(selection, set(everyone.name))
-    note += " Species are named where there is room." * is_crowded
-    key = Key(entries + sizes.entries(), spacing=0.3 if np.isnan(sizes.high) else 0.8)
-    drawing = sheet.finish(_subject(species, links), note, numbers, key)
     all_fit = place_names(sheet, species, named, chosen.labels)
     return drawing if all_fit or is_crowded else web(selection, is_crowded=True)
+
+
+def _draw_webs(
+    grid: Grid,
+    titles: list[str],
+    species: list[pd.DataFrame],
+    links: list[pd.DataFrame],
+    sizes: Sizes,
+) -> Sheet:
+    """Draw a panel for each web, and give its species the columns `area` and `position`."""
+    levels = pd.concat(species).level.astype(float).fillna(0)
+    low, high = (levels.min(), levels.max()) if len(levels) else (1, 1)
+    margin = 0.3 + 0.04 * (high - low)
+    sheet = Sheet(grid, titles, np.clip(LEVEL_HEIGHT * (high - low + 1), LOWEST, HIGHEST))
+    for axes, own, own_links in zip(sheet.panels, species, links, strict=True):
+        own["area"] = sizes.areas(own.density.to_numpy(float))
+        own["position"] = draw_web(axes, own, own_links, own.area, list(_guilds(own).map(GUILDS)))
+        axes.set_ylim(low - margin, high + margin)
+        sheet.say_if_empty(axes, not len(own))
+    return sheet
+
+
+def _key(species: list[pd.DataFrame], sizes: Sizes) -> Key:
+    present = {guild for own in species for guild in _guilds(own)}
+    entries = [(_dot(colour, 5), name) for name, colour in GUILDS.items() if name in present]
+    return Key(entries + sizes.entries(), spacing=0.3 if np.isnan(sizes.high) else 0.8)
+
+
+def _levels_note(selection: Selection) -> str:
+    chains = selection.results.provenance["chains"]
+    used = {title.partition(" as ")[0] for steps in chains for title in steps}
+    return "".join(words for step, words in OWN_LEVELS.items() if step in used)
 
 
 def _rows(selection: Selection, table: str, key: dict | None, columns: list[str]) -> pd.DataFrame:
@@ -148,13 +163,15 @@ def _subject(species: list[pd.DataFrame], links: list[pd.DataFrame]) -> str:
         f"{counted(len(own), 'species')} and {counted(len(own_links), 'link')}"
         for own, own_links in zip(species, links, strict=True)
     ]
-    return f"The web{'s' * (len(sizes) > 1)}: {'; '.join(sizes)}."
+    noun = "webs" if len(sizes) > 1 else "web"
+    return f"The {noun}: {'; '.join(sizes)}."
 
 
 def _reading(species: list[pd.DataFrame], links: list[pd.DataFrame], sizes: Sizes) -> str:
     note = ""
     if sizes.high > sizes.low:
-        note += f" Areas show {'the logarithms of ' * sizes.is_log}densities."
+        shown = "the logarithms of densities" if sizes.is_log else "densities"
+        note += f" Areas show {shown}."
     if any(not strong_links(part).all() for part in links):
         note += f" Links under {WEAK:.0%} of the greatest weight are faint."
     if any(needs_arrows(own, part).any() for own, part in zip(species, links, strict=True)):

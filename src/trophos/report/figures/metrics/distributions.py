@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from trophos.base.types import Floats
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
     BLUE,
@@ -18,20 +19,24 @@ from trophos.report.figures.style import (
     panel_note,
     panels,
     plain,
+    whole_bins,
     whole_ticks,
 )
 from trophos.report.replicates import batches
 from trophos.report.wording import column_of
 
 MOST_SAMPLED = 1_000_000
+BINS = 30
 
 
 def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
-    results, replicates = coverage.results, coverage.replicates
+    results = coverage.results
+    replicates = coverage.replicates
     names = list(dict.fromkeys(coverage.varying.metric.map(column_of)))
     wanted = [*names, "status", *results.provenance["outcomes"]]
     runs = next(batches(results, "runs", wanted, MOST_SAMPLED)).to_pandas()
     wrecked = (runs[results.provenance["outcomes"]] == "diverged").any(axis=1)
+    usable = (runs.status == "ok") | wrecked
     summary = dict(list(results.summary.groupby(results.summary.metric.map(column_of))))
     for suffix, shown in in_pages(names):
         partial = any(summary[name].n.min() < replicates for name in shown)
@@ -41,15 +46,18 @@ def distribution_figures(coverage: Coverage) -> Iterator[Drawing]:
             if rows.share_of_all.notna().all():
                 _counts(axes, rows, replicates)
             else:
-                usable = (runs.status == "ok") | wrecked
-                _histogram(axes, runs[name][usable & ~wrecked if rows.diverged.any() else usable])
-            infinite = " Infinite values are not drawn." * (not np.isfinite(rows["mean"]).all())
-            panel_note(axes, (coverage.note(rows.head(1)) + infinite).strip())
+                counted = usable & ~wrecked if rows.diverged.any() else usable
+                _histogram(axes, runs[name][counted].astype(float).to_numpy())
+            note = coverage.note(rows.head(1))
+            if not np.isfinite(rows["mean"]).all():
+                note += " Infinite values are not drawn."
+            panel_note(axes, note.strip())
             axes.set(xlabel=axis_label(name + coverage.bound(name)), ylabel="replicates")
             whole_ticks(axes.yaxis)
         caption = f"Distributions over the {replicates:,} replicates"
         caption += ", less those that a panel says it leaves out." if partial else "."
-        caption += f" Histograms take only the first {len(runs):,}." * (len(runs) < replicates)
+        if len(runs) < replicates:
+            caption += f" Histograms take only the first {len(runs):,}."
         yield Drawing("distributions" + suffix, caption, figure)
 
 
@@ -69,12 +77,11 @@ def _counts(axes: Axes, rows: pd.DataFrame, replicates: int) -> None:
     axes.bar(range(len(counts)), list(counts.values()), 0.6, color=colours, tick_label=labels)
 
 
-def _histogram(axes: Axes, values: pd.Series) -> None:
-    values = values.astype(float)
+def _histogram(axes: Axes, values: Floats) -> None:
     values = values[np.isfinite(values)]
-    bins: Any = 30
-    if len(values) and (values % 1 == 0).all() and values.abs().max() < 2**50:
-        width = 1 + np.ptp(values) // 40
-        bins = np.arange(values.min() - 0.5, values.max() + width, width)
+    edges: Any = whole_bins(values)
+    if edges is not None:
         whole_ticks(axes.xaxis)
-    axes.hist(values, bins=bins, color=BLUE, edgecolor="white", linewidth=0.4)
+    axes.hist(
+        values, BINS if edges is None else edges, color=BLUE, edgecolor="white", linewidth=0.4
+    )

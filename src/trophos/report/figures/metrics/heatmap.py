@@ -17,13 +17,14 @@ from trophos.report.figures.style import (
     Drawing,
     axis_label,
     footnote,
+    heading,
     in_pages,
     is_numeric,
     panel_note,
     panels,
-    plain,
 )
-from trophos.report.wording import point
+from trophos.report.replicates import by_setting
+from trophos.report.wording import at, point
 
 MOST_TICKS = 7
 
@@ -36,12 +37,11 @@ def heatmap_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawin
     settings = math.prod(rows[name].nunique(dropna=False) for name in others)
     if len(numbers) != 2 or settings > len(COLOURS):
         return
-    parts = rows.groupby(others, sort=False, dropna=False) if others else [((), rows)]
-    for place, (values, part) in enumerate(parts, 1):
-        where = point(dict(zip(others, values, strict=True)))
+    for place, (values, part) in enumerate(by_setting(rows, others), 1):
+        name = f"heatmap_{place}" if others else "heatmap"
         for suffix, metrics in in_pages(list(rows.metric.unique())):
-            name = "heatmap" + f"_{place}" * bool(others) + suffix
-            yield _drawing(name, coverage, part[part.metric.isin(metrics)], numbers, where)
+            shown = part[part.metric.isin(metrics)]
+            yield _drawing(name + suffix, coverage, shown, numbers, point(values))
 
 
 def _drawing(
@@ -66,22 +66,20 @@ def _drawing(
         _ticks(axes.yaxis, means.index)
         _label(axes, coverage, x, y)
         panel_note(axes, coverage.note(part))
-    if where:
-        figure.suptitle(plain(where, 100), x=0.01, ha="left", fontsize=10)
+    heading(figure, where)
     key = "Each cell is one sweep point; the cells are evenly spaced, whatever their values."
-    key += (
-        " A dot marks a cell that leaves out some replicates; a grey cell has no value." * partial
-    )
+    if partial:
+        key += " A dot marks a cell that leaves out some replicates; a grey cell has no value."
     footnote(figure, key)
     what = "Means" if coverage.replicates > 1 else "Values"
-    return Drawing(name, f"{what} over {x} and {y}{where and f', at {where}'}. {key}", figure)
+    return Drawing(name, f"{what} over {x} and {y}{at(where)}. {key}", figure)
 
 
 def _limits(means: pd.Series, is_share: bool) -> tuple[float | None, float | None]:
     """Give a metric one scale in all its figures."""
-    finite = means[np.isfinite(means)]
     if is_share:
         return 0, 1
+    finite = means[np.isfinite(means)]
     return (finite.min(), finite.max()) if len(finite) else (None, None)
 
 

@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
     BLACK,
-    COLOURS,
     MARKERS,
     NOTE_HEIGHT,
     Drawing,
+    evenly_picked,
     legend_title,
     model_look,
     panel_note,
@@ -23,7 +22,7 @@ from trophos.report.figures.style import (
     whole_ticks,
 )
 from trophos.report.replicates import summed
-from trophos.report.wording import point
+from trophos.report.wording import point, with_count
 
 MOST_LINEAR_LEVELS = 30  # loops can lift a few species to levels in the hundreds
 OBSERVED = {"color": BLACK, "marker": "x"}
@@ -34,14 +33,14 @@ def level_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]
     values = "richness", "amplification"
     totals = summed(coverage.results, "levels", [*swept, "level"], values, sound_only=True)
     placed = totals.dropna(subset="level")
-    value = next((n for n in values if placed[n].notna().any()), None)
+    value = next((name for name in values if placed[name].notna().any()), None)
     if value is None:
         return
     points = coverage.results.summary.query("metric == 'richness'").assign(point=0, undefined=0)
     points = points.assign(n=coverage.replicates - points.failed - points.diverged)
     rows = placed.dropna(subset=value).assign(point=0).merge(points, on=["point", *swept])
     groups = series_of(rows, swept)
-    picked = np.unique(np.linspace(0, len(groups) - 1, len(COLOURS)).round().astype(int))
+    picked = evenly_picked(len(groups))
     omitted = _omitted(len(picked), len(groups), len(points))
     if omitted and len(picked) == 1:  # one line has no legend
         omitted += f" The line is for {point(groups[0][1][list(swept)].to_dict('records')[0])}."
@@ -71,7 +70,7 @@ def _draw_lines(
         look: dict[str, Any] = {"marker": MARKERS[series]}
         if by_model:
             look = OBSERVED if line[swept[0]].iloc[0] == "observed" else next(models)
-        axes.plot(means, label=label + f" (n = {n:,})" * (n < coverage.replicates), **look)
+        axes.plot(means, label=with_count(label, n, coverage.replicates), **look)
     axes.set(xlabel="trophic level, rounded", ylabel=_quantity(coverage, value))
     axes.set_ylim(bottom=0 if value == "richness" else None)
     if top > MOST_LINEAR_LEVELS and value == "richness":
@@ -88,9 +87,12 @@ def _quantity(coverage: Coverage, value: str) -> str:
 def _caption(coverage: Coverage, totals: pd.DataFrame, value: str, omitted: str) -> str:
     is_mean = coverage.replicates > 1
     caption = f"{_quantity(coverage, value)} by trophic level.".capitalize()
-    caption += " A web counts as 0 at a level that it lacks." * (is_mean and value == "richness")
-    caption += " The spread between replicates is not shown." * is_mean
-    caption += f" {omitted}" * bool(omitted)
+    if is_mean and value == "richness":
+        caption += " A web counts as 0 at a level that it lacks."
+    if is_mean:
+        caption += " The spread between replicates is not shown."
+    if omitted:
+        caption += f" {omitted}"
     if unfed := int(totals.richness[totals.level.isna()].sum()):
         caption += (
             f" Left out are the species with no path from a basal one, which have no level: "
@@ -102,5 +104,7 @@ def _caption(coverage: Coverage, totals: pd.DataFrame, value: str, omitted: str)
 def _omitted(shown: int, with_levels: int, points: int) -> str:
     if shown == points:
         return ""
-    empty = f"; at {points - with_levels:,}, no web that counts has a level"
-    return f"Shown are {shown} of {points:,} sweep points{empty * (with_levels < points)}."
+    words = f"Shown are {shown} of {points:,} sweep points"
+    if with_levels < points:
+        words += f"; at {points - with_levels:,}, no web that counts has a level"
+    return f"{words}."

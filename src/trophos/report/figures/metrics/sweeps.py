@@ -33,6 +33,8 @@ from trophos.report.figures.style import (
     plain,
     series_of,
     share_legend,
+    side_by_side,
+    slanted_names,
 )
 from trophos.report.wording import setting, short_labels, varying_entry
 
@@ -58,21 +60,19 @@ class Layout:
 
 def sweep_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing]:
     """Put the parameter with the most values along x, with a line for each setting of the rest."""
-    rows, model = coverage.varying, coverage.results.provenance["null_model"]
+    rows = coverage.varying
+    model = coverage.results.provenance["null_model"]
     counts = {name: rows[name].nunique(dropna=False) for name in swept}
     along = max(swept, key=lambda name: (counts[name], is_numeric(rows[name])))
     others = [name for name in swept if name != along]
     if not model:
         label, numbers = varying_entry(along, rows[along])
         swept = [label if name == along else name for name in swept]
-        rows, along = rows.assign(**{label: numbers}), label
+        rows = rows.assign(**{label: numbers})
+        along = label
     fits = math.prod(counts[name] for name in others) <= len(COLOURS)
     if fits and model:
-        bars = "Bars span the central 95% of a model's webs."
-        varies = (rows.sd[rows[model] == "observed"] > 0).any()
-        bars += " The observed web's span all its replicates." * bool(varies)
-        bars += " For a share they are its 95% interval." * bool(rows.share_of_all.notna().any())
-        layout = Layout(coverage, _spread(coverage), along, others, bars)
+        layout = Layout(coverage, _spread(coverage), along, others, _spread_words(rows, model))
         yield from _pages("metrics", f"Means against {along}.", layout)
     elif fits and coverage.replicates == 1:
         layout = Layout(coverage, rows, along, others, "Each point is one replicate.")
@@ -102,13 +102,23 @@ def _spread(coverage: Coverage) -> pd.DataFrame:
     )
 
 
+def _spread_words(rows: pd.DataFrame, model: str) -> str:
+    words = "Bars span the central 95% of a model's webs."
+    if (rows.sd[rows[model] == "observed"] > 0).any():
+        words += " The observed web's span all its replicates."
+    if rows.share_of_all.notna().any():
+        words += " For a share they are its 95% interval."
+    return words
+
+
 def _pages(name: str, caption: str, layout: Layout) -> Iterator[Drawing]:
     coverage = layout.coverage
     listing = Rows(layout.labels, len(series_of(layout.rows, layout.others)))
     sideways = len(layout.labels) > MOST_UPRIGHT
     pages = listing.pages if sideways else in_pages
     for suffix, metrics in pages(list(layout.rows.metric.unique())):
-        rows, key = layout.rows[layout.rows.metric.isin(metrics)], layout.bars + listing.key
+        rows = layout.rows[layout.rows.metric.isin(metrics)]
+        key = layout.bars + listing.key
         if (rows.n < coverage.replicates).any():
             key += (
                 " A hollow point leaves out some replicates; where all are left out, there is none."
@@ -121,7 +131,8 @@ def _pages(name: str, caption: str, layout: Layout) -> Iterator[Drawing]:
 
 
 def _figure(layout: Layout, metrics: Sequence[str], listing: Rows | None) -> Figure:
-    coverage, named = layout.coverage, layout.coverage.parameter_label
+    coverage = layout.coverage
+    named = layout.coverage.parameter_label
     noted = bool((layout.rows.n < coverage.replicates).any())
     if listing:
         figure, grid = listing.panels(len(metrics), axis_label(layout.along), noted)
@@ -133,7 +144,9 @@ def _figure(layout: Layout, metrics: Sequence[str], listing: Rows | None) -> Fig
     for axes, metric in zip(grid, metrics, strict=True):
         rows = layout.rows[layout.rows.metric == metric]
         infinite = not np.isfinite(rows["mean"][rows.n > 0]).all()
-        note = coverage.note(rows) + " An infinite value leaves no mean." * infinite
+        note = coverage.note(rows)
+        if infinite:
+            note += " An infinite value leaves no mean."
         panel_note(axes, note.strip(), NARROW_NOTE if listing else WIDE_NOTE)
         rows = _pooled(rows, layout.along) if layout.pooled else rows
         if listing:
@@ -168,34 +181,34 @@ def _pooled(rows: pd.DataFrame, along: str) -> pd.DataFrame:
 
 def _draw_series(axes: Axes, rows: pd.DataFrame, layout: Layout) -> None:
     labels = layout.labels
-    groups, replicates = series_of(rows, layout.others), layout.coverage.replicates
+    groups = series_of(rows, layout.others)
+    replicates = layout.coverage.replicates
     few = (rows["mean"].notna() & (rows.n < replicates)).sum() <= MOST_COUNTS and not layout.pooled
     for series, (label, part) in enumerate(groups):
         if labels:
-            shift = 0.6 * (series - (len(groups) - 1) / 2) / len(groups)
+            shift = side_by_side(series, len(groups), 0.6)
             x = part[layout.along].map(setting).map(labels.index) + shift
             look = {"linestyle": "", "marker": MARKERS[series]}
         else:
             part = part.sort_values(layout.along)
-            x, look = part[layout.along], {}
+            x = part[layout.along]
+            look = {}
         mean_with_interval(axes, x, part, series, label=label, **look)
         partial = part["mean"].notna() & (part.n < replicates)
-        hollow: dict[str, Any] = {"color": COLOURS[series], "markerfacecolor": "white"}
-        axes.plot(
-            x[partial], part["mean"][partial], MARKERS[series], markersize=5, zorder=3, **hollow
-        )
-        for row in part[partial].assign(x=x[partial]).itertuples() if few else ():
-            axes.annotate(
-                f"n = {row.n:,}", (row.x, row.mean), (4, 4), textcoords="offset points", fontsize=7
-            )
+        _hollow_points(axes, part[partial].assign(x=x[partial]), series, with_counts=few)
     if labels:
-        _named_axis(axes, labels)
+        names = [plain(label, 60).replace(" + ", "\n+ ") for label in short_labels(labels)]
+        slanted_names(axes, names)
     else:
         numeric_axis(axes, layout.rows[layout.along])
     axes.set_xlabel(axis_label(layout.coverage.parameter_label(layout.along)))
 
 
-def _named_axis(axes: Axes, labels: Sequence[str]) -> None:
-    ticks = [plain(label, 60).replace(" + ", "\n+ ") for label in short_labels(labels)]
-    axes.set_xticks(range(len(ticks)), ticks, rotation=35, ha="right", rotation_mode="anchor")
-    axes.set_xlim(-0.6, len(labels) - 0.4)
+def _hollow_points(axes: Axes, rows: pd.DataFrame, series: int, with_counts: bool) -> None:
+    hollow: dict[str, Any] = {"color": COLOURS[series], "markerfacecolor": "white"}
+    axes.plot(rows.x, rows["mean"], MARKERS[series], markersize=5, zorder=3, **hollow)
+    if with_counts:
+        for row in rows.itertuples():
+            axes.annotate(
+                f"n = {row.n:,}", (row.x, row.mean), (4, 4), textcoords="offset points", fontsize=7
+            )

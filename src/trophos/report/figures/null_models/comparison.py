@@ -16,19 +16,25 @@ from trophos.report.coverage import Coverage
 from trophos.report.figures.style import (
     BLACK,
     QUIET,
+    STRIPE,
     Drawing,
     model_look,
     plain,
 )
-from trophos.report.wording import number
+from trophos.report.wording import at, number
 from trophos.results.comparison import TIE
 
 SIGNIFICANT = 0.05
 OBSERVED_VALUES = ("observed", "observed_min", "observed_max")
 MODEL_VALUES = ("min", "model_low", "model_mean", "model_high", "max")
 # The figure is laid out by hand, in inches from its left and top.
-WIDTH, LINE, GAP, TOP = 8.2, 0.135, 0.09, 0.55
-OBSERVED_AT, STRIP, P_AT = 2.55, (3.4, 6.0), 6.75
+WIDTH = 8.2
+LINE = 0.135
+GAP = 0.09
+TOP = 0.55
+OBSERVED_AT = 2.55
+STRIP = (3.4, 6.0)
+P_AT = 6.75
 TEXT: dict[str, Any] = {"fontsize": 8, "va": "center"}
 SMALL: dict[str, Any] = TEXT | {"fontsize": 7}
 
@@ -36,7 +42,7 @@ SMALL: dict[str, Any] = TEXT | {"fontsize": 7}
 def comparison_figures(coverage: Coverage) -> Iterator[Drawing]:
     webs = compared_webs(coverage)
     for place, web in enumerate(webs[:MOST_WEBS], 1):
-        name = "comparison" + f"_{place}" * bool(web.where)
+        name = f"comparison_{place}" if web.where else "comparison"
         yield Drawing(name, _caption(web, coverage.replicates), _figure(web, coverage))
 
 
@@ -57,12 +63,12 @@ def least_p(replicates: int) -> str:
 
 def too_few(replicates: int) -> list[str]:
     """Give what a figure itself must say if no p can be marked."""
-    return [least_p(replicates)] * (2 / (replicates + 1) >= SIGNIFICANT)
+    return [least_p(replicates)] if 2 / (replicates + 1) >= SIGNIFICANT else []
 
 
 def _caption(web: Compared, replicates: int) -> str:
     caption = (
-        f"The observed web beside each model{web.where and f', at {web.where}'}. Each measure has "
+        f"The observed web beside each model{at(web.where)}. Each measure has "
         "its own linear scale, between the grey numbers. A thick bar spans the central 95% of a "
         "model's webs and a thin line all of them; the symbol marks their mean. p tests whether "
         f"the observed web could be one of them. It is two-sided, bold below {SIGNIFICANT}, and "
@@ -97,7 +103,7 @@ def _figure(web: Compared, coverage: Coverage) -> Figure:
     y = top
     for place, (rows, room) in enumerate(zip(measures, heights, strict=True)):
         if place % 2 == 0:
-            axes.fill_between([0.05, WIDTH - 0.05], y, y + room, color="#f2f5f7", linewidth=0)
+            axes.fill_between([0.05, WIDTH - 0.05], y, y + room, color=STRIPE, linewidth=0)
         _measure(axes, rows, y + room / 2, room, coverage)
         y += room
     for place, line in enumerate(footer, 1):
@@ -134,7 +140,8 @@ def _remark(rows: pd.DataFrame) -> str:
 
 def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, coverage: Coverage) -> None:
     """Draw one metric's row, centred on `y`."""
-    observed, replicates = rows.observed.iloc[0], coverage.replicates
+    observed = rows.observed.iloc[0]
+    replicates = coverage.replicates
     axes.text(0.1, y, metric_name(rows.metric.iloc[0], coverage), **TEXT)
     axes.text(OBSERVED_AT, y, "–" if pd.isna(observed) else number(observed), ha="right", **TEXT)
     if remark := _remark(rows):
@@ -144,13 +151,15 @@ def _measure(axes: Axes, rows: pd.DataFrame, y: float, room: float, coverage: Co
     axes.plot([places.observed.iloc[0]] * 2, [y - 0.42 * room, y + 0.42 * room], BLACK, zorder=4)
     spanned = places.observed_min.iloc[0], places.observed_max.iloc[0]
     axes.fill_between(spanned, y - 0.42 * room, y + 0.42 * room, color="#d5d9dc", linewidth=0)
-    for series, (row, at) in enumerate(zip(rows.itertuples(), places.itertuples(), strict=True)):
-        line, look = y + LINE * (series - (len(rows) - 1) / 2), model_look(series)
-        axes.plot([at.min, at.max], [line, line], look["color"], linewidth=0.6)
-        axes.plot([at.model_low, at.model_high], [line, line], look["color"], linewidth=2.4)
-        axes.plot([at.model_mean, P_AT - 0.08], [line, line], linestyle="", markersize=4.5, **look)
+    for series, (row, own) in enumerate(zip(rows.itertuples(), places.itertuples(), strict=True)):
+        line = y + LINE * (series - (len(rows) - 1) / 2)
+        look = model_look(series)
+        axes.plot([own.min, own.max], [line, line], look["color"], linewidth=0.6)
+        axes.plot([own.model_low, own.model_high], [line, line], look["color"], linewidth=2.4)
+        axes.plot([own.model_mean, P_AT - 0.08], [line, line], linestyle="", markersize=4.5, **look)
         words = "–" if pd.isna(row.p_value) else f"{row.p_value:.2g}"
-        words += f"  (n = {row.n:,} of {replicates:,})" * (row.n < replicates)
+        if row.n < replicates:
+            words += f"  (n = {row.n:,} of {replicates:,})"
         weight = "bold" if row.p_value < SIGNIFICANT else "normal"
         axes.text(P_AT, line, words, fontweight=weight, **SMALL)
 

@@ -24,7 +24,8 @@ SIDES = {  # from -1 up to `NO_VALUE`
     "above the model": RED,
     "no value": GREY,
 }
-CELL, MARGINS = 0.2, (1.0, 2.4)  # inches
+CELL = 0.2  # inches
+MARGINS = (1.0, 2.4)  # inches
 
 
 def overview_figures(coverage: Coverage) -> Iterator[Drawing]:

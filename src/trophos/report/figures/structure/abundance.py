@@ -13,11 +13,14 @@ from trophos.structure.measures.masses import abundance_line
 def abundance_figures(results: Results) -> Iterator[Drawing]:
     """Draw the final web's species, if the study has `size_structure` and keeps `species`."""
     measured = results.summary.metric.str.endswith("abundance_mass_slope").any()
-    if not (measured and "species" in results.tables and (key := shown_key(results, "species"))):
+    if not measured or "species" not in results.tables:
+        return
+    if not (key := shown_key(results, "species")):
         return
     species = rows_of(results, "species", key)
     shown = species[(species.mass > 0) & (species.biomass > 0)]
-    mass, biomass = shown.mass.to_numpy(), shown.biomass.to_numpy()
+    mass = shown.mass.to_numpy()
+    biomass = shown.biomass.to_numpy()
     if not (line := abundance_line(mass, biomass)):
         return
     figure, (axes,) = panels(width=5, height=3.6)

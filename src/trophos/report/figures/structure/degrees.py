@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from trophos.report.figures.style import (
     COLOURS,
     MARKERS,
+    MOST_MARKED,
     Drawing,
     footnote,
     legend_title,
@@ -20,7 +23,6 @@ from trophos.report.replicates import summed, tables_like
 from trophos.results.tables import Results
 
 LABELS = {"prey": "prey, k", "predators": "predators, k", "both": "prey and predators, k"}
-MOST_MARKED = 40
 # Curves can coincide, as a web's and its rewirings' do, so later ones let earlier ones show.
 LINES: list[dict[str, Any]] = [
     {"linestyle": style, "markersize": size}
@@ -39,23 +41,10 @@ def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
         figure, grid = panels(len(LABELS), width=2.6)
         for axes, (direction, label) in zip(grid, LABELS.items(), strict=True):
             for place, (name, rows) in enumerate(series[: len(COLOURS)]):
-                counts = rows[rows.direction == direction].set_index("degree").species_count
-                shares = counts.sort_index(ascending=False).cumsum() / counts.sum()
-                marker = MARKERS[place] if len(shares) <= MOST_MARKED else ""
-                look: dict[str, Any] = LINES[place % len(LINES)] | {
-                    "color": COLOURS[place],
-                    "marker": marker,
-                }
-                axes.plot(shares, label=name, **look)
+                _curve(axes, rows[rows.direction == direction], place, name)
             axes.set(xlabel=label, yscale="log")
             whole_ticks(axes.xaxis)
-        for axes in grid[1:]:
-            axes.sharey(grid[0])
-        grid[0].autoscale(axis="y")
-        grid[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        grid[0].yaxis.set_major_formatter("{x:g}")
-        grid[0].yaxis.set_minor_formatter(NullFormatter())
-        grid[0].set_ylabel("share of species with k or more")
+        _share_y(grid)
         share_legend(figure, grid, legend_title(swept))
         key = (
             "An exponential tail is a straight line. A cannibal link is one prey and one predator."
@@ -66,3 +55,22 @@ def degree_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawing]:
             key += f" Shown are the first {len(COLOURS)} of {len(series):,} points."
         footnote(figure, key)
         yield Drawing(table, f"Cumulative degree distributions. {key}", figure)
+
+
+def _curve(axes: Axes, rows: pd.DataFrame, series: int, label: str) -> None:
+    counts = rows.set_index("degree").species_count
+    shares = counts.sort_index(ascending=False).cumsum() / counts.sum()
+    marker = MARKERS[series] if len(shares) <= MOST_MARKED else ""
+    look = LINES[series % len(LINES)]
+    axes.plot(shares, label=label, color=COLOURS[series], marker=marker, **look)
+
+
+def _share_y(grid: Sequence[Axes]) -> None:
+    first, *others = grid
+    for axes in others:
+        axes.sharey(first)
+    first.autoscale(axis="y")
+    first.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    first.yaxis.set_major_formatter("{x:g}")
+    first.yaxis.set_minor_formatter(NullFormatter())
+    first.set_ylabel("share of species with k or more")

@@ -63,7 +63,8 @@ def matrix_figures(results: Results) -> Iterator[Drawing]:
 def _shown(results: Results, table: str) -> Shown | None:
     if "links" not in results.tables or not (key := shown_key(results, table)):
         return None
-    rows, links = rows_of(results, table, key), rows_of(results, "links", key)
+    rows = rows_of(results, table, key)
+    links = rows_of(results, "links", key)
     if not 0 < len(links) <= MOST_ROWS:
         return None
     ids = pd.Index(rows.species_id)
@@ -101,14 +102,16 @@ def _gap_drawings(shown: Shown, prefix: str) -> Iterator[Drawing]:
 
 
 def _module_drawing(shown: Shown, prefix: str) -> Iterator[Drawing]:
-    web, graph = shown.web, neighbours(shown.web)
+    web = shown.web
+    graph = neighbours(shown.web)
     module = shown.rows.module.fillna(NO_MODULE).to_numpy(np.int64)
     if not len(graph.others) or (module[graph.others] == NO_MODULE).any():
         return
     if (quality := modularity_of(graph, module)) != shown.run.get(f"{prefix}modularity"):
         return
     order = np.lexsort((-web.degrees, module, module == NO_MODULE))
-    names, position = [web.labels[species] for species in order], np.argsort(order)
+    names = [web.labels[species] for species in order]
+    position = np.argsort(order)
     figure, (axes,) = panels(width=matrix_side(names), height=matrix_side(names) + 0.5)
     sizes = np.bincount(module[module != NO_MODULE])
     for start, size in zip(np.cumsum(sizes) - sizes - 0.5, sizes, strict=True):
@@ -118,7 +121,8 @@ def _module_drawing(shown: Shown, prefix: str) -> Iterator[Drawing]:
     title = f"{counted(len(sizes), 'module')}, Q = {quality:.4g} (a lower bound)"
     axes.set(xlabel="consumer", ylabel="resource", title=title)
     key = "Each black cell is a link, and each blue square a module."
-    key += " Isolated species come last, in none." * bool((module == NO_MODULE).any())
+    if (module == NO_MODULE).any():
+        key += " Isolated species come last, in none."
     footnote(figure, key + swept_to(shown.key))
     caption = f"The web of {named(shown.key)}, in the best partition found: {title}. {key}"
     yield Drawing(f"{prefix}modules", caption, figure)

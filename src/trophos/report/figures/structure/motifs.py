@@ -10,14 +10,24 @@ from matplotlib.figure import Figure
 
 from trophos.report.comparisons import compared_webs
 from trophos.report.coverage import Coverage
-from trophos.report.figures.metrics.rows import STRIPE
 from trophos.report.figures.null_models.comparison import SIGNIFICANT, least_p, too_few
-from trophos.report.figures.style import BLACK, QUIET, Drawing, footnote, model_look, plain
+from trophos.report.figures.style import (
+    BLACK,
+    QUIET,
+    Drawing,
+    footnote,
+    model_look,
+    plain,
+    side_by_side,
+    stripes,
+)
 from trophos.report.wording import number
 from trophos.structure.measures.motifs import MOTIFS, Motif
 
 MOST_WEBS = 12  # that get a profile
-ROW, MARGIN, WIDTH = 0.36, 1.5, 6.6  # inches
+ROW = 0.36  # inches
+MARGIN = 1.5  # inches
+WIDTH = 6.6  # inches
 CORNERS = {"a": (-0.33, 0.27), "b": (0.33, 0.27), "c": (0.0, -0.27)}  # of a sketch, in rows
 HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markersize": 5, "linestyle": ""}
 KEY = (
@@ -42,11 +52,13 @@ def motif_figures(coverage: Coverage) -> Iterator[Drawing]:
             rows = web.rows.assign(motif=web.rows.metric.map(names)).dropna(subset="motif")
             if len(rows.motif.unique()) < len(MOTIFS) or not rows.n.any():
                 continue
-            caption = f"The motif profile{web.where and f' at {web.where}'}. {KEY}"
-            caption += f" {least_p(coverage.replicates)}"
+            title = f"The motif profile at {web.where}" if web.where else "The motif profile"
+            caption = f"{title}. {KEY} {least_p(coverage.replicates)}"
             if len(webs) > MOST_WEBS:
                 caption += f" Only the first {MOST_WEBS} of {len(webs):,} webs have a profile."
-            name = f"{prefix}motifs" + f"_{place}" * bool(web.where)
+            name = f"{prefix}motifs"
+            if web.where:
+                name += f"_{place}"
             yield Drawing(name, caption, _figure(rows, web.where, coverage.replicates))
 
 
@@ -57,8 +69,7 @@ def _figure(rows: pd.DataFrame, where: str, replicates: int) -> Figure:
         panel.set_ylim(len(MOTIFS) - 0.5, -0.5)
     for place, motif in enumerate(MOTIFS.values()):
         _sketch(sketches, motif, place)
-        if place % 2:
-            axes.axhspan(place - 0.5, place + 0.5, color=STRIPE, linewidth=0, zorder=0)
+    stripes(axes, len(MOTIFS))
     labels = [f"{name.replace('_', ' ')} ({motif.label})" for name, motif in MOTIFS.items()]
     sketches.set_yticks(range(len(MOTIFS)), labels, fontsize=8)
     sketches.set(xlim=(-0.5, 0.5), xticks=[], frame_on=False)
@@ -67,7 +78,7 @@ def _figure(rows: pd.DataFrame, where: str, replicates: int) -> Figure:
     _scores(axes, rows, replicates)
     figure.legend(loc="outside upper right", ncols=3, title="null model")
     axes.set_title(plain(where, 70))
-    tied = [TIED] * ("rewire" in set(rows.model))
+    tied = [TIED] if "rewire" in set(rows.model) else []
     footnote(figure, " ".join([KEY, *tied, *too_few(replicates)]))
     return figure
 
@@ -95,11 +106,14 @@ def _counts(axes: Axes, rows: pd.DataFrame) -> None:
 def _scores(axes: Axes, rows: pd.DataFrame, replicates: int) -> None:
     models = list(rows.groupby("model", sort=False))
     for series, (model, part) in enumerate(models):
-        part, look = part.set_index("motif").loc[list(MOTIFS)], model_look(series)
-        y = np.arange(len(MOTIFS)) + 0.7 * (series - (len(models) - 1) / 2) / len(models)
-        z, marked = part.z_score.to_numpy(float), (part.p_value < SIGNIFICANT).to_numpy()
+        part = part.set_index("motif").loc[list(MOTIFS)]
+        look = model_look(series)
+        y = np.arange(len(MOTIFS)) + side_by_side(series, len(models), 0.7)
+        z = part.z_score.to_numpy(float)
+        marked = (part.p_value < SIGNIFICANT).to_numpy()
         label = plain(str(model).replace("_", " "))
-        label += f" (n = {part.n.min():,} of {replicates:,})" * int(part.n.min() < replicates)
+        if part.n.min() < replicates:
+            label += f" (n = {part.n.min():,} of {replicates:,})"
         axes.hlines(y, 0, np.nan_to_num(z), look["color"], linewidth=0.9)
         axes.plot(z[marked], y[marked], linestyle="", markersize=5, label=label, **look)
         hollow = look | HOLLOW

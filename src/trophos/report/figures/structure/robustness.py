@@ -13,6 +13,7 @@ from trophos.report.figures.style import (
     whole_ticks,
 )
 from trophos.report.replicates import summed, tables_like
+from trophos.report.wording import with_count
 from trophos.results.tables import Results
 
 
@@ -30,7 +31,7 @@ def robustness_figures(results: Results, swept: Sequence[str]) -> Iterator[Drawi
         for label, rows in series[: len(COLOURS)]:
             counts.append(rows["_count"].max())
             means = rows.set_index("removed").richness.sort_index() / counts[-1]
-            axes.plot(means, label=label + f" (n = {counts[-1]:,})" * int(counts[-1] < replicates))
+            axes.plot(means, label=with_count(label, counts[-1], replicates))
         if min(counts) < replicates:
             key += " Replicates that failed, diverged or had no species are left out."
         if len(series) > len(COLOURS):

@@ -52,8 +52,10 @@ def assembly_figures(results: Results) -> Iterator[Drawing]:
     for table, prefix in tables_like(results, "states").items():
         if f"{prefix}transitions" not in results.tables or not (key := shown_key(results, table)):
             continue
-        name, states = f"{prefix}assembly_graph", rows_of(results, table, key).set_index("state")
-        size, words = counted(len(states), "state"), KEY
+        name = f"{prefix}assembly_graph"
+        states = rows_of(results, table, key).set_index("state")
+        size = counted(len(states), "state")
+        words = KEY
         if len(states) > MOST_STATES:
             words += f" Of {size}, only the empty one, the ends and those on cycles are drawn."
             states = states[states.end_state | states.cycle.notna() | (states.index == 0)]
@@ -63,16 +65,16 @@ def assembly_figures(results: Results) -> Iterator[Drawing]:
         moves = rows_of(results, f"{prefix}transitions", key)
         moves = moves.reindex(columns=["state", "next_state"])
         drawn = moves.next_state.isin(states.index) | moves.next_state.isna()
-        figure = _figure(
-            states, moves[moves.state.isin(states.index) & drawn], words + swept_to(key)
-        )
+        moves = moves[moves.state.isin(states.index) & drawn]
+        figure = _figure(states, moves, words + swept_to(key))
         yield Drawing(name, f"The assembly graph of {named(key)}, with {size}. {words}", figure)
 
 
 def _figure(states: pd.DataFrame, moves: pd.DataFrame, key: str) -> Figure:
     edges = moves.dropna().astype(int).drop_duplicates()
     states = _placed(states, edges)
-    widest, rows = states.y.value_counts().max(), states.y.max() + 1
+    widest = states.y.value_counts().max()
+    rows = states.y.max() + 1
     labelled = widest <= MOST_LABELLED
     size = np.clip(0.62 * widest + 1.5, 5.5, 11), np.clip(0.8 * states.y.nunique() + 1.4, 3.6, 9)
     figure = Figure(figsize=size, layout="constrained")
@@ -104,12 +106,15 @@ def _placed(states: pd.DataFrame, edges: pd.DataFrame) -> pd.DataFrame:
     ends = np.append(edges.state, edges.next_state)
     other_ends = np.append(edges.next_state, edges.state)
     for _ in range(SWEEPS):
-        rows = states.groupby("y").x
-        states["x"] = (rows.rank(method="first") - 0.5) / rows.transform("size")
+        states["x"] = _evenly_spread(states)
         pull = pd.Series(states.x[other_ends].to_numpy()).groupby(ends).mean()
         states["x"] = (states.x + pull.reindex(states.index).fillna(states.x)) / 2
+    return states.assign(x=_evenly_spread(states))
+
+
+def _evenly_spread(states: pd.DataFrame) -> pd.Series:
     rows = states.groupby("y").x
-    return states.assign(x=(rows.rank(method="first") - 0.5) / rows.transform("size"))
+    return (rows.rank(method="first") - 0.5) / rows.transform("size")
 
 
 def _arrow(axes: Axes, source: pd.Series, target: pd.Series) -> None:

@@ -34,7 +34,7 @@ def complexity_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Dra
     name, _, alias = "".join(made_by).partition(" as ")
     if name != "random_matrix" or not swept:
         return
-    points = _points(coverage, swept, alias and f"{alias}_")
+    points = _points(coverage, swept, f"{alias}_" if alias else "")
     if not len(points) or (groups := _series(points, coverage, swept)) is None:
         return
     title, series = groups
@@ -79,7 +79,8 @@ def _series(
         moving = coverage.results.provenance["sampled"] or [along]
         others = [name for name in swept if name not in moving]
         series = dict(series_of(points, others))
-        if any(p.complexity.max() > CLEAR_RANGE * p.complexity.min() for p in series.values()):
+        curves = (curve.complexity for curve in series.values())
+        if any(curve.max() > CLEAR_RANGE * curve.min() for curve in curves):
             return legend_title(others), series
     return None
 
@@ -94,7 +95,8 @@ def _thresholds(points: pd.DataFrame) -> list[float]:
     """Give a curve's one threshold, or else the complexities at which it passes its points' own."""
     if points.threshold.max() <= CLEAR_RANGE * points.threshold.min():
         return [float(points.threshold.median())]
-    x, excess = points.complexity.to_numpy(), (points.complexity - points.threshold).to_numpy()
+    x = points.complexity.to_numpy()
+    excess = (points.complexity - points.threshold).to_numpy()
     passing = np.flatnonzero(np.diff(excess > 0))
     return list(x[passing] - excess[passing] * np.diff(x)[passing] / np.diff(excess)[passing])
 

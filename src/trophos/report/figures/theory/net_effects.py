@@ -44,7 +44,8 @@ def _heat_map(rows: pd.DataFrame) -> tuple[Figure, str]:
         rows[column].to_numpy(float).reshape(len(names), -1)
         for column in ("net_effect", "direct_effect")
     )
-    side, scale = matrix_side(names), _scale(net)
+    side = matrix_side(names)
+    scale = _scale(net)
     figure, (axes,) = panels(width=side + 1.1, height=side + 0.4)
     image = axes.imshow(net, cmap="RdBu", norm=scale, interpolation="nearest")
     figure.colorbar(image, label="shift in density, per unit of growth rate", shrink=0.8)
@@ -52,7 +53,8 @@ def _heat_map(rows: pd.DataFrame) -> tuple[Figure, str]:
     axes.spines[["top", "right"]].set_visible(True)
     axes.set(xlabel="species whose growth rate is raised", ylabel="species that responds")
     key = "Blue is a rise and red a fall."
-    key += " Away from 0, the scale is logarithmic." * isinstance(scale, SymLogNorm)
+    if isinstance(scale, SymLogNorm):
+        key += " Away from 0, the scale is logarithmic."
     down, across = np.nonzero((np.sign(net) * np.sign(direct) < 0) & ~np.eye(len(net), dtype=bool))
     if len(down):
         size = min(5, 90 / len(names))

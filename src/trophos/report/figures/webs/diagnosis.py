@@ -72,11 +72,14 @@ def diagnosis_figure(title: str, species: pd.DataFrame, links: pd.DataFrame) -> 
 
 
 def _web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, marks: Marks) -> None:
-    place, faint = positions(species, links), link_opacity(len(links))
+    place = positions(species, links)
+    faint = link_opacity(len(links))
     draw_links(axes, place, *link_ends(species, links), colors=GREY, linewidths=0.6, alpha=faint)
     draw_links(axes, place, marks.paired, marks.partners, colors=GREEN, linewidths=1.6)
     x, y = place.T
-    alone, surplus, area = marks.alone, marks.surplus, marks.area
+    alone = marks.alone
+    surplus = marks.surplus
+    area = marks.area
     axes.scatter(x[alone], y[alone], s=2.6 * area, facecolors="white", edgecolors=GREEN, zorder=3)
     axes.scatter(x[~surplus], y[~surplus], s=area, color=BLACK, linewidths=0, zorder=4)
     axes.scatter(x[surplus], y[surplus], s=area, zorder=4, **SURPLUS)
@@ -86,7 +89,8 @@ def _web(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, marks: Marks) -
 
 
 def _matrix(axes: Axes, species: pd.DataFrame, links: pd.DataFrame, marks: Marks) -> None:
-    rank, area = draw_matrix(axes, species, links), marks.area / 3
+    rank = draw_matrix(axes, species, links)
+    area = marks.area / 3
     axes.scatter(rank[marks.partners], rank[marks.paired], s=area, color=BLACK, linewidths=0)
     axes.scatter(rank[marks.alone], rank[marks.alone], s=area, color=BLACK, linewidths=0)
     edge = np.full(marks.surplus.sum(), 1.015 * len(species) + 0.1)

@@ -19,10 +19,14 @@ from trophos.report.figures.style import (
 )
 from trophos.report.figures.webs.routes import ALONG, MOST_ROUTED, routes
 
-MOST_NAMES, MOST_LINKS, MOST_CELLS = 30, 20_000, 1000
+MOST_NAMES = 30
+MOST_LINKS = 20_000
+MOST_CELLS = 1000
 WEAK = 0.1  # of the greatest weight
 LEAST_RISE = 0.1  # in levels, that shows which way a link runs
 LINK = "#444444"
+SWEEPS = 12  # that move each species towards its partners
+MOST_RULED_LEVELS = 14  # in a matrix; lines between more would hide it
 
 
 def link_ends(species: pd.DataFrame, links: pd.DataFrame) -> tuple[Ints, Ints]:
@@ -34,17 +38,17 @@ def link_ends(species: pd.DataFrame, links: pd.DataFrame) -> tuple[Ints, Ints]:
 def positions(species: pd.DataFrame, links: pd.DataFrame) -> Floats:
     """Place each species at its level, those without one at 0, and near its partners."""
     y = species.level.astype(float).fillna(0).to_numpy()
-    band, size = np.floor(y + 0.5), len(y)
+    band = np.floor(y + 0.5)
+    size = len(y)
     resources, consumers = link_ends(species, links)
     ends, others = np.append(resources, consumers), np.append(consumers, resources)
     x = np.linspace(0, 1, size)
-    for _ in range(12):
+    for _ in range(SWEEPS):
         pull = (np.bincount(ends, x[others], size) + x) / (np.bincount(ends, minlength=size) + 1)
         for row in np.unique(band):
             members = np.flatnonzero(band == row)
-            x[members[np.argsort(pull[members], kind="stable")]] = (
-                np.arange(len(members)) + 0.5
-            ) / len(members)
+            in_order = members[np.argsort(pull[members], kind="stable")]
+            x[in_order] = (np.arange(len(members)) + 0.5) / len(members)
     return np.column_stack([x, y])
 
 
@@ -105,7 +109,8 @@ def draw_web(
 ) -> Floats:
     """Draw species at their levels, and weak links faintly. Give their places across."""
     strong = strong_links(links)
-    place, (first, second) = positions(species, links[strong]), link_ends(species, links)
+    place = positions(species, links[strong])
+    first, second = link_ends(species, links)
     faint = {"colors": GREY, "alpha": link_opacity(len(links)) / 2}
     draw_links(axes, place, first[~strong], second[~strong], linewidths=0.5, **faint)
     dark = {"colors": LINK, "alpha": link_opacity(2 * strong.sum())}
@@ -143,14 +148,21 @@ def draw_matrix(axes: Axes, species: pd.DataFrame, links: pd.DataFrame) -> Float
         extent=(0, size, 0, size),
         interpolation="nearest",
     )
-    levels, counts = np.unique(np.floor(species.level.dropna() + 0.5), return_counts=True)
-    for edge in np.cumsum(counts)[:-1] if len(levels) < 15 else ():
-        axes.axhline(edge, color=GREY, linewidth=0.5)
-        axes.axvline(edge, color=GREY, linewidth=0.5)
-    wide = counts >= size / 25
-    ticks = (np.cumsum(counts) - counts / 2)[wide], [f"{level:.0f}" for level in levels[wide]]
-    axes.set_xticks(*ticks)
-    axes.set_yticks(*ticks)
-    axes.tick_params(length=0)
+    _mark_levels(axes, species)
     axes.spines[:].set_visible(True)
     return np.asarray(rank + 0.5)
+
+
+def _mark_levels(axes: Axes, species: pd.DataFrame) -> None:
+    """Rule a matrix between its levels, and number those that are wide enough."""
+    levels, counts = np.unique(np.floor(species.level.dropna() + 0.5), return_counts=True)
+    if len(levels) <= MOST_RULED_LEVELS:
+        for edge in np.cumsum(counts)[:-1]:
+            axes.axhline(edge, color=GREY, linewidth=0.5)
+            axes.axvline(edge, color=GREY, linewidth=0.5)
+    wide = counts >= len(species) / 25
+    middles = (np.cumsum(counts) - counts / 2)[wide]
+    labels = [f"{level:.0f}" for level in levels[wide]]
+    axes.set_xticks(middles, labels)
+    axes.set_yticks(middles, labels)
+    axes.tick_params(length=0)

@@ -18,9 +18,8 @@ def routes(axes: Axes, place: Floats, first: Ints, second: Ints) -> list[Floats]
     """Give each link's path, from `first` to `second`. A panel's size is taken as it now is."""
     if not 0 < len(first) <= MOST_ROUTED:
         return list(np.stack([place[first], place[second]], 1))
-    scale = (
-        np.array(axes.bbox.size) * 72 / axes.figure.dpi / [1, np.ptp(place[:, 1]) + LEVEL_MARGIN]
-    )
+    spans = [1, np.ptp(place[:, 1]) + LEVEL_MARGIN]
+    scale = np.array(axes.bbox.size) * 72 / axes.figure.dpi / spans
     points = place * scale
     paths = []
     for start, end in zip(first, second, strict=True):
@@ -36,13 +35,15 @@ def _route(start: Floats, end: Floats, others: Floats) -> Floats:
     if not len(others) or not (length := np.hypot(*(end - start))):
         return straight
     aside = np.array([start[1] - end[1], end[0] - start[0]]) / length
-    best, most_room = straight, -np.inf
+    best = straight
+    most_room = -np.inf
     for bend in BENDS:
         guide = (start + end) / 2 + bend * aside
         curve = (1 - ALONG) ** 2 * start + 2 * ALONG * (1 - ALONG) * guide + ALONG**2 * end
         room = min(np.linalg.norm(curve[:, None] - others, axis=2).min(), CLEARANCE)
         if room > most_room + WORTHWHILE:
-            best, most_room = curve if bend else straight, room
+            best = curve if bend else straight
+            most_room = room
         if room >= (CLEARANCE if bend else TOUCHING):
             break
     return best

@@ -11,6 +11,8 @@ from trophos.report.figures.kinds.contents.naming import column_words, condition
 from trophos.report.figures.kinds.contents.selection import POINT, Selection
 from trophos.report.figures.kinds.fitting import require_few_facets
 from trophos.report.figures.style import spaced_by_ratio
+from trophos.report.replicates import by_setting
+from trophos.report.wording import count_span
 from trophos.results.summary import QUANTILES, describe_clustered
 
 MEANS = ("n", "mean", "ci_low", "ci_high")
@@ -39,10 +41,10 @@ class Groups:
         known = self.table.ci_low[np.isfinite(self.table["mean"])].notna()
         if not known.any():
             return ""
-        return (
-            ", with 95% intervals"
-            + " except where one replicate or one sampled point stands alone" * (not known.all())
-        )
+        words = ", with 95% intervals"
+        if not known.all():
+            words += " except where one replicate or one sampled point stands alone"
+        return words
 
     def numbers(self, selection: Selection, statistics: Sequence[str] = MEANS) -> pd.DataFrame:
         """Give the table as its CSV file has it."""
@@ -64,7 +66,8 @@ def grouped(
 ) -> Groups:
     """Describe a metric at each combination of those of the roles that are filled."""
     columns = {role: name for role, name in selection.chosen.columns.items() if role in roles}
-    swept, sampled = selection.results.swept, selection.results.provenance["sampled"]
+    swept = selection.results.swept
+    sampled = selection.results.provenance["sampled"]
     on_grid = all(name in swept and name not in sampled for name in columns.values())
     summary = selection.summary_of(metric)
     whole_points = on_grid and not selection.unshown and not selection.conditions
@@ -82,12 +85,12 @@ def grouped(
 
 def _of_points(selection: Selection, summary: pd.DataFrame, columns: dict[str, str]) -> Groups:
     coverage = selection.coverage
-    table = summary[[*MEANS, *QUANTILES]].assign(**{r: summary[c] for r, c in columns.items()})
+    roles = {role: summary[name] for role, name in columns.items()}
+    table = summary[[*MEANS, *QUANTILES]].assign(**roles)
     table[SIZE] = coverage.replicates
     total = coverage.replicates * len(table)
-    note = _counts_note(table.n, total, coverage.reasons(summary)) + conditions_note(
-        selection, selection.chosen.where
-    )
+    note = _counts_note(table.n, total, coverage.reasons(summary))
+    note += conditions_note(selection, selection.chosen.where)
     return Groups(table.reset_index(drop=True), list(columns), note)
 
 
@@ -95,17 +98,16 @@ def _of_replicates(selection: Selection, metric: str, columns: dict[str, str]) -
     used, reasons = selection.left_out([metric, *columns.values()])
     rows, binned = _placed_rows(selection, columns)
     rows[VALUE] = selection.values(metric).astype(float).where(used)
-    parts, share = _parts(rows, list(columns)), selection.is_share(metric)
+    parts = by_setting(rows, list(columns))
+    share = selection.is_share(metric)
     pools_a_sample = any(part[SAMPLED].nunique() > 1 for _, part in parts)
     clusters = [REPLICATE, SAMPLED] if pools_a_sample else [REPLICATE]
-    described = [
-        dict(zip(columns, key, strict=True)) | _described(part, clusters, share)
-        for key, part in parts
-    ]
+    described = [values | _described(part, clusters, share) for values, part in parts]
     table = pd.DataFrame(described, columns=[*columns, *MEANS, *QUANTILES, SIZE])
     table = table.astype(dict.fromkeys([*MEANS[1:], *QUANTILES], float))
     note = _counts_note(table.n, len(used), reasons) + rows_note(selection)
-    note += f" Values stand at the middles of bins: {spoken(binned)}." * bool(binned)
+    if binned:
+        note += f" Values stand at the middles of bins: {spoken(binned)}."
     return Groups(table, list(columns), note, rows[rows[VALUE].notna()])
 
 
@@ -115,7 +117,8 @@ def _placed_rows(selection: Selection, columns: dict[str, str]) -> tuple[pd.Data
     if sampled := selection.results.provenance["sampled"]:
         points = selection.all_points.groupby(sampled, sort=False).ngroup()
         rows[SAMPLED] = points.to_numpy()[selection.rows[POINT]]
-    placed, binned = selection.wanted.copy(), []
+    placed = selection.wanted.copy()
+    binned = []
     for role, name in columns.items():
         rows[role] = values = selection.values(name)
         placed &= values.notna().to_numpy() | (not selection.is_measured(name))
@@ -132,13 +135,6 @@ def _described(rows: pd.DataFrame, clusters: list[str], share: bool) -> dict[str
     return describe_clustered(*arrays, share=share) | {SIZE: len(rows)}
 
 
-def _parts(rows: pd.DataFrame, roles: list[str]) -> list[tuple[Any, pd.DataFrame]]:
-    if not roles:
-        return [((), rows)]
-    groups = rows.groupby(roles, sort=False, dropna=False)
-    return list(iter(groups))  # pandas 2 cannot count groups that have a null key
-
-
 def rows_note(selection: Selection) -> str:
     """Say which replicates were read, where that is not every one of one point."""
     note = conditions_note(selection, selection.chosen.where)
@@ -147,21 +143,22 @@ def rows_note(selection: Selection) -> str:
         note += f" Replicates are pooled over {spoken(names)}."
     named = {*selection.unshown, *selection.chosen.columns.values()}
     if hidden := [name for name in selection.results.provenance["sampled"] if name not in named]:
-        note += f" The sample also varies {spoken([column_words(selection, n) for n in hidden])}."
+        names = [column_words(selection, name) for name in hidden]
+        note += f" The sample also varies {spoken(names)}."
     if selection.replicates_read < selection.coverage.replicates:
         note += f" Only the first {selection.replicates_read:,} replicates of each setting count."
     return note
 
 
 def _counts_note(counts: pd.Series, total: int, reasons: dict[str, int]) -> str:
-    fewest, most = (int(counts.min()), int(counts.max())) if len(counts) else (0, 0)
-    span = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    return f"n = {span}{' each' * (len(counts) > 1)}.{left_out_note(total, reasons)}"
+    span = count_span(counts) if len(counts) else "0"
+    each = " each" if len(counts) > 1 else ""
+    return f"n = {span}{each}.{left_out_note(total, reasons)}"
 
 
 def left_out_note(total: int, reasons: dict[str, int]) -> str:
     counts = "; ".join(f"{count:,} {reason}" for reason, count in reasons.items())
-    return f" Left out, of {total:,} in all: {counts}." * bool(reasons)
+    return f" Left out, of {total:,} in all: {counts}." if reasons else ""
 
 
 def on_log_scale(selection: Selection, role: str) -> bool:
@@ -191,6 +188,7 @@ def _binned(values: pd.Series, count: int, log: bool) -> pd.Series:
     if not fits.any():
         return values
     scaled = np.log(values[fits]) if log else values[fits]
-    low, width = scaled.min(), (scaled.max() - scaled.min()) / count or 1.0
+    low = scaled.min()
+    width = (scaled.max() - scaled.min()) / count or 1.0
     middles = low + width * (np.minimum((scaled - low) // width, count - 1) + 0.5)
     return values.mask(fits, np.exp(middles) if log else middles)

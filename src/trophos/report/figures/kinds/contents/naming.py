@@ -20,7 +20,8 @@ def role_words(selection: Selection, role: str) -> str:
 
 
 def column_words(selection: Selection, name: str) -> str:
-    labels, coverage = selection.chosen.labels, selection.coverage
+    labels = selection.chosen.labels
+    coverage = selection.coverage
     if name in labels:
         return labels[name]
     if name in selection.results.swept:
@@ -32,7 +33,8 @@ def column_words(selection: Selection, name: str) -> str:
 
 def mean_words(selection: Selection, role: str) -> str:
     """Word a role whose values are averaged, so that true and false become a share."""
-    chosen, name = selection.chosen, selection.chosen.columns[role]
+    chosen = selection.chosen
+    name = selection.chosen.columns[role]
     column, category = split_metric(name, selection.offered)
     if role in chosen.labels or name in chosen.labels or not selection.is_share(name):
         return role_words(selection, role)
@@ -61,7 +63,11 @@ def _brief(values: Sequence[Any]) -> list[str]:
     close = (words for words in tries if len(set(words)) == len(words))
     found = next(close, [repr(value) for value in values])
     pairs = zip(values, found, strict=True)
-    return [f"{v:.0f}" if v % 1 == 0 and abs(v) < 1e6 else words for v, words in pairs]
+    return [f"{value:.0f}" if _is_small_and_whole(value) else words for value, words in pairs]
+
+
+def _is_small_and_whole(value: float) -> bool:
+    return value % 1 == 0 and abs(value) < 1e6
 
 
 def facet_titles(selection: Selection, values: Sequence[Any]) -> list[str]:

@@ -67,15 +67,16 @@ class Selection:
     def unshown(self) -> list[str]:
         """The swept columns that vary among those points, but stand in no role."""
         names = [name for name in self.results.swept if name not in self.chosen.columns.values()]
-        if len(shown := self.points.drop(columns=names).columns):
-            groups = self.points.groupby(list(shown), dropna=False)
+        if shown := [name for name in self.results.swept if name not in names]:
+            groups = self.points.groupby(shown, dropna=False)
             return [name for name in names if (groups[name].nunique(dropna=False) > 1).any()]
         return [name for name in names if self.points[name].nunique(dropna=False) > 1]
 
     @property
     def conditions(self) -> dict[str, Any]:
         """The part of `where` that is about single replicates."""
-        return {name: v for name, v in self.chosen.where.items() if name not in self.results.swept}
+        where = self.chosen.where
+        return {name: where[name] for name in where if name not in self.results.swept}
 
     @property
     def replicates_read(self) -> int:
@@ -132,7 +133,8 @@ class Selection:
         for metric in measured:
             cause = f"with {self.coverage.undefined(metric)}"
             causes[cause] = causes.get(cause, False) | self.values(metric).isna().to_numpy()
-        used, counts = np.ones(len(self.rows), bool), {}
+        used = np.ones(len(self.rows), bool)
+        counts = {}
         for cause, marked in causes.items():
             counts[cause] = int((used & marked).sum())
             used &= ~marked
@@ -145,12 +147,14 @@ class Selection:
         are those of the `outcome` that has as many. The summary lacks a plug-in's text, so there
         the provenance names the outcomes.
         """
-        about, wrecks = self.results.provenance, self.rows.filter(like=WRECKED)
+        about = self.results.provenance
+        wrecks = self.rows.filter(like=WRECKED)
         found = wrecks.any(axis=1).to_numpy(copy=True)
         if not found.any():
             return np.asarray(found)
-        metrics = (m for m in self.results.summary.metric.unique() if column in (m, column_of(m)))
-        if (metric := next(metrics, None)) is None:
+        names = self.results.summary.metric.unique()
+        metric = next((name for name in names if column in (name, column_of(name))), None)
+        if metric is None:
             spoilers = about["spoilers"].get(column, about["outcomes"])
             return np.asarray(wrecks[[WRECKED + name for name in spoilers]].any(axis=1), bool)
         counts = self.summary_of(metric).diverged.to_numpy()[self.rows[POINT]]
@@ -186,7 +190,11 @@ class Selection:
 def _matching(values: pd.Series, wanted: Any, tolerance: float) -> Bools:
     if isinstance(wanted, dict):
         return np.asarray(values.between(wanted.get("from", -np.inf), wanted.get("to", np.inf)))
-    found = values.isin([value for value in wanted if value is not None]).to_numpy(copy=True)
-    for value in wanted if values.dtype.kind == "f" else ():
-        found |= value is not None and np.isclose(values, value, rtol=tolerance, atol=0)
-    return np.asarray(found | (values.isna().to_numpy() & (None in wanted)))
+    known = [value for value in wanted if value is not None]
+    found = values.isin(known).to_numpy(copy=True)
+    if values.dtype.kind == "f":
+        for value in known:
+            found |= np.isclose(values, value, rtol=tolerance, atol=0)
+    if None in wanted:
+        found |= values.isna().to_numpy()
+    return np.asarray(found)

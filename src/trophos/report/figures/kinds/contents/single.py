@@ -1,6 +1,7 @@
 """Choose the replicate that each panel of a `series` or a `web` shows."""
 
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from trophos.report.figures.kinds.contents.naming import (
 from trophos.report.figures.kinds.contents.selection import FAILED, POINT, WRECKED, Selection
 from trophos.report.figures.kinds.layout.scales import Facets
 from trophos.report.replicates import Key
-from trophos.report.wording import setting
+from trophos.report.wording import at, setting
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,18 @@ class Panels:
         framed = []
         for one, part in zip(self.shown, parts, strict=True):
             if one.key and len(part):
-                keys = {f"swept_{n}" if n in columns else n: v for n, v in one.key.items()}
+                keys = {
+                    f"swept_{name}" if name in columns else name: value
+                    for name, value in one.key.items()
+                }
                 framed.append(pd.DataFrame(keys | dict(part[columns].items())))
         return pd.concat(framed) if framed else pd.DataFrame(columns=["replicate", *columns])
 
 
 def panels_of(selection: Selection) -> Panels:
     """Take the replicate that was asked for, or else the first that neither failed nor diverged."""
-    chosen, rows = selection.chosen, selection.rows
+    chosen = selection.chosen
+    rows = selection.rows
     fits = selection.wanted.copy()
     if chosen.replicate is not None:
         fits &= (rows.replicate == chosen.replicate).to_numpy()
@@ -58,7 +63,8 @@ def _first(selection: Selection, rows: pd.DataFrame) -> Shown:
     if not len(rows):
         return Shown(None)
     rows = rows[rows[POINT] == rows[POINT].iloc[0]]
-    row = rows.iloc[int(np.argmin(2 * rows[FAILED].to_numpy() + rows.wrecked.to_numpy()))]
+    flaws = 2 * rows[FAILED].to_numpy() + rows.wrecked.to_numpy()  # a failure is the worse
+    row = rows.iloc[int(np.argmin(flaws))]
     point = selection.all_points.iloc[[row[POINT]]].astype(object)
     values: Key = next(iter(point.where(point.notna(), None).to_dict("records")), {})
     return Shown(values | {"replicate": int(row.replicate)}, bool(row[FAILED]), bool(row.wrecked))
@@ -72,11 +78,14 @@ def _note(selection: Selection, shown: list[Shown]) -> str:
         note = f"This is {min(places)}."
     else:
         each = [_place(selection, one.key) if one.key else "none" for one in shown]
-        note = f"In turn, these are: {'; '.join(each)}." * bool(places)
+        note = f"In turn, these are: {'; '.join(each)}." if places else ""
     for happening in ("failed", "diverged"):
-        marked = [chr(ord("a") + at) for at, one in enumerate(shown) if getattr(one, happening)]
-        where = f" in {spoken(marked)}" * (len(shown) > 1)
-        note += f" This replicate {happening}{where}." * bool(marked)
+        marked = [
+            ascii_lowercase[place] for place, one in enumerate(shown) if getattr(one, happening)
+        ]
+        where = f" in {spoken(marked)}" if len(shown) > 1 else ""
+        if marked:
+            note += f" This replicate {happening}{where}."
     if any(one.key is None for one in shown):
         note += " An empty panel has no such replicate."
     return note + conditions_note(selection, selection.conditions)
@@ -88,7 +97,7 @@ def _place(selection: Selection, key: Key) -> str:
         for name in selection.results.swept
         if name != selection.chosen.facet and len(selection.offered[name].values) > 1
     ]
-    return f"replicate {key['replicate']}" + f", at {', '.join(settings)}" * bool(settings)
+    return f"replicate {key['replicate']}{at(', '.join(settings))}"
 
 
 def _exact(selection: Selection, value: object) -> str:

@@ -10,6 +10,7 @@ from matplotlib.axis import Axis
 
 from trophos.report.figures.fonts import text_width
 from trophos.report.figures.kinds.layout.sheet import AXIS_ROOM, LEADING, USUAL, Grid, Sheet, fitted
+from trophos.report.figures.style import side_by_side
 
 NAME_SHARE = 0.42  # of a figure's width, that the rows' names may take
 ROW, SERIES_ROW, MOST_SERIES = 11.0, 6.0, 8  # points for a row, and for each series in it
@@ -40,9 +41,8 @@ class Frame:
 
     def boxes(self, along: Any, low: Any, high: Any, breadth: float, **look: Any) -> None:
         self.axes.use_sticky_edges = False
-        (self.axes.barh if self.sideways else self.axes.bar)(
-            along, high - low, breadth, low, **look
-        )
+        bar = self.axes.barh if self.sideways else self.axes.bar
+        bar(along, high - low, breadth, low, **look)
 
     def limit_values(self, low: float, high: float) -> None:
         (self.axes.set_xlim if self.sideways else self.axes.set_ylim)(low, high)
@@ -81,17 +81,21 @@ class Names:
 
     def shift(self, place: int) -> float:
         """Give how far a series stands from the middle of its name."""
-        return 0.8 * (place - (self.series - 1) / 2) / self.series
+        return side_by_side(place, self.series, 0.8)
 
     def frames(self, sheet: Sheet) -> list[Frame]:
         """Put the names on a sheet's panels, leaving some out if they would collide."""
-        count, frames = len(self.words), [Frame(axes, self.sideways) for axes in sheet.panels]
+        count = len(self.words)
+        frames = [Frame(axes, self.sideways) for axes in sheet.panels]
         ticks, every = self._ticks(sheet)
         sheet.is_turned = self.sideways
+        first, last = -0.6, max(count, 1) - 0.4
         for frame in frames:
             frame.along.set_ticks(range(0, count, every), ticks[::every])
-            ends = -0.6, max(count, 1) - 0.4
-            frame.axes.set(**{"ylim": ends[::-1]} if self.sideways else {"xlim": ends})
+            if self.sideways:
+                frame.axes.set_ylim(last, first)
+            else:
+                frame.axes.set_xlim(first, last)
         return frames
 
     def note(self, sheet: Sheet) -> str:
@@ -116,4 +120,4 @@ class Names:
 
 
 def thinned_note(every: int) -> str:
-    return f" Only one name in {every} fits on the axis." * (every > 1)
+    return f" Only one name in {every} fits on the axis." if every > 1 else ""

@@ -39,7 +39,8 @@ def place_names(
     sheet.figure.set_layout_engine(None)
     written = 0
     for axes, own, rows in zip(sheet.panels, species, named, strict=True):
-        written += _name_panel(axes, own, rows, labels, 72 / sheet.figure.dpi) if len(rows) else 0
+        if len(rows):
+            written += _name_panel(axes, own, rows, labels, 72 / sheet.figure.dpi)
     return written == sum(map(len, named))
 
 
@@ -47,7 +48,8 @@ def _name_panel(
     axes: Axes, species: pd.DataFrame, rows: pd.Index, labels: Mapping, scale: float
 ) -> int:
     places = np.column_stack([species.position, species.level.fillna(0)]).astype(float)
-    middles, radii = axes.transData.transform(places) * scale, np.sqrt(species.area.to_numpy()) / 2
+    middles = axes.transData.transform(places) * scale
+    radii = np.sqrt(species.area.to_numpy()) / 2
     taken = np.column_stack([middles - radii[:, None], middles + radii[:, None]])
     corners = axes.bbox.get_points() * scale
     circles = taken.copy()

@@ -42,7 +42,7 @@ def levels_of(selection: Selection, role: str, values: pd.Series) -> list[Any]:
         found.sort(key=order.__getitem__)
     else:
         found.sort()
-    return found + [None] * bool(values.isna().any())
+    return [*found, None] if values.isna().any() else found
 
 
 def places_of(values: pd.Series, levels: Sequence[Any]) -> np.ndarray:
@@ -151,7 +151,7 @@ def set_log(axis: Axis, values: Any, are_settings: bool = False) -> str:
     values = np.asarray(values, float)
     shown = values[np.isfinite(values) & (values > 0)]
     if not len(shown):
-        return " No value is above 0, so the axis is not a log one." * bool(len(values))
+        return " No value is above 0, so the axis is not a log one." if len(values) else ""
     low, high = np.log10([shown.min(), shown.max()])
     margin = max(0.05 * (high - low), 0.05)
     name = axis.axis_name  # type: ignore[attr-defined]
@@ -159,8 +159,9 @@ def set_log(axis: Axis, values: Any, are_settings: bool = False) -> str:
     axis.axes.set(**{f"{name}lim": ends})
     axis.axes.set(**{f"{name}scale": "log"})
     log_ticks(axis)
-    if 2 < len(few := np.unique(shown)) <= MOST_TICKED and spaced_by_ratio(few) and are_settings:
-        axis.set_ticks(few)
+    distinct = np.unique(shown)
+    if are_settings and len(distinct) <= MOST_TICKED and spaced_by_ratio(distinct):
+        axis.set_ticks(distinct)
         axis.set_ticks([], minor=True)
     if hidden := int((values <= 0).sum()):
         return f" The log scale of {name} cannot show {counted(hidden, 'value')} at or below 0."

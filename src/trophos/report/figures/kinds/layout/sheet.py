@@ -20,12 +20,16 @@ from trophos.report.figures.style import QUIET, Drawing
 
 MM = 72 / 25.4  # lengths here are in points
 ONE_COLUMN, TWO_COLUMNS = 89, 183  # mm, as most journals set them
-NARROWEST_PANEL, LOWEST_PANELS, TALLEST = 38 * MM, 30 * MM, 230 * MM
+NARROWEST_PANEL = 38 * MM
+LOWEST_PANELS = 30 * MM
+TALLEST = 230 * MM
 SMALL, USUAL, LARGE = 6.5, 7.0, 8.0  # sizes of type
-LEADING, PAD = 1.25, 3.0
+LEADING = 1.25
+PAD = 3.0
 AXIS_ROOM = 35.0  # that an axis takes beside a panel
 HANDLE = 4.2 * USUAL  # that a legend's entry takes besides its words
 LONGEST_TEXT = 300
+MOST_LINES = 6  # of a panel's title or an axis' label
 LAYOUTS, OVERHANG = 3, 6.0  # tries at fitting the labels, and by how much they may pass a panel
 JOURNAL: Any = {
     "font.size": USUAL,
@@ -70,8 +74,9 @@ class Fitted:
         """Fit the words to the panel's side as it now is, and say if that changed them."""
         box = self.axes.bbox
         side = (box.height if self.text.get_rotation() else box.width) * 72 / self.axes.figure.dpi
+        size = float(self.text.get_fontsize())
         before = self.text.get_text()
-        self.text.set_text(fitted(self.words, side + OVERHANG, float(self.text.get_fontsize()), 6))
+        self.text.set_text(fitted(self.words, side + OVERHANG, size, MOST_LINES))
         return self.text.get_text() != before
 
 
@@ -108,7 +113,8 @@ class Sheet:
     """A figure being drawn."""
 
     def __init__(self, grid: Grid, titles: Sequence[str], panel_height: float | None = None):
-        self.grid, self.chosen = grid, grid.chosen
+        self.grid = grid
+        self.chosen = grid.chosen
         usual = min(0.75 * grid.panel_width, 90 * MM) + (2 * USUAL if titles else 0)
         self.height = min(grid.rows * (panel_height or usual) + AXIS_ROOM, TALLEST)
         self.figure = Figure(figsize=(grid.width / 72, self.height / 72), layout="constrained")
@@ -136,9 +142,10 @@ class Sheet:
         """Label the outer panels."""
         grid = self.grid
         for place, axes in enumerate(self.panels):
-            is_lowest, is_first = place + grid.columns >= grid.count, place % grid.columns == 0
-            self.fit(axes.xaxis.label, x * is_lowest, axes)
-            self.fit(axes.yaxis.label, y * is_first, axes)
+            is_lowest = place + grid.columns >= grid.count
+            is_first = place % grid.columns == 0
+            self.fit(axes.xaxis.label, x if is_lowest else "", axes)
+            self.fit(axes.yaxis.label, y if is_first else "", axes)
             axes.tick_params(which="both", labelleft=is_first, labelbottom=is_lowest)
 
     def say_if_empty(self, axes: Axes, is_empty: bool) -> None:
@@ -149,13 +156,15 @@ class Sheet:
         self, subject: str, note: str, numbers: Mapping[str, pd.DataFrame], key: Key = NO_KEY
     ) -> Drawing:
         """Add what stands above and below the panels. The caption is `subject` and the note."""
-        chosen, width = self.chosen, self.grid.width
+        chosen = self.chosen
+        width = self.grid.width
         note += self._apply_limits()
         note = " ".join(note.replace("`", "").split())
         title = fitted(chosen.labels.get("title", ""), width - 2 * PAD, LARGE, 3)
-        footer = wrapped(printable(note), width - 2 * PAD, SMALL) * chosen.notes
+        footer = wrapped(printable(note), width - 2 * PAD, SMALL) if chosen.notes else ""
         legend, legend_height = self._legend(key)
-        title_height, below = _height(title, LARGE), _height(footer, SMALL)
+        title_height = _height(title, LARGE)
+        below = _height(footer, SMALL)
         above = title_height + legend_height
         total = above + below + self.height
         if chosen.height:
@@ -176,7 +185,8 @@ class Sheet:
         """Say if they hide anything. The panels share their axes."""
         note = ""
         for role in sorted(self.chosen.limits.keys() & {"x", "y"}):
-            side, (low, high) = "x" if self.is_turned else role, self.chosen.limits[role]
+            side = "x" if self.is_turned else role
+            low, high = self.chosen.limits[role]
             if low <= 0 and getattr(self.panels[0], f"get_{side}scale")() == "log":
                 raise self.chosen.refuse(
                     "limits", f"{role} is on a log scale; start its limits above 0"
