@@ -57,7 +57,7 @@ def _reference(work: Work) -> str:
     place = ", ".join(work[name] for name in (*ENTRY_TYPES, "howpublished") if name in work)
     numbers = ":".join(work[name].replace("-", "–") for name in ("volume", "pages") if name in work)
     title = work["title"]
-    if work["title"][-1] not in ".?!":
+    if title[-1] not in ".?!":
         title += "."
     doi = f" doi:{work['doi']}" if "doi" in work else ""
     return f"{authors} ({work['year']}). {title} {f'{place} {numbers}'.strip()}.{doi}"

@@ -51,11 +51,9 @@ def repeat_figures(coverage: Coverage, swept: Sequence[str]) -> Iterator[Drawing
             axes.set_ylabel(axis_label(label))
             panel_note(axes, _note(rows, coverage.replicates), NARROW_NOTE)
         share_legend(figure, grid, legend_title(swept))
-        key = (
-            "Bars are 95% intervals of each mean, not of the change."
-            if coverage.replicates > 1
-            else ""
-        )
+        key = ""
+        if coverage.replicates > 1:
+            key += "Bars are 95% intervals of each mean, not of the change."
         if partial:
             key += " Where n falls short, the means are over different replicates."
         if len(shown) < len(settings):

@@ -72,7 +72,7 @@ def heatmap(selection: Selection) -> Drawing:
     chosen = selection.chosen
     groups = grouped(selection, str(chosen.value), ("x", "y", "facet"))
     table = groups.table
-    facets = Facets.of(selection, groups.table)
+    facets = Facets.of(selection, table)
     grid = Grid(chosen, facets.count)
     across, up = (Side.of(selection, table[role], role, grid) for role in "xy")
     cells = len(across.levels) * len(up.levels)

@@ -25,10 +25,10 @@ from trophos.report.figures.kinds.layout.scales import (
     set_log,
 )
 from trophos.report.figures.kinds.layout.sheet import Grid, Sheet, sentence
-from trophos.report.figures.style import SHARE_LIMITS, Drawing, is_numeric, whole_ticks
+from trophos.report.figures.style import MOST_MARKED, SHARE_LIMITS, Drawing, is_numeric, whole_ticks
 
 ROLES = ("x", "color", "facet")
-MOST_MARKED, MOST_MARKED_IN_ALL = 40, 300  # points of a line and of a panel; more get a band
+MOST_MARKED_IN_ALL = 300  # points of a panel; more get a band
 MOST_CATEGORIES = 24
 
 

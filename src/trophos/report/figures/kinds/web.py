@@ -25,7 +25,8 @@ from trophos.report.wording import power_words
 
 MOST_IN_ONE_COLUMN = 40  # species
 MOST_ALL_NAMED, MOST_NAMED = 60, 12  # of more than the first, only so many are named
-SMALLEST, LARGEST, UNSIZED = 2.2, 15.0, 7.0  # diameters, in points
+SMALLEST, LARGEST = 2.2, 15.0  # diameters, in points
+UNSIZED = 7.0  # that of a species in a web without densities
 WIDEST_RATIO = 100  # of densities that areas can show in proportion
 LEVEL_HEIGHT = 15 * MM
 LOWEST = 50 * MM

@@ -65,7 +65,7 @@ def _figure(grid: pd.DataFrame, names: Sequence[str], model: str) -> Figure:
     look: dict[str, Any] = {"vmin": -1.5, "vmax": NO_VALUE + 0.5, "edgecolors": "white"}
     across, down = np.arange(len(grid.columns)), np.arange(1, len(grid) + 1)
     colours = ListedColormap(list(SIDES.values()))
-    axes.pcolormesh(across, down, grid, cmap=colours, linewidth=0.5 * bool(names), **look)
+    axes.pcolormesh(across, down, grid, cmap=colours, linewidth=0.5 if names else 0, **look)
     axes.invert_yaxis()
     axes.set_xticks(across, grid.columns, rotation=90, fontsize=8)
     if names:

@@ -34,7 +34,7 @@ def column_words(selection: Selection, name: str) -> str:
 def mean_words(selection: Selection, role: str) -> str:
     """Word a role whose values are averaged, so that true and false become a share."""
     chosen = selection.chosen
-    name = selection.chosen.columns[role]
+    name = chosen.columns[role]
     column, category = split_metric(name, selection.offered)
     if role in chosen.labels or name in chosen.labels or not selection.is_share(name):
         return role_words(selection, role)

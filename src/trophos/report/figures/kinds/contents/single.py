@@ -83,8 +83,8 @@ def _note(selection: Selection, shown: list[Shown]) -> str:
         marked = [
             ascii_lowercase[place] for place, one in enumerate(shown) if getattr(one, happening)
         ]
-        where = f" in {spoken(marked)}" if len(shown) > 1 else ""
         if marked:
+            where = f" in {spoken(marked)}" if len(shown) > 1 else ""
             note += f" This replicate {happening}{where}."
     if any(one.key is None for one in shown):
         note += " An empty panel has no such replicate."

@@ -13,7 +13,8 @@ from trophos.report.figures.kinds.layout.sheet import AXIS_ROOM, LEADING, USUAL,
 from trophos.report.figures.style import side_by_side
 
 NAME_SHARE = 0.42  # of a figure's width, that the rows' names may take
-ROW, SERIES_ROW, MOST_SERIES = 11.0, 6.0, 8  # points for a row, and for each series in it
+ROW, SERIES_ROW = 11.0, 6.0  # points for a row, and for each series in it
+MOST_SERIES = 8  # that heighten a row
 MOST_UPRIGHT_LINES = 3
 GAP = 4.0
 

@@ -30,7 +30,8 @@ AXIS_ROOM = 35.0  # that an axis takes beside a panel
 HANDLE = 4.2 * USUAL  # that a legend's entry takes besides its words
 LONGEST_TEXT = 300
 MOST_LINES = 6  # of a panel's title or an axis' label
-LAYOUTS, OVERHANG = 3, 6.0  # tries at fitting the labels, and by how much they may pass a panel
+LAYOUTS = 3  # tries at fitting the labels
+OVERHANG = 6.0  # by which a label may pass its panel
 JOURNAL: Any = {
     "font.size": USUAL,
     "axes.labelsize": LARGE,
