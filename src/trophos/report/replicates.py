@@ -7,23 +7,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as compute
-import pyarrow.parquet as parquet
 
 from trophos.base.types import Bools, Ints
 from trophos.report.wording import at, point
 from trophos.results.cautions import failures
-from trophos.results.tables import Results
+from trophos.results.tables import Results, opened
 
 MOST_ROWS = 500_000  # of one replicate
 BATCH = 2**16
 SUMMED_BATCH = 2**19
 MOST_WRECKS = 50  # that are passed over in looking for a replicate to show
 Key = dict[str, Any]  # a replicate's swept values and its number
-
-
-def opened(results: Results, table: str) -> parquet.ParquetFile:
-    """Open a table to read it in parts. With `pre_buffer`, each part would stay in memory."""
-    return parquet.ParquetFile(results.path(table), pre_buffer=False)
 
 
 def batches(

@@ -9,7 +9,7 @@ import pyarrow.compute as compute
 import pyarrow.parquet as parquet
 
 from trophos.base.errors import counted
-from trophos.results.tables import Results
+from trophos.results.tables import Results, opened
 
 BATCH = 2**18
 MOST_PLACES = 3  # that one caution names
@@ -60,7 +60,7 @@ def failures(runs: parquet.ParquetFile, columns: list[str], most: int) -> tuple[
 
 def worded_failures(results: Results) -> list[str]:
     """Say how many replicates failed, if any, and why the first did."""
-    runs = parquet.ParquetFile(results.path("runs"))
+    runs = opened(results, "runs")
     count, examples = failures(runs, ["reason"], 1)
     share = f"{count:,} of {counted(runs.metadata.num_rows, 'replicate')}"
     return [f"{share} failed. The first reason is: {row['reason'][:300]}" for row in examples]

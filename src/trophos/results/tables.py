@@ -110,6 +110,11 @@ def load(path: str | Path) -> Results:
     return results
 
 
+def opened(results: Results, table: str) -> parquet.ParquetFile:
+    """Open a table to read it in parts. With `pre_buffer`, each part would stay in memory."""
+    return parquet.ParquetFile(results.path(table), pre_buffer=False)
+
+
 def swept_values(results: Results) -> list[dict[str, Any]]:
     """List the sweep points in the tables' order."""
     summary = parquet.ParquetFile(results.path("summary")).read([*results.swept, "metric"])

@@ -12,6 +12,7 @@ import pyarrow.parquet as parquet
 from trophos.base.errors import InputError, counted
 from trophos.report.replicates import BATCH, diverged, matching, named
 from trophos.results.states import links_table, species_table
+from trophos.results.tables import opened
 from trophos.study.stored import StoredStudy
 from trophos.writers.targets import new_files
 from trophos.writers.text import write_csv
@@ -68,7 +69,7 @@ class Export:
     def _rows(self, table: str, wanted: dict[str, Any]) -> Iterator[pa.Table]:
         columns = self._schema(table).names
         wanted = {name: value for name, value in wanted.items() if name in columns}
-        for batch in parquet.ParquetFile(self.results.path(table)).iter_batches(BATCH):
+        for batch in opened(self.results, table).iter_batches(BATCH):
             rows = pa.table(batch).replace_schema_metadata()
             yield rows.filter(matching(wanted)) if wanted else rows
 

@@ -9,8 +9,9 @@ from trophos.base.errors import counted, in_series
 from trophos.report.coverage import Coverage
 from trophos.report.methods.citations import Citations
 from trophos.report.methods.markdown import code, escaped, value_text
-from trophos.report.replicates import failed_replicates, opened
+from trophos.report.replicates import failed_replicates
 from trophos.results.cautions import worded_cautions
+from trophos.results.tables import opened
 
 MOST_REASONS = 5
 MOST_READ = 10_000

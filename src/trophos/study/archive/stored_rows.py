@@ -9,7 +9,7 @@ import pyarrow.parquet as parquet
 
 from trophos.base.errors import InputError
 from trophos.report.replicates import BATCH
-from trophos.results.tables import Results
+from trophos.results.tables import Results, opened
 from trophos.study.archive import layout
 from trophos.study.archive.recomputing import Wanted
 from trophos.study.model import Study
@@ -71,7 +71,7 @@ def _parts(results: Results, table: str) -> Iterator[tuple[int, pd.DataFrame]]:
     start = reached = 0
     points = pd.DataFrame(results.summary.query("metric == 'richness'")[swept])
     points[PLACE] = range(len(points))
-    for batch in parquet.ParquetFile(results.path(table)).iter_batches(BATCH):
+    for batch in opened(results, table).iter_batches(BATCH):
         rows = batch.to_pandas().set_axis(range(start, start + len(batch)))
         start += len(batch)
         places = np.zeros(len(rows), int)

@@ -15,9 +15,8 @@ from trophos.base.types import Bools
 from trophos.report.coverage import Coverage
 from trophos.report.figures.kinds.choice import Chosen
 from trophos.report.figures.kinds.fitting import Offered, split_metric
-from trophos.report.replicates import opened
 from trophos.report.wording import column_of
-from trophos.results.tables import Results
+from trophos.results.tables import Results, opened
 
 MOST_ROWS = 5_000_000  # past this, each point gives only its first replicates
 SAME = 1e-9  # the relative difference within which `where` takes a measured number as equal
