@@ -130,14 +130,16 @@ def _preferred_prey(rng: np.random.Generator, diets: Ints, temperature: float) -
 def _nested_prey(rng: np.random.Generator, diets: Ints) -> Ints:
     """A consumer's group are those with which it shares a prey so far. Their prey are pooled."""
     size = len(diets)
-    prey, owner = np.empty(diets.sum(), np.int64), np.empty(diets.sum(), np.int64)
+    prey = np.empty(diets.sum(), np.int64)
+    owner = np.empty(diets.sum(), np.int64)
     starts = np.zeros(size + 1, np.int64)
     latest = np.full(size, -1, np.int64)  # the last link to each prey
     earlier = np.empty(diets.sum(), np.int64)  # the link before this one to the same prey
     for i in range(size):
         starts[i + 1] = starts[i] + diets[i]
         taken = np.zeros(size, np.bool_)
-        grouped, pooled = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+        grouped = np.zeros(size, np.bool_)
+        pooled = np.zeros(size, np.bool_)
         has_group = False
         for link in range(starts[i], starts[i + 1]):
             pick = _next_prey(rng, i, taken, pooled, latest, has_group)
@@ -148,7 +150,9 @@ def _nested_prey(rng: np.random.Generator, diets: Ints) -> Ints:
                     for k in range(starts[owner[other]], starts[owner[other] + 1]):
                         pooled[prey[k]] = True
                 other = earlier[other]
-            prey[link], owner[link], earlier[link] = pick, i, latest[pick]
+            prey[link] = pick
+            owner[link] = i
+            earlier[link] = latest[pick]
             taken[pick] = True
             latest[pick] = link
     return prey
@@ -159,7 +163,9 @@ def _next_prey(
     rng: np.random.Generator, eater: int, taken: Bools, pooled: Bools, latest: Ints, has_group: bool
 ) -> int:
     """Pick uniformly among the species of the best choice that are not yet taken."""
-    pick, best, ties = -1, ANY_OTHER, 0
+    pick = -1
+    best = ANY_OTHER
+    ties = 0
     for species in range(len(taken)):
         if taken[species]:
             continue
@@ -172,7 +178,8 @@ def _next_prey(
         else:
             choice = ANY_OTHER
         if choice < best:
-            best, ties = choice, 0
+            best = choice
+            ties = 0
         if choice == best:
             ties += 1
             if rng.random() * ties < 1:

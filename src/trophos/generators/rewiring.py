@@ -53,7 +53,10 @@ def _swap(
             two = singles + int(uniform(state) * pairs)
             if turned:  # a mutual pair has no direction, so two can be joined in two ways
                 first[one], second[one] = second[one], first[one]
-        a, b, c, d = first[one], second[one], first[two], second[two]
+        a = first[one]
+        b = second[one]
+        c = first[two]
+        d = second[two]
         if closed[a, d] | closed[c, b]:
             continue
         _mark(closed, a, b, False)

@@ -13,8 +13,10 @@ Range = tuple[float, float]
 Data = str | Callable[[Studies], pd.DataFrame]  # or the name of a study, for its `ok` runs
 Statistic = Callable[[pd.DataFrame], Any]
 
-POSITIVE, NEGATIVE = (1e-12, math.inf), (-math.inf, -1e-12)
-MOST, ALL = (0.5 + 1e-12, 1.0), (1.0, 1.0)
+POSITIVE = (1e-12, math.inf)
+NEGATIVE = (-math.inf, -1e-12)
+MOST = (0.5 + 1e-12, 1.0)
+ALL = (1.0, 1.0)
 LINE = (0.95, 1.0)  # R², for the words "linear", "logarithm", "exponential" and "power law"
 
 

@@ -15,7 +15,9 @@ from trophos.papers.rows import NotRun, Studies, runs, web_name
 
 RESAMPLES = 200
 FEWEST_REPLICATES = 5
-HOLDS, FAILS, INCONCLUSIVE = "holds", "fails", "inconclusive"
+HOLDS = "holds"
+FAILS = "fails"
+INCONCLUSIVE = "inconclusive"
 VERDICTS = "reproduced", "by construction", "depends", "not reproduced", INCONCLUSIVE
 
 

@@ -17,7 +17,8 @@ from trophos.structure.rules.removals import Feeding
 
 WEAKENINGS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6)  # tried in turn on links that point down in level
 STRENGTHS = 0.5, 1.5  # the range that they are drawn from
-AMPLE_MARGIN, LEAST_MARGIN = 1e-4, 1e-10
+AMPLE_MARGIN = 1e-4
+LEAST_MARGIN = 1e-10
 CLEARLY_WIDER = 2  # the factor by which a margin must beat one that had stronger links
 
 
@@ -38,7 +39,8 @@ def rated(
     """
     size = web.richness
     everyone = np.arange(size)
-    feeds, basal = web.feeds, web.producers
+    feeds = web.feeds
+    basal = web.producers
     limited = rivals = producers = np.flatnonzero(basal)
     if nutrient_overlap:
         require_dense(len(producers), "a nutrient that all producers share")
@@ -158,14 +160,18 @@ def with_weak_links(
     keep_equilibrium: bool,
 ) -> Community:
     """Let each species eat those below it that it does not yet. Levels stay as they were."""
-    web, matrix = community.web, community.interactions
+    web = community.web
+    matrix = community.interactions
     levels = reported_levels(web)
     resources, consumers = _unlinked_pairs(web, rounded(levels), adjacent)
-    losses, gains = -matrix[web.resources, web.consumers], matrix[web.consumers, web.resources]
+    losses = -matrix[web.resources, web.consumers]
+    gains = matrix[web.consumers, web.resources]
     if efficiency is None:
         efficiency = _median_efficiency(losses, gains)
     weak = strength * rng.random(len(resources))
-    resources, consumers, weak = resources[weak > 0], consumers[weak > 0], weak[weak > 0]
+    resources = resources[weak > 0]
+    consumers = consumers[weak > 0]
+    weak = weak[weak > 0]
     entries = _summed(
         len(community.growth),
         (community.rows, community.columns, community.strengths),

@@ -53,7 +53,8 @@ def thermal(
     divide_by_mass: bool,
 ) -> Community:
     """Give the rates of Binzer et al. (2016) at a temperature in degrees Celsius."""
-    producers, mass = diets.producers, diets.mass
+    producers = diets.producers
+    mass = diets.mass
     growth = GROWTH.at(temperature, mass) * producers
     decay = np.where(producers, producer_metabolism, metabolism) * METABOLISM.at(temperature, mass)
     limitation = growth / (capacity * CAPACITY.at(temperature, mass))

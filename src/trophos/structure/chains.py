@@ -40,7 +40,8 @@ def food_chains(web: FoodWeb, max_steps: int) -> Chains | None:
     Between loops the counts add up in linear time. Inside a loop each path must be walked, and
     None is returned if that takes more than `max_steps`.
     """
-    size, basal = web.richness, web.basal
+    size = web.richness
+    basal = web.basal
     apart = web.resources != web.consumers
     resources, consumers = web.resources[apart], web.consumers[apart]
     label = loop_labels(web)
@@ -91,16 +92,22 @@ def _chain_sums(
     A species' three sums are in units of 2 to its power.
     """
     size = len(order)
-    sums, powers = np.zeros((size, 3)), np.zeros(size, np.int64)
-    leaving, leaving_powers = np.zeros((size, 3)), np.zeros(size, np.int64)
+    sums = np.zeros((size, 3))
+    powers = np.zeros(size, np.int64)
+    leaving = np.zeros((size, 3))
+    leaving_powers = np.zeros(size, np.int64)
     summed = np.zeros(size, np.bool_)
-    path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)
-    on_path, went_on = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+    path = np.empty(size, np.int64)
+    cursor = np.empty(size, np.int64)
+    on_path = np.zeros(size, np.bool_)
+    went_on = np.zeros(size, np.bool_)
     for root in order:
         if not entered[root]:
             continue
         depth = 0
-        path[0], cursor[0], went_on[0] = root, starts[root], False
+        path[0] = root
+        cursor[0] = starts[root]
+        went_on[0] = False
         while depth >= 0:
             node = path[depth]
             on_path[node] = True
@@ -113,17 +120,22 @@ def _chain_sums(
                 if not on_path[onward]:
                     went_on[depth] = True
                     depth += 1
-                    path[depth], cursor[depth], went_on[depth] = onward, starts[onward], False
+                    path[depth] = onward
+                    cursor[depth] = starts[onward]
+                    went_on[depth] = False
                 continue
             if not summed[node]:
                 summed[node] = True
                 for above in exits[exit_starts[node] : exit_starts[node + 1]]:
                     onwards = sums[above, 0], sums[above, 1], sums[above, 2]
                     _add(leaving, leaving_powers, node, onwards, powers[above])
-            count, total, squares = leaving[node, 0], leaving[node, 1], leaving[node, 2]
+            count = leaving[node, 0]
+            total = leaving[node, 1]
+            squares = leaving[node, 2]
             length = depth + 1
             if count == 0 and not went_on[depth]:
-                count, length = 1.0, depth
+                count = 1.0
+                length = depth
             longer = count, total + length * count, squares + 2 * length * total + length**2 * count
             _add(sums, powers, root, longer, leaving_powers[node])
             on_path[node] = False
@@ -150,10 +162,12 @@ def _add(sums: Floats, powers: Ints, row: int, added: tuple[float, ...], power: 
 def _components(starts: Ints, targets: Ints) -> Ints:
     """Tarjan's method, which finishes components in the order that `_chain_sums` needs."""
     size = len(starts) - 1
-    label, number = np.full(size, -1, np.int64), np.full(size, -1, np.int64)
+    label = np.full(size, -1, np.int64)
+    number = np.full(size, -1, np.int64)
     low = np.empty(size, np.int64)
     cursor = starts[:size].copy()
-    path, waiting = np.empty(size, np.int64), np.empty(size, np.int64)
+    path = np.empty(size, np.int64)
+    waiting = np.empty(size, np.int64)
     seen = held = found = 0
     for root in range(size):
         if number[root] >= 0:

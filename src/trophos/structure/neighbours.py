@@ -10,7 +10,9 @@ from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb
 
 # What a neighbour is to a species. The first two are bits, and the third is both.
-PREY, PREDATOR, MUTUAL = 1, 2, 3
+PREY = 1
+PREDATOR = 2
+MUTUAL = 3
 
 
 class Neighbours(NamedTuple):

@@ -60,7 +60,9 @@ def _chain_tally(
     starts, prey = entries
     stack = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
     on_path = np.zeros(size, np.bool_)
-    arriving, reaching, holding = _tally(size), _tally(size), _tally(size)
+    arriving = _tally(size)
+    reaching = _tally(size)
+    holding = _tally(size)
     leaving = np.full(size, NONE)  # the completions that go straight out of a species' own loop
     tallies = arriving, reaching, holding
     steps = most
@@ -94,9 +96,13 @@ def _walk(
     starts, within = loops
     arriving, reaching, holding = tallies
     path, cursor, completions = stack
-    paths, mean, highest = arriving[root, LOG_COUNT], arriving[root, MEAN], arriving[root, HIGHEST]
+    paths = arriving[root, LOG_COUNT]
+    mean = arriving[root, MEAN]
+    highest = arriving[root, HIGHEST]
     depth = 0
-    path[0], cursor[0], completions[0] = root, starts[root], leaving[root]
+    path[0] = root
+    cursor[0] = starts[root]
+    completions[0] = leaving[root]
     while steps >= 0:
         node = path[depth]
         on_path[node] = True
@@ -106,7 +112,8 @@ def _walk(
             steps -= 1
             if not on_path[onward]:
                 depth += 1
-                path[depth], cursor[depth] = onward, starts[onward]
+                path[depth] = onward
+                cursor[depth] = starts[onward]
                 completions[depth] = leaving[onward]
             continue
         ways = max(completions[depth], 0.0)  # a path that cannot go on is one whole chain

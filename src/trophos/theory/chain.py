@@ -28,7 +28,9 @@ def chain_perturbation(
 ) -> Chain:
     """Solve a chain with one species at each level. It ends early where no consumer can live."""
     upkeep = decay / (efficiency * strength)
-    productivity, damping, amplification = [supply], [resource_damping], [1.0]
+    productivity = [supply]
+    damping = [resource_damping]
+    amplification = [1.0]
     while len(productivity) <= levels and productivity[-1] > upkeep:
         below = productivity[-1]
         productivity.append(

@@ -15,7 +15,9 @@ CONVERGED = 1e-10
 FEWEST_FITTED = 3  # a line fits any two levels
 LARGEST_EXPONENT = 500  # short of overflow
 # The share of each change that the iteration takes. It is halved on a reversal, and else recovers.
-LONGEST_STRIDE, SHORTEST_STRIDE, RECOVERY = 0.5, 0.01, 1.1
+LONGEST_STRIDE = 0.5
+SHORTEST_STRIDE = 0.01
+RECOVERY = 1.1
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ def exponential_fit(density: Floats) -> tuple[float, float] | None:
     """Fit Eq. 7 to densities at levels 1, 2, ... by least squares of ln n. Give l₀ and R²."""
     if len(density) < FEWEST_FITTED:
         return None
-    levels, logarithms = np.arange(len(density)), np.log(density)
+    levels = np.arange(len(density))
+    logarithms = np.log(density)
     (level_spread, shared), (_, density_spread) = np.cov(levels, logarithms)
     if not shared:
         return None
@@ -122,9 +125,11 @@ def _filled(model: _Model, density: Floats) -> tuple[Floats, Floats, int]:
         rarity = model.threshold / mean if mean > 0 else math.inf
         diet = min(model.prey_count, below)
         if model.links == "random":
-            overlap, clusters = model.competition * (diet / below), 1.0
+            overlap = model.competition * (diet / below)
+            clusters = 1.0
         else:
-            overlap, clusters = model.competition, below / diet
+            overlap = model.competition
+            clusters = below / diet
         if width + rarity > 1:
             viable = min(viable, level - 1)
             rivals = 1.0

@@ -16,7 +16,8 @@ from trophos.structure.rules.suggestions import suggested_links
 from trophos.theory.levels import level_rule_columns
 
 # Up to this size plain Python is done before compiled code would be ready.
-INTERPRETED_SPECIES, INTERPRETED_LINKS = 400, 15_000
+INTERPRETED_SPECIES = 400
+INTERPRETED_LINKS = 15_000
 # Past these, a part of the diagnosis would take too long and is left out.
 MOST_GAP = 100
 MOST_SUGGESTION_WORK = 2e6  # the gap times the links

@@ -30,7 +30,8 @@ def as_text(source: str, diagnosis: Diagnosis) -> str:
 
 
 def _lines(source: str, diagnosis: Diagnosis) -> Iterator[str]:
-    facts, found = diagnosis.facts, diagnosis.found
+    facts = diagnosis.facts
+    found = diagnosis.found
     yield source
     yield from (f"  {note}" for note in facts["notes"])
     yield from (f"  Warning: {warning}" for warning in facts["warnings"])

@@ -10,7 +10,8 @@ import pandas as pd
 from trophos.papers.claim import Measure, Range, Statistic
 from trophos.papers.rows import Studies, runs, slope
 
-DEFAULTS, PAPER = "defaults", "paper's rules"
+DEFAULTS = "defaults"
+PAPER = "paper's rules"
 RANGES = {"signed": DEFAULTS, "positive": "ξ from 0 to 1"}
 FIGURE_1, FIGURE_3 = (0.0, 0.4, 0.8), 0.72  # p_copy, which tells the paper's settings apart
 LEVEL_ONE = dict(zip(FIGURE_1, (5, 7.4, 17), strict=True))  # as published

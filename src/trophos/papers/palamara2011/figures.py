@@ -76,7 +76,9 @@ def _measures(studies: Studies) -> Drawing:
         for side, line, fill in (("predator", "-", "full"), ("prey", "--", "none")):
             for series, (model, part) in enumerate(models):
                 values = part.groupby("degree")[f"{side}_{measure}"]
-                mean, low, high = values.mean(), values.quantile(0.025), values.quantile(0.975)
+                mean = values.mean()
+                low = values.quantile(0.025)
+                high = values.quantile(0.975)
                 colour = COLOURS[series]
                 axes.fill_between(mean.index, low, high, color=colour, alpha=0.13, linewidth=0)
                 axes.plot(mean.index, mean, line, color=colour, label=f"{model}, {side}")

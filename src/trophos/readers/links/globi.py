@@ -73,7 +73,8 @@ class GlobiRows:
     def finish(self, draft: Draft) -> None:
         """Say what was left out. The draft's links all run from consumer to resource."""
         draft.form = "a GloBI table"
-        draft.first, draft.certain = "consumer", True
+        draft.first = "consumer"
+        draft.certain = True
         draft.typed_roles = self.roles
         if self.others:
             counts = [f"{kind}: {count:,}" for kind, count in self.others.most_common()]

@@ -146,7 +146,9 @@ def _empty_draft(grid: Grid, layout: Layout) -> Draft:
 
 def _add_rows(links: _Links) -> None:
     """Add the rows that are links, and say which were not."""
-    layout, known, draft = links.layout, links.known, links.draft
+    layout = links.layout
+    known = links.known
+    draft = links.draft
     ends = [layout.columns.ends[side] for side in _sides(layout)]
     halves = []
     doubtful = []
@@ -223,7 +225,8 @@ def _check_types(links: _Links) -> None:
 
 
 def _remark(links: _Links) -> None:
-    draft, layout = links.draft, links.layout
+    draft = links.draft
+    layout = links.layout
     if not layout.header and len(draft.kinds) > 2 and _might_be_a_header(draft):
         first_row = lines([links.grid.head[layout.start]])
         draft.warnings.append(f"Took {first_row} as a link. If it is a header, delete it.")

@@ -87,7 +87,8 @@ def _grouped(
     for row in chain(grid.head[layout.start :], grid.rest):
         key = tuple(grid.spellings[row.cell(column)] for column in keys)
         groups[key].append((row.line, JOINT.join(row.cells)))
-    webs, unplaced = {}, []
+    webs = {}
+    unplaced = []
     for key, rows in groups.items():
         if any(key) and (first := next(_links_among(grid, layout, rows), None)):
             is_overlong(grid, layout, first)  # a split name would shift its row into a false web

@@ -41,9 +41,11 @@ def species_of(
             "both need labels; add them, or make it square"
         )
     if _are_real_labels(down, across, square):
-        draft.form, draft.first = "a labelled matrix", "resource"
+        draft.form = "a labelled matrix"
+        draft.first = "resource"
     if _says_transposed(layout):
-        draft.first, draft.doubt = None, "its headings suggest that each row is a consumer"
+        draft.first = None
+        draft.doubt = "its headings suggest that each row is a consumer"
     across = _numbers_as_rows(draft, down, across)
     if square and (not (across and down) or _by_position(draft, down, across)):
         keys = down or across or [str(number + 1) for number in range(len(rows))]

@@ -16,7 +16,8 @@ NEARLY_ALL = 0.9  # the share of labels that must differ, for them to tell rows 
 MOSTLY = 0.8  # with fewer different labels down the side, each row is a link
 MOST_LABEL_COLUMNS = 4
 # Large matrices are judged by a corner of this size.
-SAMPLE_ROWS, SAMPLE_COLUMNS = 20, 50
+SAMPLE_ROWS = 20
+SAMPLE_COLUMNS = 50
 
 _REMARKS = re.compile(r"(note|remark|comment|reference|source)s?", re.I)
 _PREY = re.compile(r"prey|food|diet|resource", re.I)
@@ -259,7 +260,9 @@ def _distinct(body: list[Row], columns: list[int]) -> tuple[int, ...]:
 
 def _is_rather_a_list(layout: MatrixLayout, body: list[Row], lead: int, width: int) -> bool:
     """Say whether what could be laid out as a matrix is more likely a list of links."""
-    header, key, left = layout.header, layout.key, layout.left
+    header = layout.header
+    key = layout.key
+    left = layout.left
     entry_columns = max(width, len(header.cells) if header else 0) - left
     if header is None or not key:
         is_small_matrix = len(body) == entry_columns and layout.zeros_written

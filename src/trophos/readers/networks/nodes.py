@@ -12,7 +12,8 @@ from trophos.readers.species.traits import note_unused, numeric_headings
 from trophos.readers.weights import Weights
 
 # The compartment types of ecological flow networks (Ulanowicz). Higher ones are the outside world.
-LIVING, NON_LIVING = 1, 2
+LIVING = 1
+NON_LIVING = 2
 WEIGHT_KEYS = ("weight", "value", "flow")
 _NAMING = {"name", "label", "id", "eco", "parasite"}
 _DRAWING = {"x", "y", "z", "r", "g", "b", "size", "color", "na"}

@@ -69,7 +69,8 @@ def matrix_webs(source: str, matrix: Matrix, columns: Columns) -> Webs:
 
 def _matrix_draft(source: str, matrix: Matrix) -> Draft:
     height, width = matrix.shape
-    down, across = matrix.down, matrix.across
+    down = matrix.down
+    across = matrix.across
     if height == width:
         numbers = [str(number) for number in range(1, height + 1)]
         down = down or across or numbers
@@ -102,9 +103,11 @@ def _matrix_draft(source: str, matrix: Matrix) -> Draft:
     )
     draft = read_matrix(grid, layout)
     if not (matrix.down or matrix.across):
-        draft.form, draft.first = "a matrix", None
+        draft.form = "a matrix"
+        draft.first = None
     elif sides := _roles_of_sides(matrix):
-        draft.first, draft.certain = sides, True
+        draft.first = sides
+        draft.certain = True
     return draft
 
 

@@ -58,7 +58,8 @@ def wrapped(text: str, width: float, size: float, most_lines: int | None = None)
     kept = len(text)
     while most_lines and len(lines) > most_lines and kept > 2:
         kept = int(kept * 0.9)
-        head, tail = text[: kept - kept // 2], text[-(kept // 2) or -1 :]
+        head = text[: kept - kept // 2]
+        tail = text[-(kept // 2) or -1 :]
         lines = list(_lines(f"{head}…{tail}", width, size))
     return "\n".join(lines).replace("$", r"\$")
 

@@ -172,7 +172,8 @@ def _effects(web: FoodWeb, found: Sequence[Knockout]) -> Table:
 
 
 def _losses(web: FoodWeb, found: Sequence[Knockout]) -> Table:
-    ids, labels = web.species_ids, web.labels
+    ids = web.species_ids
+    labels = web.labels
     removed = [knockout.species for knockout in found for _ in knockout.lost]
     lost = [place for knockout in found for place in knockout.lost.tolist()]
     return {

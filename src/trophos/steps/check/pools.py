@@ -135,7 +135,8 @@ def assembly_graph(
 
 
 def _graph_tables(community: Community, graph: assembly.AssemblyGraph) -> dict[str, Table]:
-    masks, web = graph.states.masks, community.web
+    masks = graph.states.masks
+    web = community.web
     resources = range(1, len(community.growth) - web.richness + 1)
     labels = np.array([*web.labels, *(f"resource {number}" for number in resources)], object)
     states = {

@@ -98,7 +98,8 @@ def press(community: Community, keep: Keep) -> Outcome[None]:
 
 def _table(web: FoodWeb, effects: Effects) -> Table:
     size = web.richness
-    ids, labels = web.species_ids, np.array(web.labels, object)
+    ids = web.species_ids
+    labels = np.array(web.labels, object)
     return {
         "species_id": np.repeat(ids, size),
         "pressed_id": np.tile(ids, size),

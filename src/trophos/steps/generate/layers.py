@@ -29,7 +29,8 @@ def _least_layers(p: Any, known: sizes.Known) -> sizes.Known:
 
 
 def _verify_layered(p: Any, web: object) -> None:
-    smallest, largest = p.levels, p.max_levels or p.levels
+    smallest = p.levels
+    largest = p.max_levels or p.levels
     if len(largest) != len(smallest) or any(a > b for a, b in zip(smallest, largest, strict=True)):
         raise InputError("max_levels needs one count for each of levels, and none below it")
     _verify_size(largest)

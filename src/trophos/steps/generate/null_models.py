@@ -23,7 +23,8 @@ from trophos.steps.sizes import Known
 
 Swaps = Annotated[int, Ge(1), Le(10**6)]
 SWAPS_PER_LINK = 100
-MAX_DRAWS, MAX_REWIRINGS = 1_000_000, 10_000
+MAX_DRAWS = 1_000_000
+MAX_REWIRINGS = 10_000
 _MODELS: dict[str, Model] = {
     "niche": niche,
     "cascade": ranked.cascade,

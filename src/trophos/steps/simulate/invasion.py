@@ -134,7 +134,8 @@ def invasion_assembly(
     history: Table = {"event": [], "richness": [], "established": [], "cascade": []}
     richness = successes = lost = largest = integrated = unsettled = 0
     for number, event in enumerate(invasion.invasions(rng, rules, events)):
-        size, cascade = event.community.web.richness, len(event.lost)
+        size = event.community.web.richness
+        cascade = len(event.lost)
         if event.established:
             lives.arrive(number, -1, number)
         lives.leave(event.lost, number - event.lost, counts=number >= first)

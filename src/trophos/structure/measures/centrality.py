@@ -63,7 +63,8 @@ def leading_eigenvectors(web: FoodWeb) -> tuple[Floats, bool]:
     degree = np.diff(graph.starts)
     # The eigenvalue lies between a component's highest degree and that degree's square root.
     contenders = np.unique(label[degree**2 >= degree.max()])
-    values, vector = np.zeros(size), np.zeros(size)
+    values = np.zeros(size)
+    vector = np.zeros(size)
     for component in contenders:
         members = np.flatnonzero(label == component)
         values[members], vector[members] = _leading_pair(matrix[members][:, members])
@@ -88,14 +89,21 @@ def _leading_pair(matrix: Any) -> tuple[float, Floats]:
 def _dependencies(starts: Ints, targets: NDArray[np.uint16]) -> Floats:
     """Brandes's (2001) method: search from each source, and share its paths out on the way back."""
     size = len(starts) - 1
-    total, paths, pull = np.zeros(size), np.zeros(size), np.zeros(size)
+    total = np.zeros(size)
+    paths = np.zeros(size)
+    pull = np.zeros(size)
     distance = np.full(size, -1, np.int16)
     queue = np.empty(size, np.uint16)
     # The links that lie on shortest paths, in the order in which they are met.
-    tails, heads = np.empty_like(targets), np.empty_like(targets)
+    tails = np.empty_like(targets)
+    heads = np.empty_like(targets)
     for source in range(size):
-        queue[0], distance[source], paths[source] = source, 0, 1.0
-        done, reached, used = 0, 1, 0
+        queue[0] = source
+        distance[source] = 0
+        paths[source] = 1.0
+        done = 0
+        reached = 1
+        used = 0
         while done < reached:
             node = queue[done]
             done += 1
@@ -113,7 +121,9 @@ def _dependencies(starts: Ints, targets: NDArray[np.uint16]) -> Floats:
         pull[source] = 0.0
         for node in queue[:reached]:
             total[node] += pull[node] * paths[node]
-            distance[node], paths[node], pull[node] = -1, 0.0, 0.0
+            distance[node] = -1
+            paths[node] = 0.0
+            pull[node] = 0.0
     return total
 
 
@@ -123,7 +133,8 @@ def _summed_nearness(starts: Ints, others: Ints) -> Floats:
     size = len(starts) - 1
     total = np.zeros(size)
     for first in range(0, size, WORD):
-        seen, front = np.zeros(size, np.int64), np.zeros(size, np.int64)
+        seen = np.zeros(size, np.int64)
+        front = np.zeros(size, np.int64)
         for source in range(first, min(first + WORD, size)):
             seen[source] = front[source] = 1 << (source - first)
         for distance in range(1, size):

@@ -16,7 +16,8 @@ def composition(web: FoodWeb) -> dict[str, Any]:
     """Give the shares of each kind of species, and how unevenly links are spread."""
     size = web.richness
     prey, predators = generality(web), vulnerability(web)
-    top, basal = predators == 0, web.basal
+    top = predators == 0
+    basal = web.basal
     per_species = web.link_count / size
     columns = {
         "links_per_species": per_species,
@@ -76,7 +77,8 @@ def max_similarity(web: FoodWeb) -> float | None:
         return None
     species = np.concatenate([web.consumers, web.resources])
     partners = np.concatenate([web.resources, web.consumers + size])
-    by_species, by_partner = grouped(size, species, partners), grouped(2 * size, partners, species)
+    by_species = grouped(size, species, partners)
+    by_partner = grouped(2 * size, partners, species)
     return float(_greatest_similarity(*by_species, *by_partner).mean())
 
 

@@ -32,7 +32,8 @@ class Ordering(NamedTuple):
 def count_gaps(position: Ints, members: Ints, diets: Ints) -> int:
     """Count the gaps of one order, where species `members[k]` is in the diet `diets[k]`."""
     size = len(position)
-    first, last = np.full(size, size), np.full(size, -1)
+    first = np.full(size, size)
+    last = np.full(size, -1)
     np.minimum.at(first, diets, position[members])
     np.maximum.at(last, diets, position[members])
     return int((last - first + 1)[last >= 0].sum()) - len(members)
@@ -47,14 +48,17 @@ def fewest_gaps(
         _as_bits(size, members, diets), axis=0, return_inverse=True, return_counts=True
     )
     streams = rng.bit_generator.random_raw(1)
-    best, finds = np.inf, 0
+    best = np.inf
+    finds = 0
     order = np.arange(len(own))
     for restart in range(restarts):
         stream = np.random.default_rng([*streams, restart])
         start = stream.permutation(len(own))
         gaps, found = _anneal(own, weights, start, moves, stream.bit_generator.random_raw(4))
         if gaps < best:
-            best, finds, order = gaps, 0, found
+            best = gaps
+            finds = 0
+            order = found
         finds += gaps == best
         if best == 0:
             break
@@ -81,9 +85,11 @@ def _anneal(own: Ints, weights: Ints, order: Ints, moves: int, state: State) -> 
     empty = np.zeros((size + 1, words), np.int64)
     sets = own, empty.copy(), empty.copy()
     trial_sets = own, empty.copy(), empty.copy()
-    costs, trial_costs = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    costs = np.zeros(size, np.int64)
+    trial_costs = np.zeros(size, np.int64)
     gaps = _recount(sets, sets, weights, order, costs, 0, size - 1)
-    best, best_order = gaps, order.copy()
+    best = gaps
+    best_order = order.copy()
     trial = order.copy()
     temperature = max(HOTTEST * gaps / size, 1.0)
     cooling = (COLDEST / temperature) ** (1 / moves)

@@ -45,7 +45,8 @@ def _diet_levels(
     A basal species that also has prey gets `outside_weight` from outside the web, at level 0.
     An unknown weight leaves its consumer without a level, and so every species above that one.
     """
-    size, basal = web.richness, web.basal
+    size = web.richness
+    basal = web.basal
     eaten = fed[web.resources] & (weights != 0)
     apart = web.resources != web.consumers
     has_prey = np.bincount(web.consumers[eaten & apart], minlength=size) > 0

@@ -149,8 +149,10 @@ def _move_nodes(graph: Graph, module: Ints, state: State) -> None:
         ends += degree[node]
     links_to = np.zeros(size, np.int64)  # from one node to each module
     near = np.empty(size + 1, np.int64)  # the modules to which it has any
-    queue, queued = _random_order(size, state), np.ones(size, np.bool_)
-    head, waiting = 0, size
+    queue = _random_order(size, state)
+    queued = np.ones(size, np.bool_)
+    head = 0
+    waiting = size
     while waiting:
         node = queue[head]
         head = (head + 1) % size
@@ -196,8 +198,10 @@ def _merged(graph: Graph, module: Ints, count: int) -> Graph:
     """Make each module one node."""
     starts, others, links, degree = graph
     member_starts, members = grouped(count, module, np.arange(len(module)))
-    new_starts, new_degree = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
-    new_others, new_links = np.empty(len(others), np.int64), np.empty(len(others), np.int64)
+    new_starts = np.zeros(count + 1, np.int64)
+    new_degree = np.zeros(count, np.int64)
+    new_others = np.empty(len(others), np.int64)
+    new_links = np.empty(len(others), np.int64)
     place = np.full(count, -1, np.int64)
     listed = 0
     for merged in range(count):

@@ -14,7 +14,8 @@ from trophos.base.types import Ints
 from trophos.model.web import FoodWeb
 from trophos.structure.neighbours import MUTUAL, PREDATOR, PREY, neighbours
 
-UNLINKED, RELATIONS = 0, 4
+UNLINKED = 0
+RELATIONS = 4
 
 
 class Motif(NamedTuple):
@@ -95,14 +96,17 @@ def _add_pairs_of_neighbours(counts: Ints, relations: Ints) -> None:
 def _towards_hubs(starts: Ints, others: Ints, relations: Ints) -> tuple[Ints, Ints, Ints]:
     """List each pair only at the species with fewer neighbours, which keeps every list short."""
     size = len(starts) - 1
-    kept_starts, kept, kept_relations = starts.copy(), others.copy(), relations.copy()
+    kept_starts = starts.copy()
+    kept = others.copy()
+    kept_relations = relations.copy()
     count = 0
     for species in range(size):
         rank = (starts[species + 1] - starts[species]) * size + species
         for k in range(starts[species], starts[species + 1]):
             other = others[k]
             if rank < (starts[other + 1] - starts[other]) * size + other:
-                kept[count], kept_relations[count] = other, relations[k]
+                kept[count] = other
+                kept_relations[count] = relations[k]
                 count += 1
         kept_starts[species + 1] = count
     return kept_starts, kept, kept_relations

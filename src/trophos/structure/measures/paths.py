@@ -40,7 +40,8 @@ def graph_measures(size: int, first: Ints, second: Ints) -> GraphMeasures:
 @kernel
 def _all_distances(starts: Ints, neighbours: Ints) -> tuple[int, int, int]:
     size = len(starts) - 1
-    source, everywhere = np.zeros(size, np.bool_), np.ones(size, np.bool_)
+    source = np.zeros(size, np.bool_)
+    everywhere = np.ones(size, np.bool_)
     pairs = total = diameter = 0
     for node in range(size):
         source[node] = True

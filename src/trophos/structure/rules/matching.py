@@ -21,7 +21,8 @@ def complete_matching(starts: Ints, columns: Ints, present: Bools, column_of: In
     row_of = _holders(column_of)
     seen = np.zeros(size, np.int64)  # the last phase that met each column
     ahead = starts[:size].copy()
-    path, cursor = np.empty(size, np.int64), np.empty(size, np.int64)
+    path = np.empty(size, np.int64)
+    cursor = np.empty(size, np.int64)
     uncovered = 0
     for phase in range(1, size + 2):
         uncovered = gained = 0
@@ -43,7 +44,8 @@ def complete_matching(starts: Ints, columns: Ints, present: Bools, column_of: In
                     depth -= 1
                 else:
                     depth += 1
-                    path[depth], cursor[depth] = row_of[column], 0
+                    path[depth] = row_of[column]
+                    cursor[depth] = 0
             if depth < 0:
                 uncovered += 1
             else:
@@ -85,7 +87,8 @@ def _unseen_column(
 
     Phases go through a row forwards and backwards in turn.
     """
-    begin, end = starts[row], starts[row + 1]
+    begin = starts[row]
+    end = starts[row + 1]
     for k in range(tried, end - begin):
         column = columns[begin + k if phase % 2 else end - 1 - k]
         if seen[column] != phase and present[column]:

@@ -62,14 +62,18 @@ class Removals:
 
 def _gains(community: Community) -> tuple[Ints, Ints]:
     """List the pairs of species in which the first raises the second's growth rate."""
-    size, rows, columns = community.web.richness, community.rows, community.columns
+    size = community.web.richness
+    rows = community.rows
+    columns = community.columns
     gains = (community.strengths > 0) & (rows != columns) & (rows < size) & (columns < size)
     return columns[gains], rows[gains]
 
 
 def _needing_no_prey(community: Community) -> Bools:
     """Mark the species that do not decline when alone, or that draw on an external resource."""
-    size, rows, columns = community.web.richness, community.rows, community.columns
+    size = community.web.richness
+    rows = community.rows
+    columns = community.columns
     limited = np.zeros(len(community.growth), bool)
     limited[rows[(rows == columns) & (community.strengths < 0)]] = True
     marked = (community.growth > 0) | ((community.growth == 0) & ~limited)

@@ -17,7 +17,9 @@ PLAUSIBLE_TRIES = 25
 UNKNOWN_LEVEL = 2.0
 PLACEHOLDERS = (-np.pi, np.e)  # a link's loss and gain, which cancel no entry that is there
 # What a link's score gains or loses, beside 1 for each level by which it misses the one below.
-LIKENESS_BONUS, CANNIBAL_PENALTY, BASAL_PENALTY = 2, 3, 10
+LIKENESS_BONUS = 2
+CANNIBAL_PENALTY = 3
+BASAL_PENALTY = 10
 
 
 @dataclass(frozen=True)
@@ -73,12 +75,14 @@ def _best_link(
 
 def _links_to_try(found: Pairing, levels: Floats) -> list[list[int]]:
     """List the most plausible links that may help, and then those that are certain to."""
-    size, nodes = found.web.richness, len(found.partner)
+    size = found.web.richness
+    nodes = len(found.partner)
     rows = np.repeat(np.arange(nodes), np.diff(found.pattern.starts))
     holder = np.full(nodes, -1)
     holder[found.partner[found.partner >= 0]] = np.flatnonzero(found.partner >= 0)
     spare = exposed_rows(*grouped(nodes, found.pattern.columns, rows), holder)[:size]
-    uncovered, unused = np.flatnonzero(found.partner[:size] < 0), np.flatnonzero(holder[:size] < 0)
+    uncovered = np.flatnonzero(found.partner[:size] < 0)
+    unused = np.flatnonzero(holder[:size] < 0)
     left_out = np.concatenate([uncovered[:MOST_LEFT_OUT], unused[:MOST_LEFT_OUT]])
     species = np.union1d(left_out, np.flatnonzero(found.surplus | spare)[:MOST_CANDIDATES])
     score = _plausibility(found.web, levels, species)
@@ -98,7 +102,8 @@ def _plausibility(web: FoodWeb, levels: Floats, species: Ints) -> Floats:
     place[species] = np.arange(len(species))
     diets = np.bincount(web.consumers, minlength=size)
     listed = place[web.resources] >= 0
-    prey, eaters = place[web.resources[listed]], web.consumers[listed]
+    prey = place[web.resources[listed]]
+    eaters = web.consumers[listed]
     likeness = np.zeros((len(species), len(species)))
     for column, consumer in enumerate(species):
         eats = np.zeros(size)

@@ -46,11 +46,14 @@ class Inside:
     folder: Path  # of the study file
 
     def __call__(self, written: str | Path) -> Path:
-        text, start = str(written), self.folder
+        text = str(written)
+        start = self.folder
         if text.startswith("/"):
-            text, start = text.lstrip("/"), self.root / ABSOLUTE
+            text = text.lstrip("/")
+            start = self.root / ABSOLUTE
         elif text.startswith("~/"):
-            text, start = text[2:].lstrip("/"), self.root / HOME
+            text = text[2:].lstrip("/")
+            start = self.root / HOME
         found = Path(os.path.normpath(start / text))
         climbs_from_a_match = re.search(r"[*?\[].*/\.\.(/|$)", str(PurePosixPath(text)))
         if climbs_from_a_match or not found.is_relative_to(self.root):

@@ -56,7 +56,8 @@ class Tally:
         if not found.real.any():
             return
         row = int(found.real.argmax())
-        before, now = stored[column].iloc[row], pd.Series(new).iloc[row]
+        before = stored[column].iloc[row]
+        now = pd.Series(new).iloc[row]
         where = f"{table}, row {stored.index[row]} ({self._row(stored, row)})"
         words = f"{where}, column {column}: archived {shown(before)}, computed {shown(now)}"
         if found.relative[row] < HARD_TO_SEE:

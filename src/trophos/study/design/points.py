@@ -12,7 +12,9 @@ from trophos.study.design.axes.targets import Target
 from trophos.study.reading.requests import Request, Stages
 from trophos.study.reading.source import Located
 
-SWEPT, SAMPLED, SET_BY_CASE = "swept", "sampled", "set by a case"
+SWEPT = "swept"
+SAMPLED = "sampled"
+SET_BY_CASE = "set by a case"
 
 
 @dataclass(frozen=True)

@@ -168,9 +168,11 @@ def _listed_refusals(
     for files, message in refusals.items():
         unnamed = [file for file in files if file not in message]
         lines.append(f"{message} (for {', '.join(unnamed)})" if unnamed else message)
-    what, mend = "files", "move them to where the sweep does not find them"
+    what = "files"
+    mend = "move them to where the sweep does not find them"
     if of_webs:
-        what, mend = "webs", "list the others in the sweep"
+        what = "webs"
+        mend = "list the others in the sweep"
     ending = f"That is {len(refusals):,} of {count:,} {what}. Nothing was run: mend them, or {mend}"
     return InputError("\n".join([*lines, ending]))
 

@@ -63,7 +63,8 @@ def _figure(grid: pd.DataFrame, names: Sequence[str], model: str) -> Figure:
     figure = Figure(figsize=(max(width, 6), height), layout="constrained")
     axes = figure.add_subplot()
     look: dict[str, Any] = {"vmin": -1.5, "vmax": NO_VALUE + 0.5, "edgecolors": "white"}
-    across, down = np.arange(len(grid.columns)), np.arange(1, len(grid) + 1)
+    across = np.arange(len(grid.columns))
+    down = np.arange(1, len(grid) + 1)
     colours = ListedColormap(list(SIDES.values()))
     axes.pcolormesh(across, down, grid, cmap=colours, linewidth=0.5 if names else 0, **look)
     axes.invert_yaxis()

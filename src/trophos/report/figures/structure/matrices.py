@@ -138,7 +138,8 @@ def _links(axes: Axes, names: list[str], across: Ints, down: Ints) -> None:
 def _cells(axes: Axes, first: Ints, last: Ints, row: Ints, colour: str) -> None:
     """Fill the cells from `first` to `last` in each `row`."""
     left, right = np.asarray(first) - 0.5, np.asarray(last) + 0.5
-    top, bottom = np.asarray(row) - 0.45, np.asarray(row) + 0.45
+    top = np.asarray(row) - 0.45
+    bottom = np.asarray(row) + 0.45
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
     cells = PolyCollection(list(corners.transpose(2, 0, 1)), facecolors=colour, linewidths=0)
     cells.set_rasterized(len(left) > MOST_VECTOR_CELLS)

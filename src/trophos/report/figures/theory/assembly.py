@@ -144,7 +144,8 @@ def _nodes(axes: Axes, states: pd.DataFrame) -> list[Line2D]:
     handles = []
     for kind, rows in states.groupby(kinds):
         look = LOOKS[str(kind)] | NODE
-        reached, others = rows[rows.reachable], rows[~rows.reachable]
+        reached = rows[rows.reachable]
+        others = rows[~rows.reachable]
         handles += axes.plot(reached.x, reached.y, label=kind, **look)
         axes.plot(others.x, others.y, markerfacecolor="white", **look)
     if not states.reachable.all():

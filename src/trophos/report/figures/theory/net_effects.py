@@ -65,7 +65,8 @@ def _heat_map(rows: pd.DataFrame) -> tuple[Figure, str]:
 
 def _scale(net: Floats) -> Normalize:
     sizes = np.abs(net[net != 0])
-    largest, median = sizes.max(), np.median(sizes)
+    largest = sizes.max()
+    median = np.median(sizes)
     if largest <= WIDE_RANGE * median:
         return Normalize(-largest, largest)
     linear = 10 ** np.floor(np.log10(max(median, largest / 10**MOST_DECADES)))

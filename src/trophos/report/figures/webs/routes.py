@@ -7,7 +7,8 @@ from trophos.base.types import Floats, Ints
 
 MOST_ROUTED = 400  # links; among more, no single one can be followed anyway
 # Points between a link and the middle of a species that is not its end: too few, and enough.
-TOUCHING, CLEARANCE = 6.5, 11.0
+TOUCHING = 6.5
+CLEARANCE = 11.0
 WORTHWHILE = 3.0  # points more of that room, for which a link is bent further
 BENDS = (0, 26, -26, 40, -40, 60, -60)  # points by which a curve's guide stands aside, in turn
 ALONG = np.linspace(0, 1, 33)[:, None]

@@ -17,7 +17,8 @@ from trophos.structure.levels import reported_levels
 from trophos.structure.merging import linked_trophic_species
 
 SIDES = "predator", "prey"
-NO_PAIRS, NO_EDGES = "fewer than two species in the graph", "no edge in the graph"
+NO_PAIRS = "fewer than two species in the graph"
+NO_EDGES = "no edge in the graph"
 OVERLAPS = (
     Column("overlap", float, "upper edge of a bin 0.05 wide; 0 for an overlap of exactly 0"),
     Column("pairs", int, "pairs of consumers in that bin"),

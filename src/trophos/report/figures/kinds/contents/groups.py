@@ -16,7 +16,9 @@ from trophos.report.wording import count_span
 from trophos.results.summary import QUANTILES, describe_clustered
 
 MEANS = ("n", "mean", "ci_low", "ci_high")
-VALUE, REPLICATE, SIZE = "trophos:value", "trophos:replicate", "trophos:size"
+VALUE = "trophos:value"
+REPLICATE = "trophos:replicate"
+SIZE = "trophos:size"
 SAMPLED = "trophos:sampled"  # which point of the sample a replicate is of
 MOST_DISTINCT = 50  # values of a measured or sampled number, past which it is binned
 BINS = {"x": 12, "y": 12, "color": 4, "facet": 4}

@@ -20,7 +20,9 @@ from trophos.results.tables import Results, opened
 
 MOST_ROWS = 5_000_000  # past this, each point gives only its first replicates
 SAME = 1e-9  # the relative difference within which `where` takes a measured number as equal
-POINT, FAILED, WRECKED = "trophos:point", "trophos:failed", "trophos:wrecked:"
+POINT = "trophos:point"
+FAILED = "trophos:failed"
+WRECKED = "trophos:wrecked:"
 OF_EVERY_ROW = ("replicate", "status", "reason")
 KINDS = {pa.bool_(): bool, pa.int64(): int, pa.float64(): float}
 

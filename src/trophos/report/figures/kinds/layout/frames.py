@@ -90,7 +90,8 @@ class Names:
         frames = [Frame(axes, self.sideways) for axes in sheet.panels]
         ticks, every = self._ticks(sheet)
         sheet.is_turned = self.sideways
-        first, last = -0.6, max(count, 1) - 0.4
+        first = -0.6
+        last = max(count, 1) - 0.4
         for frame in frames:
             frame.along.set_ticks(range(0, count, every), ticks[::every])
             if self.sideways:
