@@ -70,7 +70,9 @@ def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 def _warnings(entries: Sequence[Entry]) -> Iterator[str]:
     warned: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     for entry in entries:
-        for warning in entry.facts["warnings"] if entry.facts else ():
+        if not entry.facts:
+            continue
+        for warning in entry.facts["warnings"]:
             warned[entry.file, warning].append(entry)
     read = Counter(entry.file for entry in entries if entry.facts)
     for (file, warning), those in warned.items():

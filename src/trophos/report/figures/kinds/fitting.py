@@ -79,7 +79,8 @@ def _require_comparable(chosen: Chosen, column: str, offered: Offered) -> None:
     if offered.swept:
         return  # its values were looked up when the file was read
     kinds: Any = {bool: (bool,), str: (str,)}.get(offered.kind, (int, float))
-    for value in wanted.values() if isinstance(wanted, dict) else wanted:
+    values = wanted.values() if isinstance(wanted, dict) else wanted
+    for value in values:
         if value is not None and type(value) not in kinds:
             holds = {bool: "true or false", str: "text"}.get(offered.kind, "numbers")
             raise chosen.refuse("where", f"where: {column} holds {holds}, never {value!r}; mend it")

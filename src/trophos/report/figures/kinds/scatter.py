@@ -73,7 +73,8 @@ def _draw(axes: Axes, panel: pd.DataFrame, colours: Colours, is_dense: bool) -> 
         shades = colours.scale.to_rgba(panel.color.astype(float))
         axes.scatter(panel.x, panel.y, panel.area, c=shades, **look)
         return
-    for place, part in colours.split(panel) if colours.words else [(0, panel)]:
+    parts = colours.split(panel) if colours.words else [(0, panel)]
+    for place, part in parts:
         own = colours.look(place)
         axes.scatter(part.x, part.y, part.area, color=own["color"], marker=own["marker"], **look)
 
