@@ -126,7 +126,8 @@ def test_a_method_is_one_to_four_plain_sentences(name):
 
 def test_only_steps_of_nobodys_model_cite_nothing():
     silent = {name for name in STEPS if not cited(method(name))}
-    assert silent - {"null_model", "perturb"} == set(NOBODYS_MODEL)  # these two start as controls
+    mend = "cite a work of works.toml as [@key], or give the reason in NOBODYS_MODEL"
+    assert silent - {"null_model", "perturb"} == set(NOBODYS_MODEL), mend  # two start as controls
     assert cited(method("perturb", density=0.5)) and cited(method("perturb", growth=0.5))
 
 

@@ -1,44 +1,11 @@
-"""The steps that a study can name."""
+"""The steps that a study can name: whatever is marked `@step` in the folder of a stage."""
 
 from functools import cache
 from importlib import import_module
+from pkgutil import walk_packages
 from types import ModuleType
 
-from trophos.steps.definition import Step
-
-_MODULES = {
-    "generate": ("sources", "generators", "null_models", "layers", "by_mass", "changes"),
-    "simulate": (
-        "trees",
-        "rates.linear",
-        "rates.nonlinear",
-        "rates.nutrients",
-        "rates.random_matrix",
-        "dynamics",
-        "overlap",
-        "perturbation",
-        "sequence",
-        "invasion",
-        "immigration",
-        "theory",
-    ),
-    "check": (
-        "rules",
-        "rank",
-        "equilibria",
-        "attractor",
-        "knockouts",
-        "press",
-        "pools",
-        "fluxes",
-        "structure.overview",
-        "structure.levels",
-        "structure.positions",
-        "structure.searches",
-        "structure.quantities",
-        "structure.overlap",
-    ),
-}
+from trophos.steps.definition import STAGES, Step
 
 
 def steps_in(module: ModuleType) -> dict[str, Step]:
@@ -50,9 +17,9 @@ def steps_in(module: ModuleType) -> dict[str, Step]:
 @cache
 def built_in_steps() -> dict[str, Step]:
     """Give every step that comes with Trophos, by name."""
-    modules = (
-        import_module(f"{__name__}.{stage}.{name}")
-        for stage, names in _MODULES.items()
-        for name in names
-    )
-    return {name: found for module in modules for name, found in steps_in(module).items()}
+    steps = {}
+    for stage in STAGES:
+        folder = import_module(f"{__name__}.{stage}")
+        for module in walk_packages(folder.__path__, f"{folder.__name__}."):
+            steps |= steps_in(import_module(module.name))
+    return steps

@@ -38,6 +38,8 @@ class _Explained:
 
 def steps_page() -> str:
     """Describe every built-in step in Markdown."""
+    if unplaced := built_in_steps().keys() - " ".join(QUESTIONS.values()).split():
+        raise LookupError(f"put {min(unplaced)} under one of the QUESTIONS in study/questions.py")
     explained = _Explained(parameters={}, columns=_web_columns(), tables={})
     parts = [OPENING, _index(), LEGEND]
     for question, names in QUESTIONS.items():
