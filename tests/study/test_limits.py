@@ -162,7 +162,7 @@ REFUSALS = {
 }  # fmt: skip
 
 TENFOLD = {
-    "points": f"{RATED}, check: feasibility, {SAMPLE % 640}",
+    "points": f"{RATED}, check: feasibility, {SAMPLE % 1280}",
     "structure": NICHE % 1000 + ", check: [degrees, motifs, centrality, size_structure]",
     "bioenergetics": NICHE % 300 + ", simulate: [allometric_rates, integrate]",
 }
