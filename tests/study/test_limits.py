@@ -57,10 +57,15 @@ def case_table(count):
 
 
 def pattern(count):
-    Path("webs").mkdir()
+    Path("webs").mkdir(exist_ok=True)
     for number in range(count):
         Path("webs", f"{number}.csv").touch()
     return study("generate: file, sweep: {path: webs/*.csv}")
+
+
+def patterns(count):
+    pattern(20_001)
+    return study(f"generate: file, sweep: {{path: [{listed('webs/1*.csv', count)}]}}")
 
 
 def figures(count):
@@ -85,6 +90,35 @@ def nested_r(depth):
 
 def r_texts(count):
     return "check", gzip.compress(R_START + struct.pack(">2i", 16, count) + R_TEXT * count, 1)
+
+
+def r_missing_texts(count):
+    missing = struct.pack(">2i", 9, -1)
+    return "check", gzip.compress(R_START + struct.pack(">2i", 16, count) + missing * count, 1)
+
+
+def r_matrix(size):
+    ones = struct.pack(">2i", 0x200 + 13, size**2) + struct.pack(">i", 1) * size**2
+    dim = struct.pack(">4i", 0x402, 1, 0x40009, 3) + b"dim" + struct.pack(">4i", 13, 2, size, size)
+    return "check", gzip.compress(R_START + ones + dim + struct.pack(">i", 254), 1)
+
+
+def graphml_edges(count):
+    edges = b'<edge source="a" target="b"/>' * count
+    return "check", gzip.compress(b"<graphml><graph>" + edges + b"</graph></graphml>", 1)
+
+
+def gml_edges(count):
+    return "check", gzip.compress(b"graph [ " + b"edge [ source 1 target 2 ] " * count + b"]", 1)
+
+
+def archive_lists(name, text, count):
+    with zipfile.ZipFile(
+        data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as packed:
+        for member in ("SHA256SUMS", "manifest.json"):
+            packed.writestr(member, text * count if member == name else "")
+    return "verify", data.getvalue()
 
 
 def r_sequence(_):
@@ -136,11 +170,12 @@ REFUSALS = {
         (5001, 5 * 10**6), "at most 5,000",
     ),
     "pool": (filled(RATED + ", check: {permanence: {max_pool: %d}}"), (21, 20_000), "at most 20"),
-    "nutrients": (nutrients, (101,), "supply is"),
+    "nutrients": (nutrients, (101,), "of length 1 to 100"),
     "sample": (filled(f"{RATED}, {SAMPLE}"), (20_001, 2 * 10**7), "at most 20,000"),
     "crossed": (filled(CROSSED), (100, 20_000), POINTS),
-    "case table": (case_table, (20_001,), "20,000"),
+    "case table": (case_table, (20_001, 10**6), "20,000"),
     "pattern": (pattern, (20_001,), "more than 20,000 files"),
+    "patterns": (patterns, (1800,), POINTS),
     "figures": (figures, (101,), "may have 100 figures"),
     "width": (filled(SMALL + ", figures: {f: {kind: web, width: %d}}"), (501, 500_000), "most 500"),
     "facets": (
@@ -152,6 +187,12 @@ REFUSALS = {
     "graphml": (nested_graphml, (101, 100_000), DEEP),
     "r lists": (nested_r, (102, 100_000), DEEP),
     "r texts": (r_texts, (5_000_001,), "more than 5,000,000 texts"),
+    "r missing texts": (r_missing_texts, (5_000_001,), "more than 5,000,000 texts"),
+    "r matrix": (r_matrix, (2237, 5000), "more than 5,000,000 links"),
+    "graphml edges": (graphml_edges, (5_000_001,), "more than 5,000,000 links"),
+    "gml edges": (gml_edges, (5_000_001,), "more than 5,000,000 links"),
+    "manifest": (partial(archive_lists, "manifest.json", "{},"), (3 * 10**6,), "no usable"),
+    "checksums": (partial(archive_lists, "SHA256SUMS", "x\n"), (2**25,), "SHA256SUMS is damaged"),
     "r sequence": (r_sequence, (2 * 10**9,), "more than 5,000,000 texts"),
     "market": (market, (20_001, 2 * 10**7), "20,000 species"),
     "pajek": (pajek, (20_001, 2 * 10**7), "20,000"),
@@ -209,6 +250,7 @@ def run_capped(function, folder):
     command(sys.executable, "-c", f"{code}here.{function.__name__}()", cwd=folder, preexec_fn=cap)
 
 
+@pytest.mark.extended
 def test_input_past_each_limit_is_refused_under_the_caps(tmp_path):
     run_capped(refuse_all, tmp_path)
     said = json.loads((tmp_path / "said.json").read_text())

@@ -17,7 +17,7 @@ def steps_in(module: ModuleType) -> dict[str, Step]:
 @cache
 def built_in_steps() -> dict[str, Step]:
     """Give every step that comes with Trophos, by name."""
-    steps = {}
+    steps: dict[str, Step] = {}
     for stage in STAGES:
         folder = import_module(f"{__name__}.{stage}")
         for module in walk_packages(folder.__path__, f"{folder.__name__}."):

@@ -9,6 +9,7 @@ from trophos.readers.networks.nodes import network_draft
 
 GML = re.compile(r'^[ \t]*((Creator|Version)\s+("[^"]*"|\S+)\s+)*graph\s*\[', re.M)
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"#]+')
+_EDGE = re.compile(r"edge\s*(\[)")
 _BARE_EXPONENT = re.compile(r"([-+]?\d+)([eE][-+]?\d+)")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf)", re.I)
 _OURS = ("directed", "multigraph")
@@ -18,6 +19,8 @@ _MOST = {"node": (limits.SPECIES, "species"), "edge": (limits.LINKS, "links")}
 def read_gml(source: str, text: str) -> Draft:
     import networkx
 
+    if text.count("edge") > limits.LINKS and len(_EDGE.findall(text)) > limits.LINKS:
+        raise past_limit(source, limits.LINKS, "links")  # before its tokens fill the memory
     tokens, directed = _mended(source, text)
     try:
         graph = networkx.parse_gml(tokens, label=None)

@@ -91,6 +91,8 @@ def graphml_webs(source: str, text: str) -> Webs:
 def _parsed(source: str, text: str) -> _Document:
     from defusedxml import DefusedXmlException, ElementTree
 
+    if text.count("<edge ") > limits.LINKS:  # parsing that many would fill the memory first
+        raise past_limit(source, limits.LINKS, "links")
     document = _Document(source)
     depth = 0
     try:

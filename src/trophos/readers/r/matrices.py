@@ -34,6 +34,13 @@ def matrices(value: RValue) -> dict[str, Matrix]:
     return {name: replace(matrix, sides=sides) for name, matrix in _layers(value).items()}
 
 
+def is_overfull(value: RValue) -> bool:
+    """Say, without copying it, whether a plain matrix has more entries than a web has links."""
+    if not value.is_numeric or len(value.shape) != 2:
+        return False
+    return bool(np.count_nonzero(value.parsed.value) > limits.LINKS)
+
+
 def _layers(value: RValue) -> dict[str, Matrix]:
     if found := _MATRIX_CLASS.fullmatch("".join(value.attribute("class")[:1])):
         return {"": _of_package(value, *filter(None, found.groups()))}

@@ -10,11 +10,11 @@ from typing import TypeVar
 from trophos.base import limits
 from trophos.base.errors import InputError, listing
 from trophos.readers.choice import Parts, Webs, only
-from trophos.readers.draft import too_deep
+from trophos.readers.draft import past_limit, too_deep
 from trophos.readers.r import bundles
 from trophos.readers.r.cheddar import refuse_unlinked
 from trophos.readers.r.graphs import read_igraph, read_network
-from trophos.readers.r.matrices import Matrix, matrices
+from trophos.readers.r.matrices import Matrix, is_overfull, matrices
 from trophos.readers.r.tables import frame_grid, matrix_webs, text_matrix_webs
 from trophos.readers.r.values import RValue, damaged, r_objects
 from trophos.readers.tables import Columns, table_webs
@@ -81,6 +81,8 @@ def _found(
         yield trail, partial(tabled, lambda name: table_webs(frame_grid(name, value), columns))
     elif value.kind == "STR" and len(value.shape) == 2:
         yield trail, partial(tabled, lambda name: text_matrix_webs(name, value, columns))
+    elif is_overfull(value):
+        yield trail, _refuse_overfull
     elif layers := matrices(value):
         for layer, matrix in layers.items():
             read = partial(_with_vectors, bundles.named(matrix, beside), beside, columns)
@@ -130,3 +132,7 @@ def _aliases(trails: dict[str, Trail]) -> dict[str, str]:
     }
     uses = Counter(run for found in runs.values() for run in found)
     return {run: name for name, found in runs.items() for run in found if uses[run] == 1}
+
+
+def _refuse_overfull(source: str) -> Webs:
+    raise past_limit(source, limits.LINKS, "links")

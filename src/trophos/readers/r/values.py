@@ -18,7 +18,12 @@ WORKSPACES = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"RDB2\n", b"RDB3\n")
 SINGLE_OBJECTS = (b"X\n\0\0\0", b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2")
 R_FILES = (*WORKSPACES, *SINGLE_OBJECTS)
 _LATIN_1 = 4  # a flag of one text
-_TEXT_STARTS = (b"\0\x04\0\x09", b"\0\0\x80\x09", b"\0\0\x40\x09")  # ASCII, UTF-8 and Latin-1
+_TEXT_STARTS = (
+    b"\0\x04\0\x09",  # ASCII
+    b"\0\0\x80\x09",  # UTF-8
+    b"\0\0\x40\x09",  # Latin-1
+    b"\0\0\0\x09\xff\xff\xff\xff",  # NA
+)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Unpack a stranger's archive: only into its own folder, and only up to a bound."""
 
 import json
+import math
 import re
 import shutil
 import stat
@@ -14,7 +15,7 @@ from trophos.base.errors import InputError, listing
 from trophos.study.archive import layout
 from trophos.study.archive.layout import CHECKSUMS, MANIFEST
 
-LIST_BYTES = 64 * 2**20  # of the manifest, or of the checksums
+MOST_BYTES = {CHECKSUMS: 64 * 2**20, MANIFEST: 8 * 2**20}
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack without a bound
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 
@@ -71,8 +72,8 @@ def _require_room(path: Path, folder: Path, size: int) -> None:
     limit = max(layout.UNPACKED_BYTES, layout.UNPACKED_RATIO * path.stat().st_size)
     if size > limit:
         raise InputError(
-            f"{path}: it would unpack to {size / 1e6:,.0f} MB, past the limit of "
-            f"{limit / 1e6:,.0f} MB for its size; Trophos makes no such archive"
+            f"{path}: it would unpack to {math.ceil(size / 1e6):,} MB, past the limit of "
+            f"{limit // 10**6:,} MB for its size; Trophos makes no such archive"
         )
     if size > shutil.disk_usage(folder).free:
         raise InputError(
@@ -84,16 +85,19 @@ def _require_room(path: Path, folder: Path, size: int) -> None:
 def _checksums(
     path: Path, archive: zipfile.ZipFile, members: dict[str, zipfile.ZipInfo]
 ) -> dict[str, str]:
-    for name in (CHECKSUMS, MANIFEST):
-        if name not in members or members[name].file_size > LIST_BYTES:
+    for name, most in MOST_BYTES.items():
+        if name not in members or members[name].file_size > most:
             raise InputError(f"{path}: it has no usable {name}; give a file from `trophos archive`")
     with archive.open(members[CHECKSUMS]) as file:
-        text = file.read(LIST_BYTES).decode(errors="replace")
+        text = file.read().decode(errors="replace")
+    damaged = InputError(f"{path}: {CHECKSUMS} is damaged, or names a file outside the archive")
+    if text.count("\n") > layout.MOST_MEMBERS:
+        raise damaged
     lines = [
         re.fullmatch(r"([0-9a-f]{64}) [ *](.+?)\r?", line) for line in text.split("\n") if line
     ]
     if not lines or not all(line and layout.is_safe(line[2]) for line in lines):
-        raise InputError(f"{path}: {CHECKSUMS} is damaged, or names a file outside the archive")
+        raise damaged
     return {line[2]: line[1] for line in lines if line}
 
 

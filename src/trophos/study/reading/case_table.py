@@ -4,9 +4,11 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from trophos.base import limits
 from trophos.base.errors import InputError, listing
 from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
@@ -20,6 +22,7 @@ from trophos.study.reading.values import validated
 NAME_HEADINGS = ("case", "cases", "treatment", "scenario", "name", "label", "id")
 REMARK_HEADINGS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 UNSET = ("", "na", "n/a", "#n/a", "nan", "-", "–", "—")
+MOST_ROWS = limits.SWEEP_POINTS + 1000  # with room for titles and footnotes
 MISSPELT = 0.8  # the likeness to a parameter's name from which a heading is taken for it
 FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 _FOOTNOTE = re.compile(r"[#*†‡]|\W+$|(notes?|source)\s*:|(exported|generated)\s", re.IGNORECASE)
@@ -36,7 +39,12 @@ class Cell(Located):
 def read_case_table(path: Path, at: Located, keys: Collection[str]) -> Located:
     """Give the cases as a study file would list them. `keys` are all that any step can be given."""
     grid = _grid(path, at)
-    rows = list(grid.rows())
+    rows = list(islice(grid.rows(), MOST_ROWS + 1))
+    if len(rows) > MOST_ROWS:
+        raise at.refuse(
+            f"{at.value} lists more than {limits.SWEEP_POINTS:,} cases, which is the limit; "
+            "split the study"
+        )
     place = _header_place(rows, keys)
     body = [row for row in rows[place + 1 :] if not _is_footnote(row)]
     if not body:

@@ -83,7 +83,11 @@ def _values(key: str, written: Located, annotation: Any, resolver: Resolver) -> 
     if not takes_path(annotation):
         return _listed(key, written)
     listed = [written] if isinstance(written.value, str) else _listed(key, written)
-    return [path for item in listed for path in expanded(item, resolver.path)]
+    paths: list[Located] = []
+    for item in listed:
+        paths += expanded(item, resolver.path)
+        refuse_too_many(written, [len(paths)])
+    return paths
 
 
 def _listed(key: str, written: Located) -> list[Located]:
