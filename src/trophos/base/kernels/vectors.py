@@ -6,9 +6,23 @@ from typing import Any
 import numpy as np
 
 from trophos.base.kernels.compiled import inlined, kernel
-from trophos.base.kernels.lanes import LANES, as_exponent, clipped, fused, minus, spread, times
-from trophos.base.types import Floats
+from trophos.base.kernels.lanes import (
+    LANES,
+    as_exponent,
+    clipped,
+    fused,
+    larger,
+    largest,
+    load,
+    magnitude,
+    minus,
+    spread,
+    store,
+    times,
+)
+from trophos.base.types import Floats, Ints
 
+FLOAT_BYTES = 8
 EXPONENT_BIAS = 1023
 LN_2 = math.log(2)
 LN_2_REST = 2.3190468138462996e-17  # what `LN_2` lost in rounding
@@ -27,8 +41,32 @@ def padded(size: int) -> int:
 def aligned(length: int) -> Floats:
     """Give zeros that start on a cache line, so that no eight of them straddle two."""
     memory = np.zeros(length + LANES)
-    first = (LANES - memory.ctypes.data // 8 % LANES) % LANES
+    first = (LANES - memory.ctypes.data // FLOAT_BYTES % LANES) % LANES
     return memory[int(first) : int(first) + length]
+
+
+@kernel
+def gathered(values: Floats, order: Ints) -> Floats:
+    """Give `values[order]`, padded with zeros to whole lanes."""
+    result = aligned(padded(len(order)))
+    for i in range(len(order)):
+        result[i] = values[order[i]]
+    return result
+
+
+@inlined
+def copy(source: Floats, target: Floats, width: int) -> None:
+    for block in range(0, width, LANES):
+        store(target, block, load(source, block))
+
+
+@inlined
+def norm(vector: Floats, start: int, width: int) -> float:
+    """Give the largest size among `width` numbers from `start`; NaN if there is one."""
+    most = spread(0.0)
+    for at in range(start, start + width, LANES):
+        most = larger(most, magnitude(load(vector, at)))
+    return largest(most)
 
 
 @inlined

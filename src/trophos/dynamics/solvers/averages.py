@@ -7,15 +7,9 @@ import numpy as np
 
 from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.kernels.lanes import LANES, fused, load, plus, spread, store, times
-from trophos.base.kernels.vectors import aligned, padded
+from trophos.base.kernels.vectors import aligned, norm, padded
 from trophos.base.types import Floats, Ints
-from trophos.dynamics.solvers.series import (
-    INVERSES,
-    ORDER,
-    exponential,
-    grow,
-    integral,
-)
+from trophos.dynamics.solvers.series import INVERSES, ORDER, Step, exponential, grow, integral
 
 NODE_COUNT = 8
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(NODE_COUNT)
@@ -38,30 +32,29 @@ def averaging_memory(width: int) -> Floats:
 
 @kernel
 def add_step(
-    order: Ints,
-    x: Floats,
-    rates: Floats,
-    terms: int,
-    timing: tuple[float, float, float],
-    window: Window,
-    work: Floats,
+    order: Ints, x: Floats, rates: Floats, step: Step, window: Window, work: Floats
 ) -> None:
     """Add the part of a step that lies in the window. It starts at densities `x`.
 
     `order` gives the population at each place.
-    `timing` holds the time then, the unit of time in `rates`, and the step's length in it.
     """
-    (now, scale, reach), width = timing, padded(len(order))
+    began, scale, reach, terms = step
+    width = padded(len(order))
     offset, start = work[:width], work[width:]
-    first = max(window[0] - now, 0.0) / scale
-    most = integral(rates, terms, width, reach, offset, start)[1]
-    pieces = 1 + int(min(most / PIECE_CHANGE, MOST_PIECES))
-    length, elapsed = (reach - first) / pieces, max(now - window[0], 0.0) / scale
-    for piece in range(pieces if length > 0 else 0):
-        integral(rates, terms, width, first + piece * length, offset, start)
+    swing = start  # which is not needed yet
+    integral(rates, terms, width, reach, offset, swing)
+    pieces = 1 + int(min(norm(swing, 0, width) / PIECE_CHANGE, MOST_PIECES))
+    first = max(window[0] - began, 0.0) / scale
+    elapsed = max(began - window[0], 0.0) / scale
+    length = (reach - first) / pieces
+    if not length > 0:
+        return
+    for piece in range(pieces):
+        begin = first + piece * length
+        integral(rates, terms, width, begin, offset, swing)
         grow(width, x, offset, start)
         share = length / (elapsed + (piece + 1) * length)
-        _add_piece(order, rates, terms, first + piece * length, length, share, window, work)
+        _add_piece(order, rates, terms, begin, length, share, window, work)
 
 
 @inlined
@@ -96,20 +89,29 @@ def _add_piece(
             growth = exponential(fused(load(offset, block), spread(-1.0), load(changes, at)))
             gain = plus(growth, spread(-1.0))
             weighted = times(gain, spread(WEIGHTS[node]))
-            mean, square = plus(mean, weighted), fused(weighted, gain, square)
+            mean = plus(mean, weighted)
+            square = fused(weighted, gain, square)
             store(totals, at, fused(load(counted, block), gain, load(totals, at)))
         store(means, block, mean)
         store(squares, block, square)
     for i in range(size):
         _merge(moments, order[i], share, start[i], means[i], squares[i])
-    total_mean = total_square = 0.0
-    for node in range(NODE_COUNT if total > 0 else 0):
-        change = 0.0
-        for lane in range(LANES):
-            change += totals[node * LANES + lane]
-        total_mean += WEIGHTS[node] * change / total
-        total_square += WEIGHTS[node] * (change / total) ** 2
+    total_mean, total_square = _gains_of_total(totals, total)
     _merge(moments, moments.shape[1] - 1, share, total, total_mean, total_square)
+
+
+@inlined
+def _gains_of_total(totals: Floats, total: float) -> tuple[float, float]:
+    """Give the total's mean relative gain and its mean square, from each lane's at each node."""
+    mean = square = 0.0
+    if total > 0:
+        for node in range(NODE_COUNT):
+            change = 0.0
+            for lane in range(LANES):
+                change += totals[node * LANES + lane]
+            mean += WEIGHTS[node] * change / total
+            square += WEIGHTS[node] * (change / total) ** 2
+    return mean, square
 
 
 @inlined
@@ -134,7 +136,8 @@ def _merge(
 
     Only ratios of densities are squared, so nothing overflows or underflows in any units.
     """
-    before, within = moments[MEAN, place], start * (1 + gain)
+    before = moments[MEAN, place]
+    within = start * (1 + gain)
     moments[MEAN, place] = mean = (1 - share) * before + share * within
     if mean > 0:
         unit = 1 / mean

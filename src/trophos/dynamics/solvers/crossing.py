@@ -8,40 +8,57 @@ from trophos.base.types import Floats
 from trophos.dynamics.solvers.series import INVERSES
 
 PROBES = 16
+HALVINGS, DIP_HALVINGS = 45, 30
 
 
 @kernel
 def first_crossing(rates: Floats, place: int, terms: int, level: float, reach: float) -> float:
     """Find when one species' change in log density first falls below `level`, even if it rises
     again before `reach`; infinity if it does not."""
-    fall = 0.0
+    fall = 0.0  # a bound, from the terms that are negative
     for k in range(terms - 1, -1, -1):
         fall = (fall + max(-rates[place + k * LANES], 0.0) * INVERSES[k]) * reach
     if -fall > level:
         return np.inf
-    gap, slope = reach / PROBES, rates[place]
+    gap = reach / PROBES
+    slope = rates[place]
     for probe in range(PROBES):
-        early, late = probe * gap, (probe + 1) * gap if probe + 1 < PROBES else reach
+        early = probe * gap
+        late = (probe + 1) * gap if probe + 1 < PROBES else reach
         falling = slope < 0
         value, slope = _change(rates, place, terms, late)
-        if value >= level and falling and slope > 0:  # look at the bottom of this dip
-            low = early
-            for _ in range(30):
-                middle = (low + late) / 2
-                low, late = (
-                    (middle, late) if _change(rates, place, terms, middle)[1] < 0 else (low, middle)
-                )
-            value = _change(rates, place, terms, late)[0]
+        if value >= level and falling and slope > 0:
+            late = _bottom_of_dip(rates, place, terms, early, late)
+            value, _ = _change(rates, place, terms, late)
         if value < level:
-            for _ in range(45):
-                middle = (early + late) / 2
-                early, late = (
-                    (early, middle)
-                    if _change(rates, place, terms, middle)[0] < level
-                    else (middle, late)
-                )
-            return late
+            return _passing(rates, place, terms, level, early, late)
     return np.inf
+
+
+@inlined
+def _bottom_of_dip(rates: Floats, place: int, terms: int, early: float, late: float) -> float:
+    for _ in range(DIP_HALVINGS):
+        middle = (early + late) / 2
+        _, slope = _change(rates, place, terms, middle)
+        if slope < 0:
+            early = middle
+        else:
+            late = middle
+    return late
+
+
+@inlined
+def _passing(
+    rates: Floats, place: int, terms: int, level: float, early: float, late: float
+) -> float:
+    for _ in range(HALVINGS):
+        middle = (early + late) / 2
+        value, _ = _change(rates, place, terms, middle)
+        if value < level:
+            late = middle
+        else:
+            early = middle
+    return late
 
 
 @inlined
@@ -50,5 +67,6 @@ def _change(rates: Floats, place: int, terms: int, at: float) -> tuple[float, fl
     value = slope = 0.0
     for k in range(terms - 1, -1, -1):
         rate = rates[place + k * LANES]
-        value, slope = (value + rate * INVERSES[k]) * at, slope * at + rate
+        value = (value + rate * INVERSES[k]) * at
+        slope = slope * at + rate
     return value, slope

@@ -4,7 +4,7 @@ Species are padded with zeros to `width`, a multiple of the lanes, and cut into 
 A *series* holds each block's `ORDER` coefficients together.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,22 +25,34 @@ from trophos.base.types import Floats
 
 ORDER = 18
 INVERSES = 1 / np.arange(1, ORDER + 2)
+SQUARINGS, EXP_DEGREE = 8, 10  # `exponential` sums a short series, and squares the sum
+EXP_RISE, EXP_FALL = 64, 4  # the changes that it serves: below that, adding 1 costs digits
+
+
+class Step(NamedTuple):
+    """Where a step lies in time. Its series is in powers of (time - `began`) / `scale`."""
+
+    began: float
+    scale: float
+    reach: float  # its length, in units of `scale`
+    terms: int  # of its series of growth rates
 
 
 @inlined
 def place_of(species: int) -> int:
+    """Give where a species' first coefficient is in a series. The others follow `LANES` apart."""
     return species // LANES * LANES * ORDER + species % LANES
 
 
 @inlined
 def exponential(exponent: Any) -> Any:
-    """Give exp to about 14 digits, for exponents of up to 64 in size."""
-    small = times(exponent, spread(1 / 256))
+    """Give exp to about 14 digits, for exponents of up to `EXP_RISE` in size."""
+    small = times(exponent, spread(1 / 2**SQUARINGS))
     excess = spread(1.0)
-    for k in range(10, 0, -1):
+    for k in range(EXP_DEGREE, 0, -1):
         excess = fused(excess, times(small, spread(INVERSES[k])), spread(1.0))
     excess = times(excess, small)
-    for _ in range(8):
+    for _ in range(SQUARINGS):
         excess = fused(excess, excess, plus(excess, excess))
     return plus(excess, spread(1.0))
 
@@ -51,12 +63,12 @@ def grow(width: int, x: Floats, change: Floats, result: Floats) -> float:
     extreme = top = spread(0.0)
     for block in range(0, width, LANES):
         exponent = load(change, block)
-        extreme = larger(extreme, times(exponent, spread(-16.0)))
+        extreme = larger(extreme, times(exponent, spread(-EXP_RISE / EXP_FALL)))
         extreme = larger(extreme, exponent)
         grown = times(load(x, block), exponential(exponent))
         top = larger(top, grown)
         store(result, block, grown)
-    if largest(extreme) < 64:  # below -4, adding 1 would cost digits
+    if largest(extreme) < EXP_RISE:
         return largest(top)
     highest = 0.0
     for i in range(width):
@@ -68,18 +80,19 @@ def grow(width: int, x: Floats, change: Floats, result: Floats) -> float:
 @inlined
 def integral(
     rates: Floats, terms: int, width: int, at: float, change: Floats, swing: Floats
-) -> tuple[float, float]:
-    """Integrate a series of growth rates up to `at`.
+) -> float:
+    """Integrate a series of growth rates up to `at`, and give the largest rise in log density.
 
-    Write the change in log density and a bound on its size along the way; give the largest of each.
+    Write the change in log density, and a bound on its size along the way.
     """
-    rise = most = spread(0.0)
+    rise = spread(0.0)
     for block in range(0, width, LANES):
         total = bound = spread(0.0)
         for k in range(terms - 1, -1, -1):
             term = times(load(rates, block * ORDER + k * LANES), spread(at * INVERSES[k]))
-            total, bound = fused(total, spread(at), term), fused(bound, spread(at), magnitude(term))
+            total = fused(total, spread(at), term)
+            bound = fused(bound, spread(at), magnitude(term))
         store(change, block, total)
         store(swing, block, bound)
-        rise, most = larger(rise, total), larger(most, bound)
-    return largest(rise), largest(most)
+        rise = larger(rise, total)
+    return float(largest(rise))

@@ -32,7 +32,8 @@ class Evaluation(NamedTuple):
 
 
 def evaluated(community: "Community", density: Floats, *, slopes: bool = False) -> Evaluation:
-    size, density = len(density), density.copy()
+    size = len(density)
+    density = density.copy()
     require_dense(size if slopes else 0, "the Jacobian")
     nutrients = density[size - len(community.nutrient_supply) :]
     np.maximum(nutrients, TRACE, out=nutrients)
@@ -56,11 +57,14 @@ def jacobian(community: "Community", density: Floats) -> Floats:
 def _evaluated(rates: Rates, density: Floats, slopes: bool) -> tuple[Floats, ...]:
     size = len(density)
     equations = laid_out(rates, np.ones(size, np.bool_))
-    logs, gross = aligned(equations.width), np.empty(size)
+    logs = aligned(equations.width)
     for i in range(equations.width):
         logs[i] = np.log(density[i]) if i < size and density[i] > 0 else ABSENT
     evaluate(equations, logs)
+    gross = np.empty(size)
     gross_rates(equations, gross)
-    matrix = aligned(equations.width**2 if slopes else 0)
-    own = fill_slopes(equations, logs, matrix) if slopes else np.empty(0)
+    width = equations.width if slopes else 0
+    matrix, own = aligned(width * width), aligned(width)
+    if slopes:
+        fill_slopes(equations, logs, matrix, own, aligned(width))
     return equations.state.rate, gross, matrix, own

@@ -88,7 +88,8 @@ def _take_up(nutrients: Nutrients, state: State) -> None:
     count, first = len(nutrients.inflow), nutrients.first
     for p in range(len(nutrients.plants)):
         plant = nutrients.plants[p]
-        growth = nutrients.uptake[p] * limiting(nutrients, state, p)[1]
+        _, share = limiting(nutrients, state.density, p)
+        growth = nutrients.uptake[p] * share
         state.gain[plant] += growth
         for n in range(count):
             state.loss[first + n] += nutrients.content[p, n] * growth * state.density[plant]
@@ -98,11 +99,11 @@ def _take_up(nutrients: Nutrients, state: State) -> None:
 
 
 @inlined
-def limiting(nutrients: Nutrients, state: State, p: int) -> tuple[int, float]:
+def limiting(nutrients: Nutrients, density: Floats, p: int) -> tuple[int, float]:
     """Give the nutrient that limits a plant, and the share of its full growth that this allows."""
     scarcest, least = 0, np.inf
     for n in range(len(nutrients.inflow)):
-        amount = state.density[nutrients.first + n]
+        amount = density[nutrients.first + n]
         share = amount / (nutrients.half_saturation[p, n] + amount)
         if share < least:
             scarcest, least = n, share

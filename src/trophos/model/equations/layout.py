@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from trophos.base.kernels.compiled import kernel
-from trophos.base.kernels.vectors import aligned, padded
+from trophos.base.kernels.vectors import aligned, gathered, padded
 from trophos.base.types import Bools, Floats, Ints
 from trophos.model.equations.tiles import Tiles, tiled
 from trophos.model.graph import grouped
@@ -96,7 +96,8 @@ def laid_out(rates: Rates, present: Bools) -> Equations:
     for i in range(size):
         place[order[i]] = i
         alive[i] = 1.0
-    kept, rows, columns = _among(present, place, rows, columns)
+    kept = _among(present, rows, columns)
+    rows, columns = _places(place, rows, kept), _places(place, columns, kept)
     return Equations(
         size,
         width,
@@ -111,17 +112,9 @@ def laid_out(rates: Rates, present: Bools) -> Equations:
 
 
 @kernel
-def gathered(values: Floats, order: Ints) -> Floats:
-    """Give `values[order]`, padded with zeros to whole lanes."""
-    result = aligned(padded(len(order)))
-    for i in range(len(order)):
-        result[i] = values[order[i]]
-    return result
-
-
-@kernel
 def _marked(marks: Bools) -> Ints:
-    places, count = np.empty(len(marks), np.int64), 0
+    places = np.empty(len(marks), np.int64)
+    count = 0
     for i in range(len(marks)):
         places[count] = i
         count += marks[i]
@@ -129,28 +122,35 @@ def _marked(marks: Bools) -> Ints:
 
 
 @kernel
-def _among(present: Bools, place: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints, Ints]:
-    """List the pairs of which both are present, and give the places of their ends."""
-    found, count = np.empty((3, len(first)), np.int64), 0
+def _among(present: Bools, first: Ints, second: Ints) -> Ints:
+    """List the pairs of which both are present."""
+    both = np.empty(len(first), np.bool_)
     for k in range(len(first)):
-        found[0, count], found[1, count], found[2, count] = k, place[first[k]], place[second[k]]
-        count += present[first[k]] and present[second[k]]
-    return found[0][:count], found[1][:count], found[2][:count]
+        both[k] = present[first[k]] and present[second[k]]
+    return _marked(both)
+
+
+@kernel
+def _places(place: Ints, populations: Ints, kept: Ints) -> Ints:
+    """Give `place[populations[kept]]`, which takes long to compile."""
+    places = np.empty(len(kept), np.int64)
+    for k in range(len(kept)):
+        places[k] = place[populations[kept[k]]]
+    return places
 
 
 @kernel
 def _links(links: Any, present: Bools, order: Ints, place: Ints) -> Links:
     resources, consumers, attack, handling, efficiency, hill, interference = links
-    kept, _, consumers_at = _among(present, place, resources, consumers)
-    starts, kept = grouped(len(order), consumers_at, kept)
+    kept = _among(present, resources, consumers)
+    starts, kept = grouped(len(order), _places(place, consumers, kept), kept)
     width, count = padded(len(order)), len(kept)
-    prey, eaters = np.empty(count, np.int64), np.empty(count, np.int64)
+    prey, eaters = _places(place, resources, kept), _places(place, consumers, kept)
     gains, delays = np.empty(count), np.empty(count)
     hills, interferences = aligned(width), aligned(width)
     shared_hill = hill[consumers[kept[0]]] if count else 1.0
     for k in range(count):
         link, consumer = kept[k], consumers[kept[k]]
-        prey[k], eaters[k] = place[resources[link]], place[consumer]
         gains[k] = efficiency[link] * attack[link]
         delays[k] = handling[link] * attack[link]
         hills[eaters[k]] = hill[consumer]
@@ -183,8 +183,9 @@ def _nutrients(nutrients: Any, growth: Floats, order: Ints) -> Nutrients:
     for n in range(count):
         inflow[n] = -growth[populations - count + n] * supply[n]
     drawing = np.zeros(len(order), np.bool_)
-    for i in range(len(order) if count else 0):
-        drawing[i] = uptake[order[i]] > 0
+    if count:
+        for i in range(len(order)):
+            drawing[i] = uptake[order[i]] > 0
     plants = _marked(drawing)
     uptakes = np.empty(len(plants))
     halves, contents = np.empty((len(plants), count)), np.empty((len(plants), count))

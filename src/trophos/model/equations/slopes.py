@@ -7,39 +7,47 @@ diagonal that have no limit at a density of 0.
 
 import numpy as np
 
-from trophos.base.kernels.compiled import inlined, kernel
+from trophos.base.kernels.compiled import inlined
 from trophos.base.kernels.lanes import LANES, fused, load, spread, store
-from trophos.base.kernels.vectors import aligned
 from trophos.base.types import Floats
 from trophos.model.equations.growth import limiting
-from trophos.model.equations.layout import MIXED, Equations
+from trophos.model.equations.layout import MIXED, Equations, Links, Nutrients, State
 from trophos.model.equations.tiles import entries
 
 
-@kernel
-def fill_slopes(equations: Equations, logs: Floats, matrix: Floats) -> Floats:
-    """Write M column after column, and give `own`. `logs` must have been evaluated last."""
-    width, linear = equations.width, equations.linear
-    own, exposure = aligned(width), aligned(width)
+@inlined
+def fill_slopes(
+    equations: Equations, logs: Floats, matrix: Floats, own: Floats, exposure: Floats
+) -> None:
+    """Write M column after column, and `own`. `logs` must have been evaluated last.
+
+    `exposure` is room for a vector. It is all zeros, before and after.
+    """
+    width, linear, state = equations.width, equations.linear, equations.state
     for k in range(0, width * width, LANES):
         store(matrix, k, spread(0.0))
     for block in range(0, width, LANES):
-        store(own, block, load(equations.state.rate, block))
+        store(own, block, load(state.rate, block))
         for tile in range(linear.starts[block // LANES], linear.starts[block // LANES + 1]):
             at = np.int64(linear.columns[tile]) * width + block
             store(matrix, at, fused(entries(linear, tile), spread(1.0), load(matrix, at)))
     for consumer in range(equations.size):
-        _add_consumer(equations, logs, consumer, matrix, own, exposure)
-    _add_nutrients(equations, matrix, own)
-    return own
+        _add_consumer(equations.links, state, logs, consumer, matrix, own, exposure)
+    _add_nutrients(equations.nutrients, state.density, equations.growth, matrix, own)
 
 
 @inlined
 def _add_consumer(
-    equations: Equations, logs: Floats, consumer: int, matrix: Floats, own: Floats, exposure: Floats
+    links: Links,
+    state: State,
+    logs: Floats,
+    consumer: int,
+    matrix: Floats,
+    own: Floats,
+    exposure: Floats,
 ) -> None:
-    """Add all that depends on one consumer's feeding. `exposure` is all zeros, before and after."""
-    links, state, width = equations.links, equations.state, equations.width
+    """Add all that depends on one consumer's feeding."""
+    width = len(own)
     diet = range(links.starts[consumer], links.starts[consumer + 1])
     hill, gain = links.hill[consumer], state.gain[consumer]
     free_time, pressure = state.free_time[consumer], state.pressure[consumer]
@@ -50,7 +58,8 @@ def _add_consumer(
         if links.shared_hill == MIXED:
             lower_power = np.exp((hill - 1) * logs[prey])
         exposure[prey] = links.attack[link] * lower_power
-        first, last = min(first, prey // LANES * LANES), max(last, prey + 1)
+        first = min(first, prey // LANES * LANES)
+        last = max(last, prey + 1)
     for link in diet:
         prey = links.resources[link]
         slope = hill * exposure[prey] * free_time
@@ -75,14 +84,16 @@ def _add_to_column(
 
 
 @inlined
-def _add_nutrients(equations: Equations, matrix: Floats, own: Floats) -> None:
-    nutrients, density, width = equations.nutrients, equations.state.density, equations.width
+def _add_nutrients(
+    nutrients: Nutrients, density: Floats, growth: Floats, matrix: Floats, own: Floats
+) -> None:
+    width = len(own)
     first, count = nutrients.first, len(nutrients.inflow)
     for n in range(count):
-        own[first + n] = equations.growth[first + n]
+        own[first + n] = growth[first + n]
     for p in range(len(nutrients.plants)):
         plant, uptake = nutrients.plants[p], nutrients.uptake[p]
-        scarcest, share = limiting(nutrients, equations.state, p)
+        scarcest, share = limiting(nutrients, density, p)
         half = nutrients.half_saturation[p, scarcest]
         slope = uptake * half / (half + density[first + scarcest]) ** 2
         column = (first + scarcest) * width

@@ -24,23 +24,24 @@ class Tiles(NamedTuple):
 def tiled(width: int, rows: Ints, columns: Ints, values: Floats) -> Tiles:
     """Lay out some entries. Each block gets an even number of tiles, to be taken in twos."""
     blocks = width // LANES
-    tile_at = np.full((blocks, width), -1, np.int32)
+    tile_at = np.zeros(blocks * width, np.uint32)  # first whether a tile is needed, then which
     for k in range(len(rows)):
-        tile_at[rows[k] // LANES, columns[k]] = 0
+        tile_at[rows[k] // LANES * width + columns[k]] = True
     starts = np.zeros(blocks + 1, np.uint32)
     tile_columns = np.zeros(len(rows) + blocks, np.uint32)
     count = 0
     for block in range(blocks):
         for column in range(width):
-            if tile_at[block, column] == 0:
-                tile_at[block, column] = count
+            if tile_at[block * width + column]:
+                tile_at[block * width + column] = count
                 tile_columns[count] = column
                 count += 1
         count += count % 2
         starts[block + 1] = count
     tiles = aligned(count * LANES)
     for k in range(len(rows)):
-        tiles[tile_at[rows[k] // LANES, columns[k]] * LANES + rows[k] % LANES] = values[k]
+        tile = np.int64(tile_at[rows[k] // LANES * width + columns[k]])
+        tiles[tile * LANES + rows[k] % LANES] = values[k]
     return Tiles(starts, tile_columns, tiles)
 
 
@@ -76,10 +77,8 @@ def products(tiles: Tiles, others: Tiles, block: int, vector: Floats) -> tuple[A
     tile, end = span(tiles, block)
     while tile < end:
         following = tile + np.uint64(1)
-        first, second = (
-            spread(vector[tiles.columns[tile]]),
-            spread(vector[tiles.columns[following]]),
-        )
+        first = spread(vector[tiles.columns[tile]])
+        second = spread(vector[tiles.columns[following]])
         even = fused(entries(tiles, tile), first, even)
         odd = fused(entries(tiles, following), second, odd)
         other_even = fused(entries(others, tile), first, other_even)

@@ -3,27 +3,20 @@
 import numpy as np
 
 from trophos.base.kernels.compiled import inlined
-from trophos.base.kernels.lanes import (
-    LANES,
-    fused,
-    load,
-    spread,
-    store,
-    times,
-)
+from trophos.base.kernels.lanes import LANES, fused, load, spread, store, times
 from trophos.base.types import Floats, Ints
+
+BETTER_PIVOT = 10  # rows are swapped only for one that is so many times larger
 
 
 @inlined
 def _subtract(
     target: Floats, at: int, source: Floats, column: int, factor: float, first: int, last: int
 ) -> None:
+    """Subtract a multiple of a column, in the blocks that hold the rows `first` to `last`."""
     for block in range(first // LANES * LANES, last, LANES):
-        store(
-            target,
-            at + block,
-            fused(load(source, column + block), spread(-factor), load(target, at + block)),
-        )
+        rest = fused(load(source, column + block), spread(-factor), load(target, at + block))
+        store(target, at + block, rest)
 
 
 @inlined
@@ -35,9 +28,10 @@ def factorise(
     The two triangles are kept apart, each padded with zeros, so that whole lanes can be subtracted.
     """
     for k in range(size):
-        column, best = k * width, k
+        column = k * width
+        best = k
         for i in range(k + 1, size):
-            if abs(matrix[column + i]) > 10 * abs(matrix[column + best]):
+            if abs(matrix[column + i]) > BETTER_PIVOT * abs(matrix[column + best]):
                 best = i
         pivots[k] = best
         if best != k:
@@ -66,6 +60,7 @@ def solve(
     diagonal: Floats,
     right: Floats,
 ) -> None:
+    """Replace a right-hand side by the solution, from what `factorise` left."""
     for k in range(size):
         if pivots[k] != k:
             right[k], right[pivots[k]] = right[pivots[k]], right[k]

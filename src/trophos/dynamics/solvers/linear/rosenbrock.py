@@ -32,6 +32,7 @@ _SIXTH = [
     -0.18268767659942256,
     0.030198172008377946,
 ]
+# Each stage's weights of the earlier ones: in its densities (A), and in its right-hand side (C).
 _A: tuple[list[float], ...] = (
     [],
     [3.0],
@@ -75,13 +76,12 @@ def rosenbrock_step(
     system: System, x: Floats, step: float, series: Floats, rates: Floats, work: Floats
 ) -> float:
     """Fill `rates` with a series of growth rates in time / `step`, and give the largest error."""
-    size, width, square = system.size, system.width, system.size * system.width
+    size, width = system.size, system.width
+    square = size * width
     matrix, lower, stages = work[:square], work[square : 2 * square], work[2 * square :]
-    change, right, diagonal = (
-        stages[STAGES * width :],
-        stages[(STAGES + 1) * width :],
-        stages[(STAGES + 2) * width :],
-    )
+    change = stages[STAGES * width :]
+    right = stages[(STAGES + 1) * width :]
+    diagonal = stages[(STAGES + 2) * width :]
     pivots = np.empty(size, np.int64)
     _fill(system, x, 1 / (step * GAMMA), matrix)
     factorise(matrix, lower, size, width, pivots, diagonal)
@@ -102,12 +102,9 @@ def rosenbrock_step(
     for block in range(0, width, LANES):
         error = larger(error, magnitude(load(right, block)))
         for power in range(DEGREE):
-            store(
-                rates,
-                block * ORDER + power * LANES,
-                _combined(SLOPES, power, stages, STAGES, width, block),
-            )
-    return largest(error) if largest(error) < np.inf else np.inf
+            slope = _combined(SLOPES, power, stages, STAGES, width, block)
+            store(rates, block * ORDER + power * LANES, slope)
+    return largest(error) if largest(error) < np.inf else np.inf  # never NaN
 
 
 @inlined
@@ -121,17 +118,15 @@ def _fill(system: System, x: Floats, shift: float, matrix: Floats) -> None:
             place = np.int64(system.places[tile])
             column = place // (LANES * ORDER) * LANES + place % LANES
             entries = times(load(system.tiles, tile * LANES), load(system.alive, block))
-            store(
-                matrix,
-                column * width + block,
-                fused(entries, spread(-x[column]), load(matrix, column * width + block)),
-            )
+            at = column * width + block
+            store(matrix, at, fused(entries, spread(-x[column]), load(matrix, at)))
     for i in range(system.size):
         matrix[i * width + i] += shift
 
 
 @inlined
 def _combined(weights: Floats, row: int, stages: Floats, count: int, width: int, block: int) -> Any:
+    """Give one block of the sum of the first `count` stages, by a row of weights."""
     total = spread(0.0)
     for stage in range(count):
         total = fused(spread(weights[row, stage]), load(stages, stage * width + block), total)

@@ -24,6 +24,8 @@ from trophos.dynamics.solvers.linear.system import System, effects
 from trophos.dynamics.solvers.series import INVERSES, ORDER
 
 GROWTH = 4.0  # the most that a step may grow at once
+LEAST_ERROR, MOST_ERROR = 1e-300, 1e300  # the one is divided by; past the other, a step fails
+NEXT_TO_LAST = 0.3  # the weight of that term in the error, in case the last happens to be small
 
 
 @inlined
@@ -36,19 +38,21 @@ def taylor_step(
     """
     for block in range(0, system.width, LANES):
         store(series, block * ORDER, load(x, block))
-    last = before = spread(1e-300)
+    last = before = spread(LEAST_ERROR)
     for k in range(0, ORDER, 2):
         for block in range(0, system.width, LANES):
             base, here = block * ORDER, block * ORDER + k * LANES
             now, later = _known_products(series, rates, base, k)
             effect = effects(system, series, block, k)
-            effect = effect if k else plus(effect, load(system.growth, block))
+            if k == 0:
+                effect = plus(effect, load(system.growth, block))
             rate = _next_terms(system, series, rates, block, k, scale, effect, now)
             if k == ORDER - 2:
                 before = larger(before, magnitude(rate))
-            else:  # parked where the whole sum will go
-                later = fused(load(series, base + LANES), rate, later) if k else later
-                store(series, here + 2 * LANES, later)
+            else:
+                if k > 0:
+                    later = fused(load(series, base + LANES), rate, later)
+                store(series, here + 2 * LANES, later)  # parked where the whole sum will go
         for block in range(0, system.width, LANES):
             base, here = block * ORDER, block * ORDER + (k + 1) * LANES
             effect = effects(system, series, block, k + 1)
@@ -59,8 +63,8 @@ def taylor_step(
             else:
                 known = fused(load(series, here), load(rates, base), load(series, here + LANES))
                 _next_terms(system, series, rates, block, k + 1, scale, effect, known)
-    error = largest(larger(last, times(before, spread(0.3)))) / ORDER
-    return min((tolerance / error) ** (1 / ORDER), GROWTH) if error < 1e300 else 0.0
+    error = largest(larger(last, times(before, spread(NEXT_TO_LAST)))) / ORDER
+    return min((tolerance / error) ** (1 / ORDER), GROWTH) if error < MOST_ERROR else 0.0
 
 
 @inlined
@@ -69,11 +73,16 @@ def _known_products(series: Floats, rates: Floats, base: int, k: int) -> tuple[A
     now = later = spread(0.0)
     if k == 0:
         return now, later
-    here, older = base + k * LANES, load(rates, base + LANES)
+    here = base + k * LANES
+    older = load(rates, base + LANES)
     for j in range(LANES, k * LANES - LANES, LANES):
-        density, rate = load(series, here - j), load(rates, base + j + LANES)
-        now, later, older = fused(density, older, now), fused(density, rate, later), rate
-    now, newest = fused(load(series, base + LANES), older, now), load(series, here)
+        density = load(series, here - j)
+        rate = load(rates, base + j + LANES)
+        now = fused(density, older, now)
+        later = fused(density, rate, later)
+        older = rate
+    now = fused(load(series, base + LANES), older, now)
+    newest = load(series, here)
     return fused(newest, load(rates, base), now), fused(newest, load(rates, base + LANES), later)
 
 
@@ -89,11 +98,9 @@ def _next_terms(
     known: Any,
 ) -> Any:
     """Store g_k and x_{k+1}, and give g_k. Only one operation waits for `effect`."""
-    base, pace, share = (
-        block * ORDER,
-        times(load(system.alive, block), spread(scale)),
-        spread(INVERSES[k]),
-    )
+    base = block * ORDER
+    pace = times(load(system.alive, block), spread(scale))
+    share = spread(INVERSES[k])
     weight = times(times(load(series, base), pace), share)
     store(series, base + (k + 1) * LANES, fused(effect, weight, times(known, share)))
     rate = times(effect, pace)
@@ -102,9 +109,9 @@ def _next_terms(
 
 
 @inlined
-def roughness(rates: Floats, width: int) -> float:
-    """Give the largest fifth-order term of the change in log density."""
+def roughness(rates: Floats, width: int, reach: float) -> float:
+    """Give the largest fifth-order term of the change in log density over a step."""
     most = spread(0.0)
     for block in range(0, width, LANES):
         most = larger(most, magnitude(load(rates, block * ORDER + 4 * LANES)))
-    return largest(most) / 5
+    return largest(most) / 5 * reach**5

@@ -73,10 +73,8 @@ def _invert(matrix: Floats, corner: int, width: int, work: Floats) -> None:
             if abs(block[k * LANES + row]) > abs(block[best * LANES + row]):
                 best = k
         scale = spread(1 / block[best * LANES + row])
-        pivot, partner = (
-            times(load(block, best * LANES), scale),
-            times(load(inverse, best * LANES), scale),
-        )
+        pivot = times(load(block, best * LANES), scale)
+        partner = times(load(inverse, best * LANES), scale)
         store(block, best * LANES, load(block, row * LANES))
         store(inverse, best * LANES, load(inverse, row * LANES))
         for at in range(0, LANES * LANES, LANES):

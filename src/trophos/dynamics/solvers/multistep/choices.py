@@ -14,6 +14,8 @@ from trophos.base.kernels.lanes import (
     store,
     times,
 )
+from trophos.base.kernels.vectors import norm
+from trophos.dynamics.solvers.endings import LEAST_RATE
 from trophos.dynamics.solvers.multistep.corrector import derivative_weight
 from trophos.dynamics.solvers.multistep.formulas import (
     ADAMS,
@@ -24,7 +26,7 @@ from trophos.dynamics.solvers.multistep.formulas import (
     HIGHEST_ORDER,
     WEIGHTS,
 )
-from trophos.dynamics.solvers.multistep.memory import Control, Memory, norm, rescale
+from trophos.dynamics.solvers.multistep.memory import Control, Memory, rescale
 from trophos.model.equations.growth import evaluate, gross_rates
 from trophos.model.equations.layout import Equations
 
@@ -43,6 +45,20 @@ DAMPING_ORDER = 2
 REVIEW = 200  # steps in which the step should double
 LITTLE_MOVEMENT, MOST_MOVEMENT = 1000, 1e-3  # in a step: in tolerances, and in log density
 DAMPING_GAIN = 8.0  # the growth of the step after which higher orders are safe again
+STEPS_FOR_A_MATRIX = 15  # backward steps that one factorisation tends to serve
+LEAST_ERROR = 1e-100  # in tolerances; it stands in for 0, which is divided by
+
+
+@inlined
+def backward_price(equations: Equations) -> float:
+    """Guess how many steps of Adams's formulas cost as much as one backward step."""
+    links, size = equations.links, equations.size
+    numbers = len(equations.linear.values) + 2 * len(links.gains.values) + len(links.losses.values)
+    evaluation = numbers / LANES + 8 * size + 40
+    solution = size**2 / LANES + 6 * size
+    matrix = size**3 / (3 * LANES) + 2 * size**2
+    backward = 1.4 * (evaluation + solution) + matrix / STEPS_FOR_A_MATRIX
+    return max(backward / (2 * evaluation), 1.5)
 
 
 @inlined
@@ -51,14 +67,15 @@ def restart(equations: Equations, memory: Memory, control: Control, longest: flo
     width = memory.width
     evaluate(equations, memory.history)
     gross_rates(equations, memory.scratch)
-    fastest = 1e-300
+    fastest = LEAST_RATE
     for i in range(equations.size):
         fastest = max(fastest, memory.scratch[i] * equations.alive[i])
     control.step = min(np.sqrt(control.tolerance) / fastest, longest)
     for block in range(0, width, LANES):
         slope = times(load(equations.state.rate, block), spread(control.step))
         store(memory.history, width + block, slope)
-    control.order, control.wait = 1, 2
+    control.order = 1
+    control.wait = 2
 
 
 @inlined
@@ -90,7 +107,8 @@ def adapt(memory: Memory, control: Control) -> None:
     family, order = control.family, control.order
     next_term = norm(memory.correction, 0, memory.width) * derivative_weight(control)
     best, ratio = _best_order(memory, control, next_term)
-    other, other_order = 1 - family, min(order, HIGHEST_ORDER[BACKWARD])
+    other = BACKWARD if family == ADAMS else ADAMS
+    other_order = min(order, HIGHEST_ORDER[BACKWARD])
     term = next_term if other_order == order else _term_size(memory, other_order + 1)
     other_ratio = _ratio(control, other, other_order, term)
     needed = control.price if family == ADAMS else 1 / (RETURN_SHARE * control.price)
@@ -115,7 +133,8 @@ def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int
     lower = _ratio(control, family, order - 1, _term_size(memory, order))
     if lower > ratio:
         best, ratio = order - 1, lower
-    if order < (DAMPING_ORDER if control.step < control.damped_until else HIGHEST_ORDER[family]):
+    highest = DAMPING_ORDER if control.step < control.damped_until else HIGHEST_ORDER[family]
+    if order < highest:
         most = spread(0.0)
         for block in range(0, memory.width, LANES):
             change = minus(load(memory.correction, block), load(memory.earlier_correction, block))
@@ -128,7 +147,8 @@ def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int
 
 @inlined
 def _change_family(control: Control, family: int) -> None:
-    control.family, control.changed_family = family, control.steps
+    control.family = family
+    control.changed_family = control.steps
     control.factorised_for = control.damped_until = 0.0
 
 
@@ -136,7 +156,8 @@ def _change_family(control: Control, family: int) -> None:
 def _start_damping(memory: Memory, control: Control) -> bool:
     """Review the latest steps, and say whether that has changed the formula."""
     stalled = control.step < 2 * control.reviewed_step
-    control.reviewed_at, control.reviewed_step = control.steps, control.step
+    control.reviewed_at = control.steps
+    control.reviewed_step = control.step
     if _term_size(memory, 1) > min(LITTLE_MOVEMENT * control.tolerance, MOST_MOVEMENT):
         control.damped_until = 0.0
         return False
@@ -158,7 +179,7 @@ def _ratio(control: Control, family: int, order: int, next_term: float) -> float
     if order < 1:
         return 0.0
     error = ERROR_CONSTANTS[family, order] * next_term / control.tolerance
-    ratio = max(error, 1e-100) ** (-1 / (order + 1)) / SAFETY
+    ratio = max(error, LEAST_ERROR) ** (-1 / (order + 1)) / SAFETY
     if family == ADAMS:
         ratio = min(ratio, ADAMS_REACH[order] / (control.step * control.fastest))
     return float(ratio)

@@ -16,6 +16,8 @@ from trophos.base.kernels.lanes import (
     store,
     times,
 )
+from trophos.base.kernels.vectors import norm
+from trophos.base.types import Floats
 from trophos.dynamics.solvers.multistep.blocks import factorise, solve
 from trophos.dynamics.solvers.multistep.formulas import (
     ADAMS,
@@ -24,7 +26,7 @@ from trophos.dynamics.solvers.multistep.formulas import (
     FACTORIALS,
     WEIGHTS,
 )
-from trophos.dynamics.solvers.multistep.memory import Control, Memory, norm, shift
+from trophos.dynamics.solvers.multistep.memory import Control, Memory, shift
 from trophos.model.equations.growth import evaluate
 from trophos.model.equations.layout import Equations
 from trophos.model.equations.slopes import fill_slopes
@@ -42,32 +44,32 @@ FORGETTING = 0.9  # of the fastest rate seen, at each step
 @inlined
 def attempt(equations: Equations, memory: Memory, control: Control) -> float:
     """Try a step. Give its error in tolerances, or infinity if the corrections do not settle."""
-    width, implicit = memory.width, control.family == BACKWARD
+    width = memory.width
+    implicit = control.family == BACKWARD
     weight = WEIGHTS[control.family, control.order, 0]
-    shift(memory.history, memory.trial, width, control.order, 1.0)
-    for block in range(0, width, LANES):
-        store(memory.earlier_correction, block, load(memory.correction, block))
-        store(memory.correction, block, spread(0.0))
-        store(memory.logs, block, load(memory.trial, block))
+    factor = control.step * weight
+    density, rate, alive = equations.state.density, equations.state.rate, equations.alive
+    _predict(memory, control)
     in_tolerances = error_weight(control) / control.tolerance
     previous = 0.0
     for round_ in range(MOST_CORRECTIONS):
         evaluate(equations, memory.logs)
-        if implicit and round_ == 0 and _outdated(control, control.step * weight):
-            _factorise_afresh(equations, memory, control, control.step * weight)
-        change = _correct(equations, memory, control, weight)
+        if implicit and round_ == 0 and _outdated(control, factor):
+            fill_slopes(equations, memory.logs, memory.matrix, memory.own, memory.exposure)
+            _factorise_afresh(equations.size, density, rate, alive, memory, control, factor)
+        change = _correct(rate, alive, memory, control, weight)
         if not change < np.inf:
             break
         if change * weight < ROUNDING:
             return norm(memory.correction, 0, width) * in_tolerances
-        if round_:
+        if round_ > 0:
             _note_contraction(control, change / previous, weight)
             if change > DIVERGING * previous:
                 break
         recent = control.steps - control.measured_at < TRUSTED_STEPS
-        if (round_ or (implicit and recent)) and (
-            change * min(control.contraction, 1.0) * in_tolerances < CONVERGED
-        ):
+        contraction_is_known = round_ > 0 or (implicit and recent)
+        unmended = change * min(control.contraction, 1.0) * in_tolerances
+        if contraction_is_known and unmended < CONVERGED:
             return norm(memory.correction, 0, width) * in_tolerances
         previous = change
     return np.inf
@@ -100,20 +102,30 @@ def error_weight(control: Control) -> float:
 
 
 @inlined
-def _correct(equations: Equations, memory: Memory, control: Control, weight: float) -> float:
+def _predict(memory: Memory, control: Control) -> None:
+    shift(memory.history, memory.trial, memory.width, control.order, 1.0)
+    for block in range(0, memory.width, LANES):
+        store(memory.earlier_correction, block, load(memory.correction, block))
+        store(memory.correction, block, spread(0.0))
+        store(memory.logs, block, load(memory.trial, block))
+
+
+@inlined
+def _correct(rate: Floats, alive: Floats, memory: Memory, control: Control, weight: float) -> float:
     """Move the trial towards the growth rates just found, and give the size of the move."""
-    width, residual, damping = memory.width, memory.scratch, 1.0
+    width, residual = memory.width, memory.scratch
     for block in range(0, width, LANES):
         slope = plus(load(memory.trial, width + block), load(memory.correction, block))
-        wanted = times(load(equations.state.rate, block), spread(control.step))
+        wanted = times(load(rate, block), spread(control.step))
         store(residual, block, minus(wanted, slope))
+    damping = 1.0
     if control.family == BACKWARD:
         solve(memory.matrix, width, residual)
         # Halfway between what slow and fast modes need, when the matrix is of another step.
         damping = 2 / (1 + control.step * weight / control.factorised_for)
     most = spread(0.0)
     for block in range(0, width, LANES):
-        change = times(load(residual, block), times(load(equations.alive, block), spread(damping)))
+        change = times(load(residual, block), times(load(alive, block), spread(damping)))
         correction = plus(load(memory.correction, block), change)
         store(memory.correction, block, correction)
         store(memory.logs, block, fused(correction, spread(weight), load(memory.trial, block)))
@@ -137,22 +149,30 @@ def _outdated(control: Control, factor: float) -> bool:
 
 @kernel
 def _factorise_afresh(
-    equations: Equations, memory: Memory, control: Control, factor: float
+    size: int,
+    density: Floats,
+    rate: Floats,
+    alive: Floats,
+    memory: Memory,
+    control: Control,
+    factor: float,
 ) -> None:
-    """Factorise the identity less `factor` times the Jacobian in log densities."""
-    size, width, state, matrix = equations.size, equations.width, equations.state, memory.matrix
-    own = fill_slopes(equations, memory.logs, matrix)
+    """Factorise the identity less `factor` times the Jacobian in log densities.
+
+    The memory's `matrix` and `own` must be as `fill_slopes` left them.
+    """
+    width, matrix = memory.width, memory.matrix
     row_sums = memory.scratch
     for block in range(0, width, LANES):
         store(row_sums, block, spread(0.0))
     for i in range(size):
         for block in range(0, width, LANES):
-            scale = times(load(equations.alive, block), spread(-factor * state.density[i]))
+            scale = times(load(alive, block), spread(-factor * density[i]))
             entries = times(load(matrix, i * width + block), scale)
             store(matrix, i * width + block, entries)
             store(row_sums, block, plus(load(row_sums, block), magnitude(entries)))
     for i in range(width):
-        bend = factor * (own[i] - state.rate[i]) * equations.alive[i]
+        bend = factor * (memory.own[i] - rate[i]) * alive[i]
         matrix[i * width + i] += 1 - bend
         row_sums[i] += abs(bend)
     control.fastest = norm(row_sums, 0, width) / factor

@@ -1,4 +1,4 @@
-"""Find deaths and blow-ups within the latest step, and take its samples and averages."""
+"""Find deaths and blow-ups within the latest step, and take its averages."""
 
 from typing import NamedTuple
 
@@ -17,14 +17,14 @@ from trophos.base.kernels.lanes import (
     store,
     times,
 )
-from trophos.base.kernels.vectors import aligned, exp
-from trophos.base.types import Floats
+from trophos.base.kernels.vectors import aligned, exp, padded
+from trophos.base.types import Floats, Ints
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.crossing import first_crossing
+from trophos.dynamics.solvers.endings import LOWEST, NOBODY
 from trophos.dynamics.solvers.multistep.memory import Control, Memory, shift
-from trophos.dynamics.solvers.multistep.turns import NOBODY
-from trophos.dynamics.solvers.series import ORDER, grow, integral, place_of
-from trophos.model.equations.layout import Equations
+from trophos.dynamics.solvers.samples import SAMPLING_VECTORS
+from trophos.dynamics.solvers.series import ORDER, Step, place_of
 
 
 class Watch(NamedTuple):
@@ -33,33 +33,40 @@ class Watch(NamedTuple):
     start: Floats  # the densities at the start of the latest step
     rates: Floats  # the series of growth rates from there, in units of that step
     mirrored: Floats  # room for one species' series, upside down
-    work: Floats
+    sampling: Floats
     averaging: Floats
 
 
 @kernel
-def new_watch(width: int) -> Watch:
+def new_watch(order: Ints, thresholds: Floats, blow_ups: Floats, species: int) -> Watch:
+    """The populations after the first `species` are nutrients, which never die."""
+    width = padded(len(order))
     floors, ceilings = aligned(width), aligned(width)
     for i in range(width):
         floors[i] = -np.inf
-    series = ORDER * width
+    for i in range(len(order)):
+        ceilings[i] = np.log(blow_ups[order[i]])
+        if order[i] < species:
+            floors[i] = np.log(max(thresholds[order[i]], LOWEST))
     return Watch(
-        floors,
-        ceilings,
-        aligned(width),
-        aligned(series),
-        aligned(ORDER * LANES),
-        aligned(3 * width),
-        averaging_memory(width),
+        floors=floors,
+        ceilings=ceilings,
+        start=aligned(width),
+        rates=aligned(ORDER * width),
+        mirrored=aligned(ORDER * LANES),
+        sampling=aligned(SAMPLING_VECTORS * width),
+        averaging=averaging_memory(width),
     )
 
 
 @inlined
 def near_a_limit(memory: Memory, control: Control, watch: Watch) -> bool:
     """Say whether any density may have been past its floor or ceiling during the latest step."""
-    width, excess = memory.width, spread(-1.0)
+    width = memory.width
+    excess = spread(-1.0)
     for block in range(0, width, LANES):
-        logs, swing = load(memory.history, block), spread(0.0)
+        logs = load(memory.history, block)
+        swing = spread(0.0)
         for term in range(1, control.order + 1):
             swing = plus(swing, magnitude(load(memory.history, term * width + block)))
         excess = larger(excess, minus(load(watch.floors, block), minus(logs, swing)))
@@ -81,12 +88,13 @@ def look_back(memory: Memory, control: Control, watch: Watch) -> None:
 
 @inlined
 def first_event(
-    equations: Equations, memory: Memory, control: Control, watch: Watch, reach: float
+    alive: Floats, memory: Memory, control: Control, watch: Watch, reach: float
 ) -> tuple[int, bool, float]:
     """Give who first meets a limit within `reach` of the step, whether by a blow-up, and when."""
-    who, blown, terms = NOBODY, False, control.order
-    for i in range(equations.size):
-        if not equations.alive[i]:
+    who, blown = NOBODY, False
+    terms = control.order
+    for i in range(memory.width):
+        if not alive[i]:
             continue
         start = memory.trial[i]
         when = first_crossing(watch.rates, place_of(i), terms, watch.floors[i] - start, reach)
@@ -95,32 +103,16 @@ def first_event(
         if memory.history[i] >= watch.ceilings[i]:
             for term in range(terms):
                 watch.mirrored[term * LANES] = -watch.rates[place_of(i) + term * LANES]
-            when = first_crossing(
-                watch.mirrored, place_of(0), terms, start - watch.ceilings[i], reach
-            )
+            level = start - watch.ceilings[i]
+            when = first_crossing(watch.mirrored, place_of(0), terms, level, reach)
             if when <= reach:
                 who, blown, reach = i, True, when
     return who, blown, reach
 
 
 @inlined
-def take_sample(
-    equations: Equations, control: Control, watch: Watch, at: float, row: Floats
-) -> None:
-    """Write the densities at a share of the latest step."""
-    width = equations.width
-    change, swing, density = watch.work[:width], watch.work[width:], watch.work[2 * width :]
-    integral(watch.rates, control.order, width, at, change, swing)
-    grow(width, watch.start, change, density)
-    for i in range(equations.size):
-        row[equations.order[i]] = density[i]
-
-
-@inlined
 def take_averages(
-    equations: Equations, control: Control, watch: Watch, reach: float, window: Window
+    order: Ints, control: Control, watch: Watch, reach: float, window: Window
 ) -> None:
-    timing = control.now - control.step, control.step, reach
-    add_step(
-        equations.order, watch.start, watch.rates, control.order, timing, window, watch.averaging
-    )
+    step = Step(control.now - control.step, control.step, reach, control.order)
+    add_step(order, watch.start, watch.rates, step, window, watch.averaging)

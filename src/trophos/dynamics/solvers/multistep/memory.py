@@ -5,20 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trophos.base.kernels.compiled import inlined, kernel
-from trophos.base.kernels.lanes import (
-    LANES,
-    fused,
-    larger,
-    largest,
-    load,
-    magnitude,
-    spread,
-    store,
-    times,
-)
-from trophos.base.kernels.vectors import aligned
-from trophos.base.types import Floats
+from trophos.base.kernels.lanes import LANES, fused, load, spread, store, times
+from trophos.base.kernels.vectors import aligned, padded
+from trophos.base.types import Floats, Ints
 from trophos.dynamics.solvers.multistep.formulas import ROWS
+from trophos.model.equations.layout import ABSENT
 
 CONTROL = np.dtype(
     [
@@ -55,20 +46,29 @@ class Memory(NamedTuple):
     correction: Floats  # to the predicted slope
     earlier_correction: Floats
     scratch: Floats
+    own: Floats  # and `exposure`, for `fill_slopes`
+    exposure: Floats
     matrix: Floats
 
 
 @kernel
-def new_memory(width: int) -> Memory:
+def new_memory(order: Ints, density: Floats) -> Memory:
+    """Start the history at some densities. `order` gives the population at each place."""
+    width = padded(len(order))
+    history = aligned(ROWS * width)
+    for i in range(width):
+        history[i] = np.log(density[order[i]]) if i < len(order) else ABSENT
     return Memory(
-        width,
-        aligned(ROWS * width),
-        aligned(ROWS * width),
-        aligned(width),
-        aligned(width),
-        aligned(width),
-        aligned(width),
-        aligned(width * width),
+        width=width,
+        history=history,
+        trial=aligned(ROWS * width),
+        logs=aligned(width),
+        correction=aligned(width),
+        earlier_correction=aligned(width),
+        scratch=aligned(width),
+        own=aligned(width),
+        exposure=aligned(width),
+        matrix=aligned(width * width),
     )
 
 
@@ -91,19 +91,11 @@ def shift(source: Floats, target: Floats, width: int, order: int, steps: float) 
 @inlined
 def rescale(memory: Memory, control: Control, ratio: float) -> None:
     """Change the step by a ratio."""
-    factor, width = 1.0, memory.width
+    width = memory.width
+    factor = 1.0
     for term in range(1, control.order + 1):
         factor *= ratio
         for at in range(term * width, (term + 1) * width, LANES):
             store(memory.history, at, times(load(memory.history, at), spread(factor)))
     control.step *= ratio
     control.wait = control.order + 1
-
-
-@inlined
-def norm(vector: Floats, start: int, width: int) -> float:
-    """Give the largest size in a row; NaN if there is one."""
-    most = spread(0.0)
-    for at in range(start, start + width, LANES):
-        most = larger(most, magnitude(load(vector, at)))
-    return largest(most)

@@ -6,12 +6,13 @@ import numpy as np
 
 from trophos.base.kernels.compiled import inlined
 from trophos.base.types import Floats, Ints
+from trophos.dynamics.solvers.endings import NOBODY as NOBODY
+from trophos.dynamics.solvers.series import Step
 
 KEPT = 200  # of each kind, for each population
 MINIMUM, MAXIMUM, RETURN = range(3)
 VALUE, SLOPE = 0, 1
 HALVINGS = 40
-NOBODY = -1
 
 
 class Turns(NamedTuple):
@@ -31,7 +32,8 @@ class Turns(NamedTuple):
 
     @classmethod
     def none_yet(cls, size: int, noise: float) -> "Turns":
-        latest, counts = np.full(size, NOBODY), np.zeros((3, size), np.int64)
+        latest = np.full(size, NOBODY)
+        counts = np.zeros((3, size), np.int64)
         times, logs = np.zeros((2, 3, size, KEPT))
         section = np.zeros((KEPT, size))
         return cls(np.zeros(size), latest, counts, times, logs, section, np.zeros(1), noise)
@@ -50,14 +52,9 @@ NO_TURNS = Turns.none_yet(0, 0.0)
 
 
 @inlined
-def record_turns(
-    turns: Turns, order: Ints, polynomial: Floats, degree: int, timing: tuple[float, float, float]
-) -> None:
-    """Look through one step. `polynomial` has a row for each term, as seen from the step's start.
-
-    `timing` holds the time then, the step, and the share of it that counts.
-    """
-    began, step, reach = timing
+def record_turns(turns: Turns, order: Ints, polynomial: Floats, step: Step) -> None:
+    """Look through one step. `polynomial` has a row for each term, as seen from its start."""
+    began, length, reach, degree = step
     for i in range(len(order)):
         population = order[i]
         value, slope = _at(polynomial, degree, i, reach)
@@ -68,12 +65,12 @@ def record_turns(
             share = _passing(polynomial, degree, i, SLOPE, 0.0, reach)
             kind = MAXIMUM if before > 0 else MINIMUM
             value_then = _at(polynomial, degree, i, share)[VALUE]
-            _note_turn(turns, kind, population, began + share * step, value_then)
+            _note_turn(turns, kind, population, began + share * length, value_then)
         if population != turns.watched:
             continue
         if turns.side[0] < 0 <= value - turns.level:
             share = _passing(polynomial, degree, i, VALUE, turns.level, reach)
-            place = _note(turns, RETURN, population, began + share * step, turns.level)
+            place = _note(turns, RETURN, population, began + share * length, turns.level)
             for other in range(len(order)):
                 turns.section[place, order[other]] = _at(polynomial, degree, other, share)[VALUE]
         turns.side[0] = value - turns.level
@@ -84,7 +81,8 @@ def _note_turn(turns: Turns, kind: int, population: int, time: float, value: flo
     """Of the turns that noise makes on a plateau, only the furthest is kept."""
     latest = turns.latest[population]
     if latest != NOBODY:
-        rise = value - turns.logs[latest, population, (turns.counts[latest, population] - 1) % KEPT]
+        place = (turns.counts[latest, population] - 1) % KEPT
+        rise = value - turns.logs[latest, population, place]
         beyond = rise if kind == MAXIMUM else -rise
         if beyond <= (0.0 if kind == latest else turns.noise):
             return

@@ -1,0 +1,27 @@
+"""Densities at given times, read from each step's own polynomial."""
+
+from trophos.base.kernels.compiled import inlined
+from trophos.base.kernels.vectors import padded
+from trophos.base.types import Floats, Ints
+from trophos.dynamics.solvers.series import Step, grow, integral
+
+SAMPLING_VECTORS = 3
+
+
+@inlined
+def is_due(times: Floats, taken: int, until: float) -> bool:
+    """Say whether the sample after the `taken` ones lies before some time, or at it."""
+    return taken < len(times) and times[taken] <= until
+
+
+@inlined
+def take_sample(
+    order: Ints, start: Floats, rates: Floats, step: Step, time: float, row: Floats, work: Floats
+) -> None:
+    """Write the densities at a time within a step. `order` gives the population at each place."""
+    width = padded(len(order))
+    change, swing, density = work[:width], work[width:], work[2 * width :]
+    integral(rates, step.terms, width, (time - step.began) / step.scale, change, swing)
+    grow(width, start, change, density)
+    for i in range(len(order)):
+        row[order[i]] = density[i]
