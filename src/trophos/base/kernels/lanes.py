@@ -32,6 +32,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _LanesType()
+_operation: Callable[[Any], Any] = intrinsic
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
@@ -39,23 +40,27 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> A
     return builder.bitcast(first, _VECTOR.as_pointer())
 
 
-def _load(typing: Any, array: Any, start: Any) -> Any:
+@_operation
+def load(typing: Any, array: Any, start: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=8, typ=_VECTOR)
 
     return _LANES(array, types.intp), build
 
 
-def _store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
+@_operation
+def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, array, *values[:2]), align=8)
 
     return types.void(array, types.intp, _LANES), build
 
 
-def _spread(typing: Any, number: Any) -> Any:
+@_operation
+def spread(typing: Any, number: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        empty, index = ir.Constant(_VECTOR, ir.Undefined), ir.IntType(32)
+        empty = ir.Constant(_VECTOR, ir.Undefined)
+        index = ir.IntType(32)
         first = builder.insert_element(empty, values[0], index(0))
         return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(index, LANES), None))
 
@@ -67,46 +72,62 @@ def _call(builder: Any, name: str, values: Any, returned: Any = _VECTOR) -> Any:
     return builder.call(get_or_insert_function(builder.module, kind, f"llvm.{name}.v8f64"), values)
 
 
-def _plus(typing: Any, first: Any, second: Any) -> Any:
-    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fadd(*values)
+def _lane_by_lane(operands: int, operation: Callable[[Any, Any], Any]) -> Any:
+    """Give the signature and the code of an operation that takes lanes and gives lanes."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return operation(builder, values)
+
+    return _LANES(*[_LANES] * operands), build
 
 
-def _minus(typing: Any, first: Any, second: Any) -> Any:
-    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fsub(*values)
+@_operation
+def plus(typing: Any, first: Any, second: Any) -> Any:
+    return _lane_by_lane(2, lambda builder, values: builder.fadd(*values))
 
 
-def _over(typing: Any, first: Any, second: Any) -> Any:
-    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fdiv(*values)
+@_operation
+def minus(typing: Any, first: Any, second: Any) -> Any:
+    return _lane_by_lane(2, lambda builder, values: builder.fsub(*values))
 
 
-def _times(typing: Any, first: Any, second: Any) -> Any:
-    return _LANES(_LANES, _LANES), lambda context, builder, signature, values: builder.fmul(*values)
+@_operation
+def over(typing: Any, first: Any, second: Any) -> Any:
+    return _lane_by_lane(2, lambda builder, values: builder.fdiv(*values))
 
 
-def _fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
+@_operation
+def times(typing: Any, first: Any, second: Any) -> Any:
+    return _lane_by_lane(2, lambda builder, values: builder.fmul(*values))
+
+
+@_operation
+def fused(typing: Any, first: Any, second: Any, added: Any) -> Any:
     """first * second + added, rounded once."""
-    return _LANES(*[_LANES] * 3), lambda context, builder, _, values: _call(builder, "fma", values)
+    return _lane_by_lane(3, lambda builder, values: _call(builder, "fma", values))
 
 
-def _size(typing: Any, lanes: Any) -> Any:
-    return _LANES(_LANES), lambda context, builder, _, values: _call(builder, "fabs", values)
+@_operation
+def magnitude(typing: Any, lanes: Any) -> Any:
+    return _lane_by_lane(1, lambda builder, values: _call(builder, "fabs", values))
 
 
-def _larger(typing: Any, first: Any, second: Any) -> Any:
+@_operation
+def larger(typing: Any, first: Any, second: Any) -> Any:
     """The larger of each pair; NaN if either is."""
-    return _LANES(_LANES, _LANES), lambda context, builder, _, values: _call(
-        builder, "maximum", values
-    )
+    return _lane_by_lane(2, lambda builder, values: _call(builder, "maximum", values))
 
 
-def _largest(typing: Any, lanes: Any) -> Any:
+@_operation
+def largest(typing: Any, lanes: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _call(builder, "vector.reduce.fmaximum", values, ir.DoubleType())
 
     return types.float64(_LANES), build
 
 
-def _clipped(typing: Any, lanes: Any, low: Any, high: Any) -> Any:
+@_operation
+def clipped(typing: Any, lanes: Any, low: Any, high: Any) -> Any:
     """Each number, brought within two limits; NaN stays."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -117,7 +138,8 @@ def _clipped(typing: Any, lanes: Any, low: Any, high: Any) -> Any:
     return _LANES(*[_LANES] * 3), build
 
 
-def _as_exponent(typing: Any, lanes: Any) -> Any:
+@_operation
+def as_exponent(typing: Any, lanes: Any) -> Any:
     """Move each number's lowest bits to where a float keeps its exponent."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -126,9 +148,3 @@ def _as_exponent(typing: Any, lanes: Any) -> Any:
         return builder.bitcast(moved, _VECTOR)
 
     return _LANES(_LANES), build
-
-
-_operation: Callable[[Any], Any] = intrinsic
-load, store, spread, plus, times = map(_operation, (_load, _store, _spread, _plus, _times))
-fused, magnitude, larger, largest = map(_operation, (_fused, _size, _larger, _largest))
-minus, over, clipped, as_exponent = map(_operation, (_minus, _over, _clipped, _as_exponent))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from trophos.base.kernels.compiled import inlined
 
 State = NDArray[np.uint64]
+DIGITS = 53  # of a float, in binary
 
 
 @inlined
@@ -16,8 +17,12 @@ def uniform(state: Any) -> float:
 
     Start `state` from the step's own stream, as `rng.bit_generator.random_raw(4)`.
     """
-    a, b, c, d = state[0], state[1], state[2] ^ state[0], state[3] ^ state[1]
-    result = (a + state[3]) >> np.uint64(11)
-    state[0], state[1], state[2] = a ^ d, b ^ c, c ^ (b << np.uint64(17))
-    state[3] = (d << np.uint64(45)) | (d >> np.uint64(19))
-    return float(np.int64(result) * 2.0**-53)
+    result = (state[0] + state[3]) >> np.uint64(64 - DIGITS)
+    shifted = state[1] << np.uint64(17)
+    state[2] ^= state[0]
+    state[3] ^= state[1]
+    state[1] ^= state[2]
+    state[0] ^= state[3]
+    state[2] ^= shifted
+    state[3] = (state[3] << np.uint64(45)) | (state[3] >> np.uint64(64 - 45))
+    return float(np.int64(result) * 2.0**-DIGITS)
