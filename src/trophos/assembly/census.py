@@ -8,20 +8,24 @@ import numpy as np
 import scipy
 
 from trophos.assembly.immigration import Island, Model, equations, island_levels, overlaps
-from trophos.base.types import Floats, Ints, Table
+from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.structure.overlap import BINS, overlap_bins, overlap_table
 
 BATCHES = 20
 SURVEYS = 400  # the dearer measures are taken about this often
 EFFECTIVE_EVERY = 4  # surveys, for the effective rates, which need a matrix inverted
-PRODUCTIVITY_EDGES = np.linspace(0, 2, 81)
+MOST_PRODUCTIVITY = 2  # in the histogram, as a multiple of its level's mean
+PRODUCTIVITY_EDGES = np.linspace(0, MOST_PRODUCTIVITY, 81)
+DRIFT_QUANTILE = 0.995  # for a test on both sides at the 1% level
 
 
 class Census:
     """Sums over the `count` events after the burn-in, each seen just before the next arrival."""
 
     def __init__(self, model: Model, count: int) -> None:
-        self.model, self.count, self.seen = model, count, 0
+        self.model = model
+        self.count = count
+        self.seen = 0
         self.batches, self.batch_sizes = np.zeros(BATCHES), np.zeros(BATCHES)
         self.sums = Counter[str]()
         self.levels = Counter[int]()
@@ -38,44 +42,44 @@ class Census:
         self.seen += 1
 
     def _survey(self, island: Island) -> None:
-        m, (attack, density, _) = self.model, island
-        level, shared = island_levels(attack, m.resources), overlaps(attack)
+        level = island_levels(island.attack, self.model.resources)
+        shared = overlaps(island.attack)
         self.levels.update(level[level > 0].tolist())
         upper = shared[np.ix_(level > 1, level > 1)]
         pairs = upper[np.triu_indices(len(upper), 1)]
         self.overlaps += overlap_bins(pairs)
         self.sums.update({"surveys": 1, "length": level.max(), "overlap": pairs.sum()})
-        productivity = m.efficiency * attack @ density - m.decay - density @ attack
-        for number in range(1, level.max() + 1):
-            here = level == number
-            if (size := here.sum()) >= 2:
-                rho = m.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
-                self._add_level("raw", number, productivity[here], rho, density[here])
+        for number, productivity, overlap in _raw_levels(island, self.model, level, shared):
+            self._add_level("raw", number, productivity, overlap, island.density[level == number])
         if (self.sums["surveys"] - 1) % EFFECTIVE_EVERY:
             return
-        for number, growth, rho in effective_levels(island, m, level):
-            self._add_level("effective", number, growth, rho, density[level == number])
+        for number, growth, overlap in effective_levels(island, self.model, level):
+            self._add_level("effective", number, growth, overlap, island.density[level == number])
 
     def _add_level(
         self, form: str, level: int, productivity: Floats, overlap: float, density: Floats
     ) -> None:
         """Hold a level's raw or effective productivities against Eq. 4. At level one, keep them."""
-        m, size, mean = self.model, len(density), productivity.mean()
+        size = len(density)
+        mean = productivity.mean()
         if mean <= 0:
             return
         relative = productivity / mean
-        allowed = coexistence_bound(size, overlap, m.threshold / density.mean(), mean * m.interval)
+        rarity = self.model.threshold / density.mean()
+        allowed = coexistence_bound(size, overlap, rarity, mean * self.model.interval)
         self.sums[f"{form} met"] += int((1 - relative <= allowed).sum())
         self.sums[f"{form} judged"] += size
         if level == 1:
             self.sums.update({f"{form} variance": relative.var(ddof=1), f"{form} variances": 1})
-            self.productivities[form] += np.histogram(relative.clip(0, 2), PRODUCTIVITY_EDGES)[0]
+            sightings, _ = np.histogram(relative.clip(0, MOST_PRODUCTIVITY), PRODUCTIVITY_EDGES)
+            self.productivities[form] += sightings
 
     def columns(self) -> dict[str, Any]:
         def ratio(top: float, bottom: float) -> float | None:
             return top / bottom if bottom else None
 
-        sums, pairs = self.sums, int(self.overlaps.sum())
+        sums = self.sums
+        pairs = int(self.overlaps.sum())
         columns = {
             "mean_richness": self.batches.sum() / self.seen,
             "level_one_richness": self.levels[1] / sums["surveys"],
@@ -87,9 +91,9 @@ class Census:
             "effective_bound_fraction": ratio(sums["effective met"], sums["effective judged"]),
             "effective_variance": ratio(sums["effective variance"], sums["effective variances"]),
         }
-        return columns | (
-            stationarity(self.batches / self.batch_sizes) if self.seen >= 2 * BATCHES else {}
-        )
+        if self.seen >= 2 * BATCHES:
+            columns |= stationarity(self.batches / self.batch_sizes)
+        return columns
 
     def tables(self) -> dict[str, Table]:
         levels = np.arange(1, max(self.levels, default=0) + 1)
@@ -104,6 +108,25 @@ class Census:
                 "effective_sightings": self.productivities["effective"],
             },
         }
+
+
+def _raw_levels(
+    island: Island, model: Model, level: Ints, shared: Floats
+) -> Iterator[tuple[int, Floats, float]]:
+    """Yield each level of two species or more, their productivities, and their mean overlap."""
+    attack, density, _ = island
+    productivity = model.efficiency * attack @ density - model.decay - density @ attack
+    for number, here, size in _shared_levels(level):
+        overlap = model.competition * shared[np.ix_(here, here)].sum() / (size * (size - 1))
+        yield number, productivity[here], overlap
+
+
+def _shared_levels(level: Ints) -> Iterator[tuple[int, Bools, int]]:
+    """Yield each level of two species or more, who is on it, and how many they are."""
+    for number in range(1, level.max() + 1):
+        here = level == number
+        if (size := int(here.sum())) >= 2:
+            yield number, here, size
 
 
 def effective_levels(
@@ -121,10 +144,7 @@ def effective_levels(
     if (inverse := _inverse(matrix)) is None:
         return
     rest = inverse @ growth
-    for number in range(1, level.max() + 1):
-        here = level == number
-        if (size := int(here.sum())) < 2:
-            continue
+    for number, here, size in _shared_levels(level):
         competition = _inverse(inverse[here][:, here])
         if competition is not None and (damping := competition.diagonal()).min() > 0:
             scale = damping**-0.5
@@ -154,5 +174,7 @@ def stationarity(means: Floats) -> dict[str, Any]:
     error = np.sqrt((early.var(ddof=1) + late.var(ddof=1)) / len(early))
     return {
         "richness_drift": drift,
-        "stationary": bool(abs(drift) <= scipy.special.stdtrit(len(means) - 2, 0.995) * error),
+        "stationary": bool(
+            abs(drift) <= scipy.special.stdtrit(len(means) - 2, DRIFT_QUANTILE) * error
+        ),
     }

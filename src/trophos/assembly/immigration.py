@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trophos.assembly.speciation import arrival
 from trophos.base.errors import ReplicateFailed
 from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints
@@ -17,6 +18,8 @@ from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 
 MOST_SPECIES = 2000
+LEAST_RESOURCE = 1e-200  # a density from which it can grow back
+ROUNDING = 1e-9  # of a spell of noise: an interval that is longer by less gets no further one
 _NO_SAMPLES = np.empty((0, 0))
 
 
@@ -71,23 +74,41 @@ def events(rng: np.random.Generator, model: Model, count: int) -> Iterator[Event
 
 
 def next_event(rng: np.random.Generator, model: Model, island: Island, number: int) -> Event:
-    """Bring in one species, and let the interval pass. Competition follows who is present."""
+    """Bring in one species, and let the interval pass."""
+    draws = rng.random((len(island.ids) + 1, 3))
+    fates = model.p_copy, model.p_delete, model.p_new
+    strengths = model.max_strength, model.mutation, model.mutation_floor
+    changes = *fates, *strengths, model.other_partner
+    founder = model.founder * model.threshold
+    attack, density, ids, mother = arrival(
+        *island, model.resources, draws, changes, founder, number
+    )
+    died = _pass_the_interval(rng, model, attack, density, number)
+    attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died)
+    return Event(Island(attack, density, kept), mother, lost, lost_after)
+
+
+def _pass_the_interval(
+    rng: np.random.Generator, model: Model, attack: Floats, density: Floats, number: int
+) -> Floats:
+    """Change `attack` and `density` in place, and give the time of each death (NaN for none).
+
+    Competition follows who is present.
+    """
     from trophos.dynamics.solvers import averages, endings
     from trophos.dynamics.solvers.linear import stepping
 
-    m, size = model, len(island.ids) + 1
-    draws = rng.random((size, 3))
-    chances = m.p_copy, m.p_delete, m.p_new, m.max_strength, m.mutation, m.mutation_floor
-    attack, density, ids, mother = _arrival(
-        *island, m.resources, draws, *chances, m.other_partner, m.founder * m.threshold, number
-    )
-    thresholds, died = np.full(size, m.threshold), np.full(size, np.nan)
-    thresholds[: m.resources] = 0
-    spells = int(np.ceil(m.interval / m.noise_time - 1e-9)) if m.noise else 1
-    now, (growth, rows, columns, strengths), eaten = 0.0, equations(attack, m), _eaten(attack)
+    size = len(density)
+    thresholds = np.full(size, model.threshold)
+    thresholds[: model.resources] = 0
+    died = np.full(size, np.nan)
+    growth, rows, columns, strengths = equations(attack, model)
+    eaten = _eaten(attack)
+    spells = int(np.ceil(model.interval / model.noise_time - ROUNDING)) if model.noise else 1
+    now = 0.0
     for spell in range(1, spells + 1):
-        rates = growth * (1 + m.noise * rng.standard_normal(size)) if m.noise else growth
-        end = m.interval * spell / spells
+        rates = growth * (1 + model.noise * rng.standard_normal(size)) if model.noise else growth
+        end = model.interval * spell / spells
         while now < end:  # each round but the last ends with a death, which changes some diets
             ending, taken, during = stepping.advance(
                 (rates, rows, columns, strengths),
@@ -95,7 +116,7 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
                 thresholds,
                 eaten,
                 end - now,
-                m.tolerance,
+                model.tolerance,
                 MAX_STEPS,
                 NO_TIMES,
                 _NO_SAMPLES,
@@ -103,19 +124,20 @@ def next_event(rng: np.random.Generator, model: Model, island: Island, number: i
             )
             if ending not in (endings.FINISHED, endings.HALTED):
                 raise ReplicateFailed(f"event {number} could not be integrated to its end")
-            _bury(attack, density, died, during, now, m.resources)
-            now = end if ending == endings.FINISHED else now + taken
-            if ending == endings.HALTED:
-                (_, rows, columns, strengths), eaten = equations(attack, m), _eaten(attack)
-    attack, density, kept, lost, lost_after = _without_dead(attack, density, ids, died)
-    return Event(Island(attack, density, kept), mother, lost, lost_after)
+            _bury(attack, density, died, during, now, model.resources)
+            if ending == endings.FINISHED:
+                now = end
+            else:
+                now += taken
+                _, rows, columns, strengths = equations(attack, model)
+                eaten = _eaten(attack)
+    return died
 
 
 def equations(attack: Floats, model: Model) -> tuple[Floats, Ints, Ints, Floats]:
     """Give the growth rates and the interaction entries of Eq. 1."""
-    m = model
-    rates = m.supply, m.decay, m.efficiency, m.competition
-    return _equations(attack, m.resources, *rates, m.within_levels)
+    rates = model.supply, model.decay, model.efficiency, model.competition
+    return _equations(attack, model.resources, *rates, model.within_levels)
 
 
 def as_community(island: Island, model: Model) -> Community:
@@ -157,17 +179,19 @@ def island_levels(attack: Floats, resources: int) -> Ints:
 def overlaps(attack: Floats) -> Floats:
     """Give the predation overlap q of each pair (Eq. 2), and 0 on the diagonal."""
     size = len(attack)
-    shared, diet, eaters = np.zeros((size, size)), np.zeros(size), np.empty(size, np.int64)
+    weight = np.zeros(size)  # 1 over the root of each one's number of prey
     for i in range(size):
         for j in range(i):
-            diet[i] += attack[i, j] > 0
-        diet[i] = 1 / np.sqrt(diet[i])
+            weight[i] += attack[i, j] > 0
+        weight[i] = 1 / np.sqrt(weight[i])
+    shared = np.zeros((size, size))
+    eaters = np.empty(size, np.int64)
     for prey in range(size):
         count = 0
         for i in range(prey + 1, size):
             if attack[i, prey] > 0:
                 for other in eaters[:count]:
-                    shared[i, other] += diet[i] * diet[other]
+                    shared[i, other] += weight[i] * weight[other]
                     shared[other, i] = shared[i, other]
                 eaters[count] = i
                 count += 1
@@ -184,14 +208,15 @@ def _equations(
     competition: float,
     within_levels: bool,
 ) -> tuple[Floats, Ints, Ints, Floats]:
-    size, matrix = len(attack), overlaps(attack)  # each overlap gives way to its entry
+    size = len(attack)
+    matrix = overlaps(attack)  # each overlap gives way to its entry
     level = island_levels(attack, resources) if within_levels else np.zeros(size, np.int64)
     count = size
     for i in range(size):
         matrix[i, i] = -1.0
         for j in range(i):
             if attack[i, j] or matrix[i, j]:
-                rivalry = competition * matrix[i, j] * (level[i] == level[j])
+                rivalry = competition * matrix[i, j] if level[i] == level[j] else 0.0
                 matrix[i, j] = gain = efficiency * attack[i, j] - rivalry
                 matrix[j, i] = loss = -attack[i, j] - rivalry
                 count += (gain != 0) + (loss != 0)
@@ -202,74 +227,10 @@ def _equations(
             if matrix[i, j]:
                 rows[count], columns[count], strengths[count] = i, j, matrix[i, j]
                 count += 1
-    growth = np.full(size, -decay)
-    growth[:resources] = supply
-    return growth, rows, columns, strengths
-
-
-@kernel
-def _arrival(
-    attack: Floats,
-    density: Floats,
-    ids: Ints,
-    resources: int,
-    draws: Floats,
-    p_copy: float,
-    p_delete: float,
-    p_new: float,
-    max_strength: float,
-    mutation: float,
-    mutation_floor: float,
-    other_partner: bool,
-    founder: float,
-    number: int,
-) -> tuple[Floats, Floats, Ints, int]:
-    """Put a daughter just after a random mother.
-
-    Row j of `draws` decides the fate, the new partner and the strength of the mother's link with
-    population j; her own row does so for the new link, and the last row picks her.
-    """
-    size = len(ids)
-    links = np.zeros(
-        size
-    )  # the daughter's, with each population: prey up to `mother`, then predators
-    if size == resources:
-        mother = size - 1
-        links[int(draws[size, 1] * size)] = max_strength * draws[size, 2]
-    else:
-        mother = resources + int(draws[size, 0] * (size - resources))
-        prey, predators = mother + 1, size - mother - 1
-        for j in range(size):
-            fate, pick, strength = draws[j, 0], draws[j, 1], draws[j, 2]
-            old, upward = attack[mother, j] + attack[j, mother], j > mother
-            if j == mother:
-                upward = predators > 0 and draws[size, 1] < 0.5
-            if old > 0 and fate < p_copy:
-                change = (
-                    mutation * max_strength * (mutation_floor + (1 - mutation_floor) * strength)
-                )
-                links[j] = max((old + change) / (1 + mutation), 0.0)
-            elif fate < p_new if j == mother else old > 0 and fate >= p_copy + p_delete:
-                first, choices = (prey, predators) if upward else (0, prey)
-                shunned = other_partner and j != mother
-                partner = first + int(pick * (choices - shunned))
-                partner += shunned and partner >= j
-                if choices > shunned and links[partner] == 0:
-                    links[partner] = max_strength * strength
-    new = mother + 1
-    grown, densities, numbers = (
-        np.zeros((size + 1, size + 1)),
-        np.empty(size + 1),
-        np.empty(size + 1, np.int64),
-    )
+    growth = np.empty(size)
     for i in range(size):
-        row = i + (i >= new)
-        densities[row], numbers[row] = density[i], ids[i]
-        for j in range(i):
-            grown[row, j + (j >= new)] = attack[i, j]
-        grown[max(row, new), min(row, new)] = links[i]
-    densities[new], numbers[new] = founder, number
-    return grown, densities, numbers, max(ids[mother], -1)
+        growth[i] = supply if i < resources else -decay
+    return growth, rows, columns, strengths
 
 
 @kernel
@@ -288,7 +249,7 @@ def _bury(
     """Note new deaths and cut their links. A resource is never lost, however low it is grazed."""
     for i in range(len(died)):
         if i < resources:
-            density[i] = max(density[i], 1e-200)
+            density[i] = max(density[i], LEAST_RESOURCE)
         elif np.isnan(died[i]) and not np.isnan(during[i]):
             died[i] = began + during[i]
             for j in range(len(died)):

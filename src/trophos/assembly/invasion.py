@@ -43,19 +43,18 @@ class Invasion:
 def invasions(rng: np.random.Generator, rules: Rules, events: int) -> Iterator[Invasion]:
     """Yield the outcome of each invasion, starting from a bare nutrient."""
     empty = FoodWeb(0, NONE, NONE, ids=NONE)
-    community, settled = _rated(empty, np.empty(0), rules).at(np.empty(0)), True
+    community = _rated(empty, np.empty(0), rules).at(np.empty(0))
+    settled = True
     for event in range(events):
         web, density = community.web, community.density
         assert density is not None and community.decay is not None
-        first, second, chance, share = rng.random(4)
-        prey = {int(first * (web.richness + 1)) - 1} - {-1}  # none for a producer
-        if prey and chance < rules.second_prey:
-            prey.add(int(second * web.richness))
-        decay = rules.min_decay + share * (rules.max_decay - rules.min_decay)
-        eaten = np.array(sorted(prey), np.int64)
-        income = rules.efficiency * density[eaten].sum() if prey else 1 - density[web.basal].sum()
+        eaten, decay = _invader(rng, rules, web.richness)
+        if len(eaten):
+            income = rules.efficiency * density[eaten].sum()
+        else:
+            income = 1 - density[web.basal].sum()
         if settled and income <= decay:
-            yield Invasion(community, False, NONE, False, True)
+            yield Invasion(community, established=False, lost=NONE, integrated=False, settled=True)
             continue
         grown = unchecked(
             FoodWeb,
@@ -68,9 +67,21 @@ def invasions(rng: np.random.Generator, rules: Rules, events: int) -> Iterator[I
         after, integrated, settled = _settle(invaded, np.append(density, FOUNDER), rules)
         alive = Feeding.of(grown).survivors(after > 0)  # or a fading consumer would pass for basal
         community = invaded.at(after).subset(alive)
-        yield Invasion(
-            community, bool(alive[-1]), web.species_ids[~alive[:-1]], integrated, settled
-        )
+        lost = web.species_ids[~alive[:-1]]
+        yield Invasion(community, bool(alive[-1]), lost, integrated, settled)
+
+
+def _invader(rng: np.random.Generator, rules: Rules, residents: int) -> tuple[Ints, float]:
+    """Draw an invader's prey, of which a producer has none, and its decay rate."""
+    first, second, chance, share = rng.random(4)
+    prey = set()
+    choice = int(first * (residents + 1))  # 0 is the nutrient
+    if choice > 0:
+        prey.add(choice - 1)
+        if chance < rules.second_prey:
+            prey.add(int(second * residents))
+    decay = rules.min_decay + share * (rules.max_decay - rules.min_decay)
+    return np.array(sorted(prey), np.int64), decay
 
 
 def _rated(web: FoodWeb, decay: Floats, rules: Rules) -> Community:
@@ -79,6 +90,7 @@ def _rated(web: FoodWeb, decay: Floats, rules: Rules) -> Community:
 
 
 def _settle(invaded: Community, start: Floats, rules: Rules) -> tuple[Floats, bool, bool]:
+    """Give the densities afterwards, whether they were integrated, and whether they are at rest."""
     proof = certificate(invaded) if rules.jump else None
     if proof and (density := uninvadable_equilibrium(invaded, proof)) is not None:
         return density, False, True
