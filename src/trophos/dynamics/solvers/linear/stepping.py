@@ -85,14 +85,15 @@ def advance(
         while is_due(times, sampled, now):
             take_sample(order, start, rates, step, times[sampled], samples[sampled], sampling)
             sampled += 1
-        _move_on(memory)
+        copy(memory.end, start, system.width)
         halted = victim != NOBODY and bury(system, memory, victim, now, halting, died)
         status = _status(blown, halted, now >= duration)
         if status != RUNNING:
             break
     for i in range(system.size):
         density[order[i]] = start[i]
-    return OUT_OF_STEPS if status == RUNNING else status, now, died
+    ending = OUT_OF_STEPS if status == RUNNING else status
+    return ending, now, died
 
 
 @kernel
@@ -118,11 +119,6 @@ def _take_densities(system: System, memory: Memory, density: Floats) -> None:
 def _end_time(step: Step, duration: float) -> float:
     length = step.reach * step.scale
     return duration if length >= (duration - step.began) * ALL_BUT_ROUNDING else step.began + length
-
-
-@inlined
-def _move_on(memory: Memory) -> None:
-    copy(memory.end, memory.start, memory.width)
 
 
 @inlined
