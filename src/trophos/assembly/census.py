@@ -26,7 +26,8 @@ class Census:
         self.model = model
         self.count = count
         self.seen = 0
-        self.batches, self.batch_sizes = np.zeros(BATCHES), np.zeros(BATCHES)
+        self.batches = np.zeros(BATCHES)
+        self.batch_sizes = np.zeros(BATCHES)
         self.sums = Counter[str]()
         self.levels = Counter[int]()
         self.overlaps = np.zeros(BINS + 1, np.int64)

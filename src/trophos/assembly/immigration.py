@@ -142,7 +142,8 @@ def equations(attack: Floats, model: Model) -> tuple[Floats, Ints, Ints, Floats]
 
 def as_community(island: Island, model: Model) -> Community:
     """Give the island with its species first, and levels as shortest paths to a resource."""
-    bare, size = model.resources, len(island.ids)
+    bare = model.resources
+    size = len(island.ids)
     growth, rows, columns, strengths = equations(island.attack, model)
     consumers, resources = np.nonzero(island.attack[bare:, bare:])
     levels = island_levels(island.attack, bare)[bare:]
@@ -155,7 +156,8 @@ def as_community(island: Island, model: Model) -> Community:
         stated_basal=levels == 1,
         weights=island.attack[bare:, bare:][consumers, resources],
     )
-    growth, density = np.roll(growth, -bare), np.roll(island.density, -bare)
+    growth = np.roll(growth, -bare)
+    density = np.roll(island.density, -bare)
     decay = np.where(np.arange(size) < size - bare, model.decay, 0)
     return Community(
         web, growth, (rows - bare) % size, (columns - bare) % size, strengths, density, decay
@@ -260,7 +262,8 @@ def _bury(
 def _without_dead(
     attack: Floats, density: Floats, ids: Ints, died: Floats
 ) -> tuple[Floats, Floats, Ints, Ints, Floats]:
-    kept, lost = np.flatnonzero(np.isnan(died)), np.flatnonzero(~np.isnan(died))
+    kept = np.flatnonzero(np.isnan(died))
+    lost = np.flatnonzero(~np.isnan(died))
     smaller = np.zeros((len(kept), len(kept)))
     for i in range(len(kept)):
         for j in range(i):

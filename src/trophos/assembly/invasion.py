@@ -14,7 +14,8 @@ from trophos.model.web import FoodWeb, unchecked
 from trophos.rates.linear import rated
 from trophos.structure.rules.removals import Feeding
 
-FOUNDER, THRESHOLD = 1e-6, 1e-30
+FOUNDER = 1e-6
+THRESHOLD = 1e-30
 NONE = np.empty(0, np.int64)
 
 
@@ -46,7 +47,8 @@ def invasions(rng: np.random.Generator, rules: Rules, events: int) -> Iterator[I
     community = _rated(empty, np.empty(0), rules).at(np.empty(0))
     settled = True
     for event in range(events):
-        web, density = community.web, community.density
+        web = community.web
+        density = community.density
         assert density is not None and community.decay is not None
         eaten, decay = _invader(rng, rules, web.richness)
         if len(eaten):

@@ -24,7 +24,8 @@ def arrival(
 ) -> tuple[Floats, Floats, Ints, int]:
     """Put a daughter just after a random mother. Give the island then, and the mother's id."""
     mother, links = _daughter(attack, resources, draws, changes)
-    size, new = len(ids), mother + 1
+    size = len(ids)
+    new = mother + 1
     grown = np.zeros((size + 1, size + 1))
     densities = np.empty(size + 1)
     numbers = np.empty(size + 1, np.int64)
@@ -55,9 +56,12 @@ def _daughter(
         links[int(draws[size, 1] * size)] = max_strength * draws[size, 2]
         return size - 1, links
     mother = resources + int(draws[size, 0] * (size - resources))
-    prey, predators = mother + 1, size - mother - 1
+    prey = mother + 1
+    predators = size - mother - 1
     for j in range(size):
-        fate, pick, strength = draws[j, 0], draws[j, 1], draws[j, 2]
+        fate = draws[j, 0]
+        pick = draws[j, 1]
+        strength = draws[j, 2]
         old = attack[mother, j] + attack[j, mother]
         if old > 0 and fate < p_copy:
             change = mutation * max_strength * (mutation_floor + (1 - mutation_floor) * strength)

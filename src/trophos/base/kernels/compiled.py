@@ -21,6 +21,7 @@ from trophos.base.files import cache_folder, digest, file_digest
 from trophos.base.kernels.cache import guarded
 
 F = TypeVar("F", bound=Callable[..., Any])
+NEWEST_TRIED_NUMBA = 0, 68  # `callees.py` reaches into numba, so later ones do without it
 _INTERPRET = ContextVar("interpret", default=False)
 
 
@@ -43,7 +44,11 @@ class Kernel:
 
     @cached_property
     def code_hash(self) -> str:
-        sources = __file__, self.function.__code__.co_filename
+        sources = (
+            __file__,
+            Path(__file__).with_name("callees.py"),
+            self.function.__code__.co_filename,
+        )
         parts: list[object] = [file_digest(Path(file)) for file in sources]
         for name in self.function.__code__.co_names:
             value = self.function.__globals__.get(name)
@@ -89,6 +94,10 @@ class Kernel:
             "no_cfunc_wrapper": True,
             "no_cpython_wrapper": not from_python,
         }
+        if not from_python and numba.version_info.short <= NEWEST_TRIED_NUMBA:
+            from trophos.base.kernels.callees import CalleeCompiler
+
+            options["pipeline_class"] = CalleeCompiler
         settings: Any = numba.config
         previous = settings.CACHE_DIR
         settings.CACHE_DIR = str(folder)
@@ -106,9 +115,12 @@ def _compile_once(
     jitted: Any, load_or_compile: Callable[[Any], Any], folder: Path, signature: Any
 ) -> Any:
     """Numba comes here for each new signature, also of a kernel that another one calls."""
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.types import unliteral
+
+    signature = tuple(map(unliteral, signature))  # or each constant argument compiles it anew
     if signature in jitted.overloads:
         return load_or_compile(signature)
-    from numba.core.compiler_lock import global_compiler_lock
 
     with global_compiler_lock, guarded(folder):  # in this order, or threads deadlock
         return load_or_compile(signature)

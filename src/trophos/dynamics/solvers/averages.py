@@ -17,7 +17,8 @@ NODES, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2  # moved to the stretch from 0 t
 PIECE_CHANGE = 4.0  # in log density: a step with more is cut into pieces
 MOST_PIECES = 1000
 WORK_VECTORS = 5  # besides two blocks and a time for each node
-MEAN, SQUARED_CV = 0, 1
+MEAN = 0
+SQUARED_CV = 1
 
 # When it starts; how many populations, from the first, make up the total; and a row each of
 # `MEAN` and `SQUARED_CV` so far, for every population and then for the total.
@@ -70,10 +71,16 @@ def _add_piece(
 ) -> None:
     """`work` starts with the change in log density up to `begin`, and the densities there."""
     _, species, moments = window
-    size, width = len(order), padded(len(order))
-    offset, start, counted = work[:width], work[width:], work[2 * width :]
-    means, squares, totals = work[3 * width :], work[4 * width :], work[5 * width :]
-    changes, ats = totals[NODE_COUNT * LANES :], totals[2 * NODE_COUNT * LANES :]
+    size = len(order)
+    width = padded(len(order))
+    offset = work[:width]
+    start = work[width:]
+    counted = work[2 * width :]
+    means = work[3 * width :]
+    squares = work[4 * width :]
+    totals = work[5 * width :]
+    changes = totals[NODE_COUNT * LANES :]
+    ats = totals[2 * NODE_COUNT * LANES :]
     total = 0.0
     for i in range(size):
         counted[i] = start[i] if order[i] < species else 0.0

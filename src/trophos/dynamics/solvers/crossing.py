@@ -8,7 +8,8 @@ from trophos.base.types import Floats
 from trophos.dynamics.solvers.series import INVERSES
 
 PROBES = 16
-HALVINGS, DIP_HALVINGS = 45, 30
+HALVINGS = 45
+DIP_HALVINGS = 30
 
 
 @kernel

@@ -20,7 +20,9 @@ def take_sample(
 ) -> None:
     """Write the densities at a time within a step. `order` gives the population at each place."""
     width = padded(len(order))
-    change, swing, density = work[:width], work[width:], work[2 * width :]
+    change = work[:width]
+    swing = work[width:]
+    density = work[2 * width :]
     integral(rates, step.terms, width, (time - step.began) / step.scale, change, swing)
     grow(width, start, change, density)
     for i in range(len(order)):

@@ -64,7 +64,8 @@ def _evaluated(rates: Rates, density: Floats, slopes: bool) -> tuple[Floats, ...
     gross = np.empty(size)
     gross_rates(equations, gross)
     width = equations.width if slopes else 0
-    matrix, own = aligned(width * width), aligned(width)
+    matrix = aligned(width * width)
+    own = aligned(width)
     if slopes:
         fill_slopes(equations, logs, matrix, own, aligned(width))
     return equations.state.rate, gross, matrix, own

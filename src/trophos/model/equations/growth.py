@@ -18,7 +18,8 @@ from trophos.model.equations.tiles import entries, product, products, span
 @inlined
 def evaluate(equations: Equations, logs: Floats) -> None:
     """Fill the equations' `state` for some log densities."""
-    state, links = equations.state, equations.links
+    state = equations.state
+    links = equations.links
     for block in range(0, equations.width, LANES):
         _powers(links.shared_hill, load(logs, block), state, block)
     for block in range(0, equations.width, LANES):
@@ -85,7 +86,8 @@ def _loss(links: Links, logs: Floats, state: State, block: int) -> Any:
 
 @inlined
 def _take_up(nutrients: Nutrients, state: State) -> None:
-    count, first = len(nutrients.inflow), nutrients.first
+    count = len(nutrients.inflow)
+    first = nutrients.first
     for p in range(len(nutrients.plants)):
         plant = nutrients.plants[p]
         _, share = limiting(nutrients, state.density, p)
@@ -101,7 +103,8 @@ def _take_up(nutrients: Nutrients, state: State) -> None:
 @inlined
 def limiting(nutrients: Nutrients, density: Floats, p: int) -> tuple[int, float]:
     """Give the nutrient that limits a plant, and the share of its full growth that this allows."""
-    scarcest, least = 0, np.inf
+    scarcest = 0
+    least = np.inf
     for n in range(len(nutrients.inflow)):
         amount = density[nutrients.first + n]
         share = amount / (nutrients.half_saturation[p, n] + amount)
@@ -113,7 +116,8 @@ def limiting(nutrients: Nutrients, density: Floats, p: int) -> tuple[int, float]
 @inlined
 def gross_rates(equations: Equations, gross: Floats) -> None:
     """Write the sum of the sizes of each growth rate's terms, at the latest evaluation."""
-    state, linear = equations.state, equations.linear
+    state = equations.state
+    linear = equations.linear
     for i in range(equations.size):
         gross[i] = abs(equations.growth[i]) + state.gain[i] + state.loss[i]
         for tile in range(linear.starts[i // LANES], linear.starts[i // LANES + 1]):

@@ -90,7 +90,8 @@ def laid_out(rates: Rates, present: Bools) -> Equations:
     """Lay out the marked populations, in their order. Nutrients must be among them."""
     (growth, rows, columns, strengths), links, nutrients = rates
     order = _marked(present)
-    size, width = len(order), padded(len(order))
+    size = len(order)
+    width = padded(len(order))
     place = np.zeros(len(present), np.int64)
     alive = aligned(width)
     for i in range(size):
@@ -144,13 +145,16 @@ def _links(links: Any, present: Bools, order: Ints, place: Ints) -> Links:
     resources, consumers, attack, handling, efficiency, hill, interference = links
     kept = _among(present, resources, consumers)
     starts, kept = grouped(len(order), _places(place, consumers, kept), kept)
-    width, count = padded(len(order)), len(kept)
+    width = padded(len(order))
+    count = len(kept)
     prey, eaters = _places(place, resources, kept), _places(place, consumers, kept)
-    gains, delays = np.empty(count), np.empty(count)
+    gains = np.empty(count)
+    delays = np.empty(count)
     hills, interferences = aligned(width), aligned(width)
     shared_hill = hill[consumers[kept[0]]] if count else 1.0
     for k in range(count):
-        link, consumer = kept[k], consumers[kept[k]]
+        link = kept[k]
+        consumer = consumers[kept[k]]
         gains[k] = efficiency[link] * attack[link]
         delays[k] = handling[link] * attack[link]
         hills[eaters[k]] = hill[consumer]
@@ -188,7 +192,8 @@ def _nutrients(nutrients: Any, growth: Floats, order: Ints) -> Nutrients:
             drawing[i] = uptake[order[i]] > 0
     plants = _marked(drawing)
     uptakes = np.empty(len(plants))
-    halves, contents = np.empty((len(plants), count)), np.empty((len(plants), count))
+    halves = np.empty((len(plants), count))
+    contents = np.empty((len(plants), count))
     for p in range(len(plants)):
         plant = order[plants[p]]
         uptakes[p] = uptake[plant]

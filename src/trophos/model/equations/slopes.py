@@ -23,7 +23,9 @@ def fill_slopes(
 
     `exposure` is room for a vector. It is all zeros, before and after.
     """
-    width, linear, state = equations.width, equations.linear, equations.state
+    width = equations.width
+    linear = equations.linear
+    state = equations.state
     for k in range(0, width * width, LANES):
         store(matrix, k, spread(0.0))
     for block in range(0, width, LANES):
@@ -88,7 +90,8 @@ def _add_nutrients(
     nutrients: Nutrients, density: Floats, growth: Floats, matrix: Floats, own: Floats
 ) -> None:
     width = len(own)
-    first, count = nutrients.first, len(nutrients.inflow)
+    first = nutrients.first
+    count = len(nutrients.inflow)
     for n in range(count):
         own[first + n] = growth[first + n]
     for p in range(len(nutrients.plants)):

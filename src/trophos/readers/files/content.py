@@ -7,11 +7,12 @@ import lzma
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from trophos.base import limits
 from trophos.base.errors import InputError
 
+PIECE_BYTES = 2**20
 _PACKED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
@@ -24,6 +25,14 @@ def too_large(source: object) -> InputError:
         f"{source}: it holds more than {limits.FILE_BYTES // 2**20} MB, unpacked, which is the "
         "limit; save the web alone, as a list of links"
     )
+
+
+def _unpacked(file: IO[bytes]) -> bytes:
+    """Read until just past the limit. Asked for all that at once, Python would reserve as much."""
+    whole = io.BytesIO()
+    while whole.tell() <= limits.FILE_BYTES and (piece := file.read(PIECE_BYTES)):
+        whole.write(piece)
+    return whole.getvalue()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
     for magic, opener in _PACKED.items():
         if data.startswith(magic):
             try:
-                data = opener(io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+                data = _unpacked(opener(io.BytesIO(data)))
             except (OSError, EOFError, zlib.error, lzma.LZMAError):
                 raise InputError(f"{path}: it is cut short or damaged; get a new copy") from None
             break

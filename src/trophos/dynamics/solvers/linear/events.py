@@ -50,7 +50,8 @@ def bury(
 @inlined
 def _blow_up(memory: Memory, terms: int, reach: float) -> float:
     """End the step just after a density has passed its ceiling, and give that reach."""
-    early, late = 0.0, reach
+    early = 0.0
+    late = reach
     for _ in range(HALVINGS):
         middle = (early + late) / 2
         _end_at(memory, terms, middle)

@@ -28,8 +28,10 @@ class Memory(NamedTuple):
 
 @kernel
 def new_memory(order: Ints, thresholds: Floats, blow_ups: Floats) -> Memory:
-    size, width = len(order), padded(len(order))
-    floors, ceilings = np.empty(size), np.empty(size)
+    size = len(order)
+    width = padded(len(order))
+    floors = np.empty(size)
+    ceilings = np.empty(size)
     lowest_ceiling = HIGHEST
     for i in range(size):
         floors[i] = max(thresholds[order[i]], LOWEST)

@@ -76,9 +76,12 @@ def rosenbrock_step(
     system: System, x: Floats, step: float, series: Floats, rates: Floats, work: Floats
 ) -> float:
     """Fill `rates` with a series of growth rates in time / `step`, and give the largest error."""
-    size, width = system.size, system.width
+    size = system.size
+    width = system.width
     square = size * width
-    matrix, lower, stages = work[:square], work[square : 2 * square], work[2 * square :]
+    matrix = work[:square]
+    lower = work[square : 2 * square]
+    stages = work[2 * square :]
     change = stages[STAGES * width :]
     right = stages[(STAGES + 1) * width :]
     diagonal = stages[(STAGES + 2) * width :]

@@ -63,12 +63,15 @@ def advance(
     memory = new_memory(system.order, thresholds, blow_up_densities(*equations, density, fastest))
     _take_densities(system, memory, density)
     order = system.order
-    start, rates, sampling = memory.start, memory.rates, memory.sampling
+    start = memory.start
+    rates = memory.rates
+    sampling = memory.sampling
     averaging = averaging_memory(system.width if window[0] < duration else 0)
     work = np.empty(0)  # of implicit steps: it is large, and most courses never need it
     pace = first_pace(system, min(FIRST_STEP / fastest, duration))
     status = RUNNING
-    now, sampled = 0.0, 0
+    now = 0.0
+    sampled = 0
     for _ in range(max_steps):
         if implicit_is_next(pace):
             if not len(work):

@@ -32,7 +32,8 @@ class System(NamedTuple):
 
 @kernel
 def laid_out(growth: Floats, rows: Ints, columns: Ints, strengths: Floats) -> System:
-    size, width = len(growth), padded(len(growth))
+    size = len(growth)
+    width = padded(len(growth))
     order = _neighbours_together(size, rows, columns)
     rank = np.empty(size, np.int64)
     for i in range(size):
@@ -102,12 +103,15 @@ def _neighbours_together(size: int, rows: Ints, columns: Ints) -> Ints:
 def effects(system: System, series: Floats, block: int, power: int) -> Any:
     """Give one block of A times one coefficient of a series. `block` is its first species."""
     even = odd = spread(0.0)
-    one, lanes = np.uint64(1), np.uint64(LANES)
+    one = np.uint64(1)
+    lanes = np.uint64(LANES)
     offset = np.uint64(power * LANES)
     number = np.uint64(block // LANES)
-    tile, end = np.uint64(system.starts[number]), np.uint64(system.starts[number + one])
+    tile = np.uint64(system.starts[number])
+    end = np.uint64(system.starts[number + one])
     while tile < end:
-        first, second = system.places[tile] + offset, system.places[tile + one] + offset
+        first = system.places[tile] + offset
+        second = system.places[tile + one] + offset
         even = fused(load(system.tiles, tile * lanes), spread(series[first]), even)
         odd = fused(load(system.tiles, (tile + one) * lanes), spread(series[second]), odd)
         tile += np.uint64(2)

@@ -41,7 +41,8 @@ def taylor_step(
     last = before = spread(LEAST_ERROR)
     for k in range(0, ORDER, 2):
         for block in range(0, system.width, LANES):
-            base, here = block * ORDER, block * ORDER + k * LANES
+            base = block * ORDER
+            here = block * ORDER + k * LANES
             now, later = _known_products(series, rates, base, k)
             effect = effects(system, series, block, k)
             if k == 0:
@@ -54,7 +55,8 @@ def taylor_step(
                     later = fused(load(series, base + LANES), rate, later)
                 store(series, here + 2 * LANES, later)  # parked where the whole sum will go
         for block in range(0, system.width, LANES):
-            base, here = block * ORDER, block * ORDER + (k + 1) * LANES
+            base = block * ORDER
+            here = block * ORDER + (k + 1) * LANES
             effect = effects(system, series, block, k + 1)
             if k == ORDER - 2:
                 rate = times(effect, times(load(system.alive, block), spread(scale)))

@@ -52,7 +52,8 @@ LEAST_ERROR = 1e-100  # in tolerances; it stands in for 0, which is divided by
 @inlined
 def backward_price(equations: Equations) -> float:
     """Guess how many steps of Adams's formulas cost as much as one backward step."""
-    links, size = equations.links, equations.size
+    links = equations.links
+    size = equations.size
     numbers = len(equations.linear.values) + 2 * len(links.gains.values) + len(links.losses.values)
     evaluation = numbers / LANES + 8 * size + 40
     solution = size**2 / LANES + 6 * size
@@ -87,7 +88,8 @@ def retreat(memory: Memory, control: Control, error: float) -> bool:
         ratio = error ** (-1 / (order + 1)) / SAFETY
         lower = _ratio(control, control.family, order - 1, _term_size(memory, order))
         if lower > ratio:
-            control.order, ratio = order - 1, lower
+            control.order = order - 1
+            ratio = lower
         rescale(memory, control, max(min(ratio, 1 / SAFETY**control.failures), MOST_CUT))
     elif control.family == ADAMS or control.factorised_at == control.steps:
         rescale(memory, control, UNSETTLED_CUT)
@@ -104,7 +106,8 @@ def adapt(memory: Memory, control: Control) -> None:
         return
     if control.steps - control.reviewed_at >= REVIEW and _start_damping(memory, control):
         return
-    family, order = control.family, control.order
+    family = control.family
+    order = control.order
     next_term = norm(memory.correction, 0, memory.width) * derivative_weight(control)
     best, ratio = _best_order(memory, control, next_term)
     other = BACKWARD if family == ADAMS else ADAMS
@@ -128,11 +131,14 @@ def adapt(memory: Memory, control: Control) -> None:
 @inlined
 def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int, float]:
     """Give the order, within one of the present, that allows the longest step, and its ratio."""
-    family, order = control.family, control.order
-    best, ratio = order, _ratio(control, family, order, next_term)
+    family = control.family
+    order = control.order
+    best = order
+    ratio = _ratio(control, family, order, next_term)
     lower = _ratio(control, family, order - 1, _term_size(memory, order))
     if lower > ratio:
-        best, ratio = order - 1, lower
+        best = order - 1
+        ratio = lower
     highest = DAMPING_ORDER if control.step < control.damped_until else HIGHEST_ORDER[family]
     if order < highest:
         most = spread(0.0)
@@ -141,7 +147,8 @@ def _best_order(memory: Memory, control: Control, next_term: float) -> tuple[int
             most = larger(most, magnitude(change))
         higher = _ratio(control, family, order + 1, largest(most) * derivative_weight(control))
         if higher > ratio:
-            best, ratio = order + 1, higher
+            best = order + 1
+            ratio = higher
     return best, ratio
 
 
@@ -193,7 +200,8 @@ def _term_size(memory: Memory, term: int) -> float:
 
 @inlined
 def _raise_order(memory: Memory, control: Control) -> None:
-    order, width = control.order, memory.width
+    order = control.order
+    width = memory.width
     share = spread(WEIGHTS[control.family, order, order] / (order + 1))
     for block in range(0, width, LANES):
         new_term = times(load(memory.correction, block), share)

@@ -48,7 +48,9 @@ def attempt(equations: Equations, memory: Memory, control: Control) -> float:
     implicit = control.family == BACKWARD
     weight = WEIGHTS[control.family, control.order, 0]
     factor = control.step * weight
-    density, rate, alive = equations.state.density, equations.state.rate, equations.alive
+    density = equations.state.density
+    rate = equations.state.rate
+    alive = equations.alive
     _predict(memory, control)
     in_tolerances = error_weight(control) / control.tolerance
     previous = 0.0
@@ -113,7 +115,8 @@ def _predict(memory: Memory, control: Control) -> None:
 @inlined
 def _correct(rate: Floats, alive: Floats, memory: Memory, control: Control, weight: float) -> float:
     """Move the trial towards the growth rates just found, and give the size of the move."""
-    width, residual = memory.width, memory.scratch
+    width = memory.width
+    residual = memory.scratch
     for block in range(0, width, LANES):
         slope = plus(load(memory.trial, width + block), load(memory.correction, block))
         wanted = times(load(rate, block), spread(control.step))
@@ -161,7 +164,8 @@ def _factorise_afresh(
 
     The memory's `matrix` and `own` must be as `fill_slopes` left them.
     """
-    width, matrix = memory.width, memory.matrix
+    width = memory.width
+    matrix = memory.matrix
     row_sums = memory.scratch
     for block in range(0, width, LANES):
         store(row_sums, block, spread(0.0))

@@ -91,7 +91,8 @@ def first_event(
     alive: Floats, memory: Memory, control: Control, watch: Watch, reach: float
 ) -> tuple[int, bool, float]:
     """Give who first meets a limit within `reach` of the step, whether by a blow-up, and when."""
-    who, blown = NOBODY, False
+    who = NOBODY
+    blown = False
     terms = control.order
     for i in range(memory.width):
         if not alive[i]:
@@ -99,14 +100,18 @@ def first_event(
         start = memory.trial[i]
         when = first_crossing(watch.rates, place_of(i), terms, watch.floors[i] - start, reach)
         if when <= reach:
-            who, blown, reach = i, False, when
+            who = i
+            blown = False
+            reach = when
         if memory.history[i] >= watch.ceilings[i]:
             for term in range(terms):
                 watch.mirrored[term * LANES] = -watch.rates[place_of(i) + term * LANES]
             level = start - watch.ceilings[i]
             when = first_crossing(watch.mirrored, place_of(0), terms, level, reach)
             if when <= reach:
-                who, blown, reach = i, True, when
+                who = i
+                blown = True
+                reach = when
     return who, blown, reach
 
 

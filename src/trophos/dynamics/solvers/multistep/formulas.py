@@ -7,7 +7,8 @@ from numpy.polynomial import polynomial
 
 from trophos.base.types import Floats
 
-ADAMS, BACKWARD = 0, 1
+ADAMS = 0
+BACKWARD = 1
 HIGHEST_ORDER = np.array([9, 5])
 ROWS = int(HIGHEST_ORDER.max()) + 1
 FACTORIALS = np.array([float(math.factorial(order)) for order in range(ROWS + 1)])

@@ -94,7 +94,9 @@ def _advance(
         doubtful = near_a_limit(memory, control, watch)
         if doubtful or recording or is_due(times, sampled, control.now) or control.now > window[0]:
             look_back(memory, control, watch)
-        who, blown, reach = NOBODY, False, min((duration - began) / control.step, 1.0)
+        who = NOBODY
+        blown = False
+        reach = min((duration - began) / control.step, 1.0)
         if doubtful:
             who, blown, reach = first_event(equations.alive, memory, control, watch, reach)
         step = Step(began, control.step, reach, control.order)
@@ -127,7 +129,8 @@ def _bury(
     equations: Equations, memory: Memory, control: Control, watch: Watch, who: int, died: Floats
 ) -> bool:
     """Drop one species, and any other at its floor. Say whether the solver should restart."""
-    rate, before = equations.state.rate, memory.scratch
+    rate = equations.state.rate
+    before = memory.scratch
     evaluate(equations, memory.history)
     copy(rate, before, memory.width)
     for i in range(equations.size):

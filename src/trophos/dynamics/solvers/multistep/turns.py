@@ -11,7 +11,8 @@ from trophos.dynamics.solvers.series import Step
 
 KEPT = 200  # of each kind, for each population
 MINIMUM, MAXIMUM, RETURN = range(3)
-VALUE, SLOPE = 0, 1
+VALUE = 0
+SLOPE = 1
 HALVINGS = 40
 
 
@@ -107,7 +108,8 @@ def _passing(
 ) -> float:
     """Find the share of a step at which a log density, or its slope, passes a level."""
     ends_above = _at(polynomial, degree, place, reach)[what] >= level
-    early, late = 0.0, reach
+    early = 0.0
+    late = reach
     for _ in range(HALVINGS):
         middle = (early + late) / 2
         if (_at(polynomial, degree, place, middle)[what] >= level) == ends_above:
