@@ -92,6 +92,11 @@ def test_only_new_replicates_are_computed(tmp_path):
     assert tables(tmp_path / "results") == tables(tmp_path / "afresh/results")
 
 
+def test_work_that_was_done_stage_by_stage_is_kept(tmp_path):
+    assert stages(compute(tmp_path, study(more="keep: species"))) == {"simulate", "check"}
+    assert compute(tmp_path, study()) == []
+
+
 @pytest.mark.parametrize(
     "text",
     [

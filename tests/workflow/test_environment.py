@@ -109,3 +109,11 @@ def test_a_pin_without_a_wheel_is_never_built(tmp_path, monkeypatch):
     assert "No matching distribution found for invented" in refusal and "make PYTHON=" in refusal
     assert "trying others" in command(*words, "invented>=1").stdout
     assert list(tmp_path.glob("env/lib/*/site-packages/invented-1.dist-info"))
+
+
+def test_code_loaded_before_an_edit_is_not_cached_as_the_edited_code(tmp_path, kernels):
+    loaded, _ = kernels()
+    source = tmp_path / "pair.py"
+    source.write_text(source.read_text().replace("x + 1", "x + 5"))
+    assert loaded(1) == 4
+    assert kernels()[0](1) == 12

@@ -1,6 +1,7 @@
 """A local run's jobs are forks of one process, and behave as if each had started afresh."""
 
 import os
+import shutil
 import signal
 import sys
 import time
@@ -10,7 +11,7 @@ import pytest
 
 import trophos
 from tests.helpers import command, snakemake, tables, write
-from tests.workflow.runs import started, wait_for
+from tests.workflow.runs import RUN, started, wait_for
 from trophos.cli.jobs import handover, server
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
@@ -27,7 +28,7 @@ def witness(web: trophos.FoodWeb) -> dict:
     pathlib.Path(f"job-{os.getpid()}").touch()
     while pathlib.Path("wait").exists():
         time.sleep(0.02)
-    return {"forked": "serve" in sys.argv, "seen": len(JOBS), "noise": numpy.random.random()}
+    return {"forked": "serve" in sys.orig_argv, "seen": len(JOBS), "noise": numpy.random.random()}
 """
 STUDY = """
 plugins: [mine.py]
@@ -85,6 +86,20 @@ def test_a_fork_ends_with_its_command_and_the_server_with_the_run(folder):
 
 
 @pytest.mark.extended
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("sys.exit('as asked')", "as asked"),
+        ("os.kill(os.getpid(), 11)", "The run failed"),
+        ("print(__import__('multiprocessing').Pool(1).map(abs, [-7]))", "Done."),
+    ],
+)
+def test_a_fork_ends_as_its_plug_in_has_it(folder, line, said):
+    write(folder / "mine.py", PLUGIN.replace("JOBS.append(os.getpid())", line))
+    assert said in command(*RUN, cwd=folder, ok=said == "Done.").stdout
+
+
+@pytest.mark.extended
 def test_fresh_jobs_give_the_same_tables(folder, monkeypatch):
     snakemake(folder)
     monkeypatch.setenv(server.SWITCH_OFF, "1")
@@ -97,10 +112,12 @@ def test_fresh_jobs_give_the_same_tables(folder, monkeypatch):
     )
 
 
-@pytest.mark.parametrize("case", ["gone", "other code", "taken"])
-def test_a_job_runs_itself_unless_a_server_with_its_code_takes_it(tmp_path, case):
+@pytest.mark.parametrize("case", ["gone", "other code", "edited", "capped", "taken"])
+def test_a_job_runs_itself_unless_a_server_just_like_it_takes_it(tmp_path, case):
+    if case == "edited":
+        shutil.copytree(handover.PACKAGE, tmp_path / "trophos")
     script = f"""
-import os, subprocess, sys
+import os, pathlib, resource, subprocess, sys
 from trophos.cli.jobs import server
 server.start()
 if {case == "gone"}:
@@ -108,6 +125,11 @@ if {case == "gone"}:
 if {case == "other code"}:
     os.environ["PYTHONPATH"] = "elsewhere" + os.pathsep + os.environ.get("PYTHONPATH", "")
 words = [sys.executable, "-X", "importtime", "-P", server.LAUNCH, "aggregate", "r/s/.tables-0"]
+if {case == "edited"}:
+    subprocess.run(words, capture_output=True)  # the server has now loaded the code
+    pathlib.Path("trophos/assembly/tree.py").touch()
+if {case == "capped"}:
+    resource.setrlimit(resource.RLIMIT_CPU, (1000, 1000))
 print("status", subprocess.run(words).returncode)
 """
     output = command("python", "-c", script, cwd=tmp_path).stdout

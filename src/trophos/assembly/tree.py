@@ -70,7 +70,8 @@ def assemble_trees(
     most = max_species or limits.SPECIES + 1
     count = _likely_enough(min_decay, nutrients, most)
     starts, resource, decay, density = _grow_each(draws(count), efficiency, min_decay, nutrients)
-    if np.diff(starts).max() == count != max_species:
+    used_all_draws = np.diff(starts).max() == count
+    if used_all_draws and count != max_species:
         return None
     return Batch(tree_community(resource, decay, efficiency, density), starts)
 

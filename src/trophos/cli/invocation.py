@@ -47,8 +47,8 @@ class Invocation:
         return self.flags.get("executor") == "local" and not self.only_reads
 
     @property
-    def stops_early(self) -> bool:
-        return bool(self.dag.until or self.dag.omit_from)
+    def stops_at_a_stage(self) -> bool:
+        return bool(self._ours({*self.dag.until, *self.dag.omit_from}) & set(STAGES))
 
     def refuse_unsupported(self, store: Store, is_module: bool) -> None:
         """Refuse what cannot be done as Snakemake documents it. A module leaves --touch be."""

@@ -113,7 +113,7 @@ def _plan(run: Run, config: Config, asked: Invocation, cores: int, is_module: bo
     asked.refuse_unsupported(store, is_module)
     if not is_module and not asked.only_reads:
         claim_folder(Path.cwd(), store.root)
-    planner = Planner(store, config.shard_seconds, cores, stage_by_stage=asked.stops_early)
+    planner = Planner(store, config.shard_seconds, cores, stage_by_stage=asked.stops_at_a_stage)
     run.papers.extend(config.papers)
     for name, study in config.studies.items():
         plan = planner.plan(study, asked.forced(study, store))

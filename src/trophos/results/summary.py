@@ -18,7 +18,6 @@ from trophos.results.columns import Column, Columns
 from trophos.results.spool import Spool
 
 QUANTILES = {"min": 0, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "max": 1}
-SHARES = list(QUANTILES.values())
 UPPER_END = 0.975  # of a 95% interval
 BLOCK = 2**20  # values worked on at once, where a whole copy would be too large
 HUGE = 1e140  # values above this are scaled down before they are summed or squared
@@ -163,7 +162,7 @@ def _describe(new_copy: Callable[[], Floats], share: bool) -> dict[str, Any]:
     if n == 0:
         return {"n": 0}
     with np.errstate(invalid="ignore", over="ignore"):
-        found = np.quantile(values, SHARES, overwrite_input=True)
+        found = np.quantile(values, list(QUANTILES.values()), overwrite_input=True)
         quantiles = dict(zip(QUANTILES, found.tolist(), strict=True))
         del values
         mean, sd = _mean_and_sd(new_copy(), quantiles["min"], quantiles["max"])

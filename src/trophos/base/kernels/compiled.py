@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cached_property, partial, update_wrapper
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -50,6 +50,7 @@ class Kernel:
             self.function.__code__.co_filename,
         )
         parts: list[object] = [file_digest(Path(file)) for file in sources]
+        parts.append(_instructions(self.function.__code__))  # its file may have been edited since
         for name in self.function.__code__.co_names:
             value = self.function.__globals__.get(name)
             if isinstance(value, Kernel) and value is not self:
@@ -109,6 +110,11 @@ class Kernel:
             jitted.compile = partial(_compile_once, jitted, jitted.compile, folder)
         self.forms.append(jitted)  # numba's types refer to them only weakly
         return jitted
+
+
+def _instructions(code: CodeType) -> list[object]:
+    constants = [_instructions(c) if isinstance(c, CodeType) else repr(c) for c in code.co_consts]
+    return [code.co_code.hex(), code.co_names, constants]
 
 
 def _compile_once(

@@ -7,16 +7,21 @@ waits, and ends as the fork does. Wherever no server answers, it does the work i
 
 import json
 import os
+import resource
 import signal
 import socket
 import struct
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
+PACKAGE = str(Path(__file__).parents[2])
 ADDRESS = "TROPHOS_SERVER"  # the variable by which jobs find it
 SERVE = "serve"
 STREAMS = (0, 1, 2)
 STARTED = b"+"
+TIDYING_SECONDS = 3  # that a fork gets after Ctrl-C, which reaches it too
 KILLED = 128  # plus the signal's number, as shells report it
 _CREDENTIALS = struct.Struct("iII")  # of a socket's other end: process, user and group
 
@@ -32,9 +37,25 @@ def is_own_user(connection: socket.socket) -> bool:
     return bool(user == os.geteuid())
 
 
-def code_sources() -> list[str]:
-    """Say where this process gets its code. A server with other sources turns a job down."""
-    return [sys.executable, __file__, *sys.path]
+def circumstances() -> str:
+    """Describe what a fork would inherit. The server turns down a job that differs from it in this.
+
+    The source files count, since a server must not run what it loaded before they were edited.
+    """
+    umask = os.umask(0)
+    os.umask(umask)
+    kinds = [value for name, value in vars(resource).items() if name.startswith("RLIMIT_")]
+    limits = [resource.getrlimit(kind) for kind in kinds]
+    process = [umask, os.nice(0), sorted(os.sched_getaffinity(0)), limits]
+    return json.dumps([process, sys.executable, sys.path, sorted(_source_times(PACKAGE))])
+
+
+def _source_times(folder: str) -> Iterator[tuple[str, int]]:
+    for entry in os.scandir(folder):
+        if entry.name.endswith(".py"):
+            yield entry.path, entry.stat().st_mtime_ns
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from _source_times(entry.path)
 
 
 def run_on_server(words: list[str]) -> int | None:
@@ -43,28 +64,35 @@ def run_on_server(words: list[str]) -> int | None:
         return None
     with socket.socket(socket.AF_UNIX) as connection:
         try:
-            if not _offer(connection, address, words):
-                return None
-        except OSError:
-            return None
+            return _status(connection) if _accepted(connection, address, words) else None
         except KeyboardInterrupt:
+            connection.settimeout(TIDYING_SECONDS)
+            with suppress(KeyboardInterrupt):
+                _status(connection)
             return KILLED + signal.SIGINT
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the fork too, which tidies up
-        with suppress(OSError):
-            if status := connection.recv(1):
-                return status[0]
+
+
+def _status(connection: socket.socket) -> int:
+    with suppress(OSError):
+        if status := connection.recv(1):
+            return status[0]
     return KILLED + signal.SIGKILL
 
 
-def _offer(connection: socket.socket, address: str, words: list[str]) -> bool:
-    connection.connect(socket_name(address))
-    if not is_own_user(connection):
+def _accepted(connection: socket.socket, address: str, words: list[str]) -> bool:
+    try:
+        connection.connect(socket_name(address))
+        return is_own_user(connection) and _offer(connection, words)
+    except OSError:
         return False
+
+
+def _offer(connection: socket.socket, words: list[str]) -> bool:
     request = {
         "words": words,
-        "folder": os.getcwd(),  # noqa: PTH109
+        "folder": str(Path.cwd()),
         "environment": dict(os.environ),
-        "sources": code_sources(),
+        "circumstances": circumstances(),
     }
     socket.send_fds(connection, [STARTED], STREAMS)
     connection.sendall(json.dumps(request).encode() + b"\n")

@@ -1,4 +1,8 @@
-"""The process from which a local run's jobs are forked. `handover.py` says why."""
+"""The process from which a local run's jobs are forked. `handover.py` says why.
+
+For each job it forks a keeper, which forks the job and reports how that ends. So the server is
+free to load more code meanwhile. Only the job's own process ever returns from `serve`.
+"""
 
 import atexit
 import gc
@@ -26,7 +30,7 @@ QUIET_SECONDS = 0.05  # without a new job, after which there is time for more im
 @cache
 def start() -> None:
     """Start the server, which ends with this process. Forking is safe only on Linux."""
-    hide()  # that of a run around this one
+    hide()  # if this run is itself part of a job, it must not use the outer run's server
     if sys.platform != "linux" or os.environ.get(SWITCH_OFF):
         return
     address = f"trophos-{secrets.token_hex(16)}"
@@ -57,6 +61,7 @@ def _stop(server: "subprocess.Popen[bytes]") -> None:
 def serve(descriptor: int) -> list[str]:
     """Take jobs until the run ends. This returns only in a job's fork, with that job's words."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    circumstances = handover.circumstances()  # before any more code is loaded
     work.prepare_process()
     work.load_for_computing()
     listener = socket.socket(fileno=descriptor)
@@ -74,7 +79,7 @@ def serve(descriptor: int) -> list[str]:
         gc.freeze()  # or each fork's first collection would copy every page
         if os.fork() == 0:
             listener.close()
-            words = _keep_job(connection)
+            words = _keep_job(connection, circumstances)
             signal.signal(signal.SIGINT, on_interrupt)
             return words
         connection.close()
@@ -87,14 +92,14 @@ def _reap() -> None:
             pass
 
 
-def _keep_job(connection: socket.socket) -> list[str]:
+def _keep_job(connection: socket.socket, circumstances: str) -> list[str]:
     """Fork the job, and return in it. This process stays to report how the job ends."""
     if not handover.is_own_user(connection):
         os._exit(0)
     _, streams, _, _ = socket.recv_fds(connection, 1, len(handover.STREAMS))
     with connection.makefile("rb") as lines:
         request = json.loads(lines.readline())
-    if request["sources"] != handover.code_sources():
+    if request["circumstances"] != circumstances:
         os._exit(0)
     if job := os.fork():
         _report_end(job, connection)
@@ -124,6 +129,7 @@ def _take_over(request: dict[str, Any], streams: list[int]) -> None:
     for stream, number in zip(streams, handover.STREAMS, strict=True):
         os.dup2(stream, number)
         os.close(stream)
+    sys.argv[1:] = request["words"]
     os.chdir(request["folder"])
     os.environ.clear()
     os.environ.update(request["environment"])

@@ -42,8 +42,9 @@ def run(arguments: list[str]) -> None:
     read_yaml(study_file)
     own = ["--configfile", str(study_file), "--snakefile", str(HOME / "Snakefile")]
     words = own + _with_papers(asked.words, asked.papers)
-    if not asked.words or asked.words[0] in SET_CORES:  # it loads while Snakemake does
-        server.start()
+    likely_local = not asked.words or asked.words[0] in SET_CORES
+    if likely_local:
+        server.start()  # so that it loads while Snakemake does
     flags = _flags(words)
     if flags.get("cores") is None and flags.get("jobs") is None:
         words = ["--cores", "all", *words]

@@ -8,7 +8,8 @@ import numpy as np
 from trophos.base.types import Floats
 from trophos.dynamics.attractors.survey import BLOCKS, FIRST_FINAL, Survey, log_range
 from trophos.dynamics.search import nearby_equilibrium
-from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, NOBODY, RETURN
+from trophos.dynamics.solvers.endings import NOBODY
+from trophos.dynamics.solvers.multistep.turns import MAXIMUM, MINIMUM, RETURN
 from trophos.dynamics.stability import local_stability
 from trophos.model.community import Community
 

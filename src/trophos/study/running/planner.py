@@ -39,12 +39,18 @@ class Planner:
             if earlier and earlier.identity == identity and self._intact(study.name, stamps[0]):
                 return earlier
         for place, point in enumerate(study.points):
-            if not self.stage_by_stage and _suits_batches(study, point):
-                whole = BATCHED + chains[place][point.stages[-1]]
-                chains[place] = dict.fromkeys(point.stages, whole)
+            last = chains[place][point.stages[-1]]
+            if self._wants_batches(study, point, last):
+                chains[place] = dict.fromkeys(point.stages, BATCHED + last)
         shards, segments = self._shards(study, chains)
         replaces = " ".join([*stamps, *sorted(self._damaged)])
         return Plan(study, identity, code_hash(), shards, chains, segments, replaces, forced)
+
+    def _wants_batches(self, study: Study, point: Point, last_chain: str) -> bool:
+        if self.stage_by_stage or not _suits_batches(study, point):
+            return False
+        _, gaps = self._cover(last_chain, study.replicates)
+        return bool(gaps)  # or else it has all been done stage by stage
 
     def _chains(
         self, study: Study, force: Collection[str]
@@ -110,7 +116,10 @@ class Planner:
 
     @cached_property
     def _damaged(self) -> set[str]:
-        """Plans with a cut shard. A new plan must differ from them, or the file would be reused."""
+        """Plans with a cut shard, as `_finished` meets them.
+
+        A new plan must differ from them, or the file would be reused.
+        """
         return set()
 
     @cached_property
@@ -162,6 +171,6 @@ def _suits_batches(study: Study, point: Point) -> bool:
 def _ending_at(stage: str, chains: list[Chains]) -> Iterator[tuple[int, str]]:
     """Yield the points that have a job of this stage, each with the chain that it computes."""
     for place, own in enumerate(chains):
-        last_stages = {chain: last for last, chain in own.items()}
-        if stage in own and last_stages[own[stage]] == stage:
+        last_stage = list(own)[-1]
+        if stage in own and (stage == last_stage or not own[stage].startswith(BATCHED)):
             yield place, own[stage]

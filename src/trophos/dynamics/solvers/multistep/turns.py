@@ -6,7 +6,7 @@ import numpy as np
 
 from trophos.base.kernels.compiled import inlined
 from trophos.base.types import Floats, Ints
-from trophos.dynamics.solvers.endings import NOBODY as NOBODY
+from trophos.dynamics.solvers.endings import NOBODY
 from trophos.dynamics.solvers.series import Step
 
 KEPT = 200  # of each kind, for each population
