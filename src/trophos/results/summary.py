@@ -63,6 +63,8 @@ class Sample:
 
     def values(self) -> Floats:
         found = self.by_replicate()
+        if not (self.failed or self.diverged or self.undefined):
+            return found
         count = 0
         for start in range(0, len(found), BLOCK):  # close the gaps in place
             block = found[start : start + BLOCK]
@@ -165,7 +167,7 @@ def _describe(new_copy: Callable[[], Floats], share: bool) -> dict[str, Any]:
         found = np.quantile(values, list(QUANTILES.values()), overwrite_input=True)
         quantiles = dict(zip(QUANTILES, found.tolist(), strict=True))
         del values
-        mean, sd = _mean_and_sd(new_copy(), quantiles["min"], quantiles["max"])
+        mean, sd = _mean_and_sd(new_copy, quantiles["min"], quantiles["max"])
         row = {"n": n, "mean": mean} | quantiles
         if n == 1:
             return row
@@ -174,12 +176,13 @@ def _describe(new_copy: Callable[[], Floats], share: bool) -> dict[str, Any]:
     return row | {"sd": sd, "ci_low": low, "ci_high": high}
 
 
-def _mean_and_sd(values: Floats, least: float, most: float) -> tuple[float, float]:
+def _mean_and_sd(new_copy: Callable[[], Floats], least: float, most: float) -> tuple[float, float]:
     """These are NumPy's, made in place, and safe from overflow."""
     if least == most:
         return least, 0.0
     largest = max(-least, most)
     unit = largest if HUGE < largest < math.inf else 1.0
+    values = new_copy()
     values /= unit
     mean = float(values.mean())
     values -= mean

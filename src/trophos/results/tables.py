@@ -26,7 +26,11 @@ class TableWriter:
         stamped = {"format_version": FORMAT_VERSION} | provenance
         self.schema = schema
         self.file = parquet.ParquetWriter(
-            path, schema.with_metadata({"trophos": json.dumps(stamped)}), compression="zstd"
+            path,
+            schema.with_metadata({"trophos": json.dumps(stamped)}),
+            compression="zstd",
+            # Replicates seldom repeat, so a dictionary of them is slow and large.
+            use_dictionary=[name for name in schema.names if name != "replicate"],
         )
         self.waiting: list[pa.Table] = []
         self.rows = 0

@@ -19,10 +19,11 @@ def main() -> None:
     handover = import_module("trophos.cli.jobs.handover")
     words = sys.argv[1:]
     if words[0] == handover.SERVE:
-        words = import_module("trophos.cli.jobs.server").serve(int(words[1]))
+        import_module("trophos.cli.jobs.server").serve(int(words[1]))
     elif (status := handover.run_on_server(words)) is not None:
         sys.exit(status)
-    import_module("trophos.cli.jobs.work").run(*words)
+    else:
+        import_module("trophos.cli.jobs.work").run(*words)
 
 
 if __name__ == "__main__":

@@ -58,8 +58,8 @@ def _stop(server: "subprocess.Popen[bytes]") -> None:
     server.communicate()
 
 
-def serve(descriptor: int) -> list[str]:
-    """Take jobs until the run ends. This returns only in a job's fork, with that job's words."""
+def serve(descriptor: int) -> None:
+    """Take jobs until the run ends."""
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
     circumstances = handover.circumstances()  # before any more code is loaded
     work.prepare_process()
@@ -81,9 +81,21 @@ def serve(descriptor: int) -> list[str]:
             listener.close()
             words = _keep_job(connection, circumstances)
             signal.signal(signal.SIGINT, on_interrupt)
-            return words
+            work.run(*words)
+            _leave_at_once_if_safe()
+            return
         connection.close()
         patience = QUIET_SECONDS
+
+
+def _leave_at_once_if_safe() -> None:
+    """To take down all that is loaded costs a fork 0.2 s. Only a plug-in may have files open."""
+    from trophos.study.reading.plugins import MODULE_PREFIX
+
+    if not any(name.startswith(MODULE_PREFIX) for name in sys.modules):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
 
 
 def _reap() -> None:

@@ -12,6 +12,8 @@ from trophos.base.files import file_digest
 from trophos.steps import built_in_steps, steps_in
 from trophos.steps.definition import Step
 
+MODULE_PREFIX = "trophos_plugin_"
+
 
 @dataclass(frozen=True)
 class Library:
@@ -47,7 +49,7 @@ def add_plugin(library: Library, path: Path) -> list[Path]:
 
 def _run(path: Path) -> tuple[ModuleType, list[Path]]:
     """Give a file's module, and the files of the modules that it imported from its folder."""
-    module = ModuleType(f"trophos_plugin_{path.stem}")
+    module = ModuleType(f"{MODULE_PREFIX}{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     before = set(sys.modules)

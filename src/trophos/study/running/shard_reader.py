@@ -26,6 +26,11 @@ class ShardReader:
             self.opened[plan, name] = Shard(self.store.shard_file(plan, name))
         return self.opened[plan, name]
 
+    def schemas(self, chain: str, table: str) -> Iterator[dict[str, str]]:
+        """Yield the types that a table's columns have in its chunks, without reading those."""
+        for segment in self.plan.covering(chain, 0, self.plan.study.replicates):
+            yield from self.shard(segment.plan, segment.shard).types[chain].get(table, [])
+
     def read(self, chain: str, table: str, start: int, stop: int) -> Iterator[pa.Table]:
         for plan, name, first, last in self.plan.covering(chain, start, stop):
             yield from self.shard(plan, name).read(chain, table, first, last)

@@ -62,6 +62,9 @@ def _seen(reader: ShardReader, chain: str, step: str) -> Spool:
     """Gather what a step recorded for its audit, from the replicates in which it did."""
     prefix = audit_column(step, "")
     seen = Spool(reader.store.work)
+    stored = (name for schema in reader.schemas(chain, "runs") for name in schema)
+    if not any(name.startswith(prefix) for name in stored):
+        return seen
     for chunk in reader.read(chain, "runs", 0, reader.plan.study.replicates):
         for column in chunk.column_names:
             if column.startswith(prefix):

@@ -116,9 +116,9 @@ class Collected:
         found: list[Mapping[str, str]] = []
         for point, chains in zip(plan.study.points, plan.chains, strict=True):
             if (stage := _source(point, table)) and any(call.code for call in point.calls):
-                for segment in plan.covering(chains[stage], 0, plan.study.replicates):
-                    types = self.reader.shard(segment.plan, segment.shard).types[chains[stage]]
-                    found += [schema for schema in types.get(table, []) if schema not in found]
+                for schema in self.reader.schemas(chains[stage], table):
+                    if schema not in found:
+                        found.append(schema)
         return found
 
 
