@@ -11,8 +11,8 @@ from pathlib import Path
 import trophos
 from benchmarks.timing import on_cores
 
-ROOT = Path(__file__).parents[1]
-SNAKEMAKE = sys.executable, "-m", "snakemake"
+TOUR = Path(__file__).parents[1] / "config/config.yaml"
+TROPHOS = Path(sys.executable).with_name("trophos")
 TREES = (
     "studies: {{s: {{replicates: {}, simulate: {{tree_assembly: {{min_decay: {}}}}}, check: "
     "[assembly_rules, feasibility]}}}}"
@@ -52,11 +52,9 @@ def command(words, cores=1, files=None, inspect=None, **environment):
 
 def workflow(study, cores, *flags, inspect=None, **environment):
     """Run a study file's text, or the tour for None."""
-    words = [*SNAKEMAKE, "-s", ROOT / "Snakefile", "--cores", str(cores), *flags]
-    if study is None:
-        return command(words, cores, **environment)
-    words += ["--configfile", "study.yaml"]
-    return command(words, cores, {"study.yaml": study}, inspect, **environment)
+    file = TOUR if study is None else "study.yaml"
+    words = [TROPHOS, "run", file, "--cores", str(cores), *flags]
+    return command(words, cores, {"study.yaml": study or ""}, inspect, **environment)
 
 
 def trees(replicates, cores, min_decay=0.01):
