@@ -14,7 +14,7 @@ def main() -> None:
     use_one_thread()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    if sys.argv[1:2] == ["check"]:
+    if sys.argv[1:2] in (["check"], ["run"]):
         _collect_rarely()
     try:
         match sys.argv[1:]:

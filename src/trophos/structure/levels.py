@@ -59,8 +59,16 @@ def richness_by_level(levels: Floats) -> Table:
 
 
 def richness_by_level_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Table]:
-    """Do the same for webs that lie end to end, and say which of them each row is of."""
-    owners, level, richness = _count_levels_of_each(levels, starts)
+    """Do the same for webs that lie end to end, and say which of them each row is of.
+
+    Every species must have a level.
+    """
+    whole = rounded(levels).astype(np.int64)
+    tops = np.maximum.reduceat(whole, starts[:-1])
+    rows_before = np.cumsum(tops) - tops
+    richness = np.bincount(np.repeat(rows_before, np.diff(starts)) + whole)[1:]
+    owners = np.repeat(np.arange(len(tops)), tops)
+    level = np.arange(1.0, len(owners) + 1) - rows_before[owners]
     return owners, {"level": level, "richness": richness}
 
 
@@ -89,25 +97,6 @@ def _count_levels(levels: Floats) -> tuple[Floats, Ints]:
         number[top] = np.nan
         counts[top + 1] = unfed
     return number, counts[1 : rows + 1].copy()
-
-
-@kernel
-def _count_levels_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Floats, Ints]:
-    counted = [_count_levels(levels[starts[k] : starts[k + 1]]) for k in range(len(starts) - 1)]
-    rows = 0
-    for level, _ in counted:
-        rows += len(level)
-    owners = np.empty(rows, np.int64)
-    all_levels = np.empty(rows)
-    all_counts = np.empty(rows, np.int64)
-    row = 0
-    for owner, (level, richness) in enumerate(counted):
-        for k in range(len(level)):
-            owners[row] = owner
-            all_levels[row] = level[k]
-            all_counts[row] = richness[k]
-            row += 1
-    return owners, all_levels, all_counts
 
 
 @kernel

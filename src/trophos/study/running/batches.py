@@ -11,7 +11,7 @@ from trophos.model.batch import Batch
 from trophos.structure.levels import reported_levels, richness_by_level_of_each
 from trophos.study.running.replicate import BoundCall
 
-BATCH_SPECIES = 12_000  # so that a batch stays in the processor's cache
+BATCH_SPECIES = 5000  # so that a batch stays in the processor's cache
 
 
 def batch_size(richness: float) -> int:
@@ -38,8 +38,11 @@ def batch_tables(calls: Sequence[BoundCall], replicates: range) -> dict[str, Tab
     runs["richness"] = richness
     runs["link_count"] = link_count
     runs["realized_connectance"] = link_count / richness**2
-    owners, levels = richness_by_level_of_each(reported_levels(batch.community.web), batch.starts)
-    return {"runs": runs, "levels": {"replicate": numbers[owners]} | levels}
+    levels = reported_levels(batch.community.web)
+    if np.isnan(levels).any():
+        return None
+    owners, counts = richness_by_level_of_each(levels, batch.starts)
+    return {"runs": runs, "levels": {"replicate": numbers[owners]} | counts}
 
 
 def _draws(call: BoundCall, replicates: range, count: int) -> Floats:

@@ -43,6 +43,9 @@ class BoundCall:
         self.key = key
         self.bits = np.random.Philox(key=key)
         self.start: Any = self.bits.state
+        # NumPy reads these number by number, which is far quicker from lists.
+        self.start["state"] = {name: words.tolist() for name, words in self.start["state"].items()}
+        self.start["buffer"] = self.start["buffer"].tolist()
         self.rng = (PairedGenerator if paired else np.random.Generator)(self.bits)
 
     def __call__(self, subject: Any, replicate: int) -> Any:
