@@ -39,12 +39,12 @@ def against_igraph():
     census = graph.triad_census()
     assert call("motifs", web) == {f"motif_{name}": census[code] for name, code in TRIADS.items()}
     times = race(partial(call, "motifs", web), graph.triad_census)
-    yield Result("motifs of the Little Rock web", "igraph's triad census", *times, 2)
+    yield Result("motifs of the Little Rock web", "igraph's triad census", *times, 10)
 
     shuffled, attempts = graph.copy(), SWAPS_PER_LINK * web.link_count
     times = race(partial(call, "rewire", web), partial(shuffled.rewire, attempts), rounds=7)
     assert shuffled.indegree() == graph.indegree()
-    yield Result("one rewiring of it", "igraph's `rewire`", *times, 2)
+    yield Result("one rewiring of it", "igraph's `rewire`", *times, 5)
 
     plain = graph.as_undirected()
 
@@ -53,7 +53,7 @@ def against_igraph():
 
     assert call("modularity", web).columns["modularity"] >= multilevel() - 1e-12
     times = race(partial(call, "modularity", web), multilevel)
-    yield Result("`modularity` of it", "igraph's multilevel method", *times, 0.5)
+    yield Result("`modularity` of it", "igraph's multilevel method", *times, 2)
 
 
 def numpy_subsets(growth, matrix):
@@ -73,7 +73,7 @@ def against_numpy():
         pool = np.ones(POOL), matrix
         assert feasible_subsets(*pool).masks.tolist() == sorted(numpy_subsets(*pool))
         times = race(partial(feasible_subsets, *pool), partial(numpy_subsets, *pool), rounds=5)
-        yield Result(f"all equilibria of {POOL} {words} competitors", "a NumPy loop", *times, 5)
+        yield Result(f"all equilibria of {POOL} {words} competitors", "a NumPy loop", *times, 20)
 
 
 def with_quantities(model, species):

@@ -42,10 +42,7 @@ class BoundCall:
         self.keep = frozenset(table.removeprefix(step.prefix) for table in call.tables)
         self.key = key
         self.bits = np.random.Philox(key=key)
-        self.start: Any = self.bits.state
-        # NumPy reads these number by number, which is far quicker from lists.
-        self.start["state"] = {name: words.tolist() for name, words in self.start["state"].items()}
-        self.start["buffer"] = self.start["buffer"].tolist()
+        self.start = _with_lists(self.bits.state)
         self.rng = (PairedGenerator if paired else np.random.Generator)(self.bits)
 
     def __call__(self, subject: Any, replicate: int) -> Any:
@@ -68,6 +65,13 @@ class BoundCall:
         self.start["state"]["counter"][REPLICATE_WORD] = replicate
         self.bits.state = self.start
         return self.rng
+
+
+def _with_lists(state: Any) -> Any:
+    """NumPy reads a stream's state number by number, which is far quicker from lists."""
+    if isinstance(state, dict):
+        return {name: _with_lists(part) for name, part in state.items()}
+    return state.tolist() if isinstance(state, np.ndarray) else state
 
 
 def bind(
