@@ -12,6 +12,7 @@ import pytest
 import trophos
 from tests.helpers import command, snakemake, tables, write
 from tests.workflow.runs import RUN, started, wait_for
+from trophos.base.files import PACKAGE
 from trophos.cli.jobs import handover, server
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked only on Linux")
@@ -115,7 +116,7 @@ def test_fresh_jobs_give_the_same_tables(folder, monkeypatch):
 @pytest.mark.parametrize("case", ["gone", "other code", "edited", "capped", "taken"])
 def test_a_job_runs_itself_unless_a_server_just_like_it_takes_it(tmp_path, case):
     if case == "edited":
-        shutil.copytree(handover.PACKAGE, tmp_path / "trophos")
+        shutil.copytree(PACKAGE, tmp_path / "trophos")
     script = f"""
 import os, pathlib, resource, subprocess, sys
 from trophos.cli.jobs import server

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+PACKAGE = Path(__file__).parents[1]
+SOURCE_ENDINGS = (".py", ".html", ".toml")
 PARTIAL = ".partial"
 
 
@@ -26,6 +28,15 @@ def files_within(path: Path) -> list[Path]:
         return [path]
     inside = (*path.iterdir(), *path.glob("communities/*/*"))
     return sorted(file for file in inside if file.is_file() and not file.name.startswith("."))
+
+
+def source_files(folder: Path = PACKAGE) -> Iterator[Path]:
+    """Yield the files that the package is made of."""
+    for entry in os.scandir(folder):
+        if entry.name.endswith(SOURCE_ENDINGS):
+            yield folder / entry.name
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from source_files(folder / entry.name)
 
 
 def file_digest(path: Path) -> str:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from trophos.base.errors import InputError, counted, unknown
+from trophos.base.files import PACKAGE
 from trophos.cli.lock import claim_folder
-from trophos.study.model import PACKAGE, Study
+from trophos.study.model import Study
 from trophos.study.running.plan import STAMP, Store
 
 CONFIG = Path("config") / "config.yaml"

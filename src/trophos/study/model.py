@@ -1,24 +1,22 @@
 """A validated study: plain data, ready to be cut into jobs and stored as JSON."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from trophos.base.files import digest, file_digest
+from trophos.base.files import PACKAGE, digest, file_digest, source_files
 from trophos.base.version import __version__
 
 if TYPE_CHECKING:
     from trophos.report.figures.kinds.choice import Figures
     from trophos.steps.definition import Step
 
-PACKAGE = Path(__file__).parents[1]
 DRAWING = ("report", "papers")
 NO_RESULTS = ("cli", "_workflow")  # parts of the package on which neither tables nor figures depend
-SOURCE_ENDINGS = (".py", ".html", ".toml")
 NUMERICAL_PACKAGES = ("numpy", "scipy", "numba", "pyarrow")
 _JOBS_HAVE: dict[str, str] = {}
 
@@ -191,16 +189,8 @@ def plan_for_versions(pins: dict[str, str]) -> None:
 def code_hash(drawing: bool = False) -> str:
     """Hash the code that computes tables, or else the code that draws them."""
     files = {}
-    for part in PACKAGE.iterdir():
-        if part.name not in NO_RESULTS and (part.name in DRAWING) == drawing:
-            for path in _source_files(part):
-                files[path.relative_to(PACKAGE).as_posix()] = file_digest(path)
+    for path in source_files():
+        name = path.relative_to(PACKAGE)
+        if name.parts[0] not in NO_RESULTS and (name.parts[0] in DRAWING) == drawing:
+            files[name.as_posix()] = file_digest(path)
     return digest([files, versions()])
-
-
-def _source_files(path: Path) -> Iterator[Path]:
-    if path.suffix in SOURCE_ENDINGS:
-        yield path
-    elif path.name != "__pycache__" and path.is_dir():
-        for inner in path.iterdir():
-            yield from _source_files(inner)

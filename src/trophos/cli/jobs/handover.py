@@ -12,11 +12,11 @@ import signal
 import socket
 import struct
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-PACKAGE = str(Path(__file__).parents[2])
+from trophos.base.files import source_files
+
 ADDRESS = "TROPHOS_SERVER"  # the variable by which jobs find it
 SERVE = "serve"
 STREAMS = (0, 1, 2)
@@ -47,15 +47,8 @@ def circumstances() -> str:
     kinds = [value for name, value in vars(resource).items() if name.startswith("RLIMIT_")]
     limits = [resource.getrlimit(kind) for kind in kinds]
     process = [umask, os.nice(0), sorted(os.sched_getaffinity(0)), limits]
-    return json.dumps([process, sys.executable, sys.path, sorted(_source_times(PACKAGE))])
-
-
-def _source_times(folder: str) -> Iterator[tuple[str, int]]:
-    for entry in os.scandir(folder):
-        if entry.name.endswith(".py"):
-            yield entry.path, entry.stat().st_mtime_ns
-        elif entry.name != "__pycache__" and entry.is_dir():
-            yield from _source_times(entry.path)
+    edits = sorted((str(path), path.stat().st_mtime_ns) for path in source_files())
+    return json.dumps([process, sys.executable, sys.path, edits])
 
 
 def run_on_server(words: list[str]) -> int | None:
