@@ -32,7 +32,6 @@ class Kernel:
         update_wrapper(self, function)
         self.function = function
         self.inline = inline
-        self.forms: list[Any] = []
         self.ready = False
 
     def __call__(self, *arguments: Any) -> Any:
@@ -77,9 +76,14 @@ class Kernel:
         return self._jitted(self.folder, from_python=True)
 
     @cached_property
-    def _numba_type_(self) -> Any:
+    def callee(self) -> Any:
         """The form that other kernels call. It compiles sooner, having no arguments to convert."""
-        return self._jitted(self.callee_folder, from_python=False)._numba_type_
+        return self._jitted(self.callee_folder, from_python=False)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Let one kernel call another."""
+        return self.callee._numba_type_
 
     def _jitted(self, folder: Path, from_python: bool) -> Any:
         import numba
@@ -108,7 +112,6 @@ class Kernel:
             settings.CACHE_DIR = previous
         if writable and jitted is not self.function:  # as it is under NUMBA_DISABLE_JIT
             jitted.compile = partial(_compile_once, jitted, jitted.compile, folder)
-        self.forms.append(jitted)  # numba's types refer to them only weakly
         return jitted
 
 
