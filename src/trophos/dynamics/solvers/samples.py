@@ -15,7 +15,24 @@ def is_due(times: Floats, taken: int, until: float) -> bool:
 
 
 @inlined
-def take_sample(
+def take_samples(
+    polynomial: tuple[Ints, Floats, Floats, Step],
+    until: float,
+    times: Floats,
+    samples: Floats,
+    taken: int,
+    work: Floats,
+) -> int:
+    """Fill the samples that are due within a step. Give the number taken so far."""
+    order, start, rates, step = polynomial
+    while is_due(times, taken, until):
+        _take_sample(order, start, rates, step, times[taken], samples[taken], work)
+        taken += 1
+    return taken
+
+
+@inlined
+def _take_sample(
     order: Ints, start: Floats, rates: Floats, step: Step, time: float, row: Floats, work: Floats
 ) -> None:
     """Write the densities at a time within a step. `order` gives the population at each place."""

@@ -32,7 +32,7 @@ from trophos.dynamics.solvers.linear.events import bury, first_event
 from trophos.dynamics.solvers.linear.memory import Memory, new_memory
 from trophos.dynamics.solvers.linear.rosenbrock import WORK_VECTORS
 from trophos.dynamics.solvers.linear.system import System, laid_out
-from trophos.dynamics.solvers.samples import is_due, take_sample
+from trophos.dynamics.solvers.samples import take_samples
 from trophos.dynamics.solvers.series import Step
 
 FIRST_STEP = 2  # over the fastest rate
@@ -85,9 +85,7 @@ def advance(
         now = _end_time(step, duration)
         if now > window[0]:
             add_step(order, start, rates, step, window, averaging)
-        while is_due(times, sampled, now):
-            take_sample(order, start, rates, step, times[sampled], samples[sampled], sampling)
-            sampled += 1
+        sampled = take_samples((order, start, rates, step), now, times, samples, sampled, sampling)
         copy(memory.end, start, system.width)
         halted = victim != NOBODY and bury(system, memory, victim, now, halting, died)
         status = _status(blown, halted, now >= duration)

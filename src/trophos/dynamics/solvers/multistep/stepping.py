@@ -23,7 +23,7 @@ from trophos.dynamics.solvers.multistep.formulas import ROWS
 from trophos.dynamics.solvers.multistep.memory import CONTROL, Control, Memory, new_memory, shift
 from trophos.dynamics.solvers.multistep.start import blow_ups, roll_call, sample_the_start
 from trophos.dynamics.solvers.multistep.turns import NO_TURNS, Turns, record_turns
-from trophos.dynamics.solvers.samples import is_due, take_sample
+from trophos.dynamics.solvers.samples import is_due, take_samples
 from trophos.dynamics.solvers.series import Step
 from trophos.model.community import Community
 from trophos.model.equations.growth import evaluate, gross_rates
@@ -88,23 +88,24 @@ def _advance(
                 ending = STUCK
                 break
             continue
+
         restarting = False
         began = control.now
         accept(memory, control)
         doubtful = near_a_limit(memory, control, watch)
-        if doubtful or recording or is_due(times, sampled, control.now) or control.now > window[0]:
+        observed = recording or is_due(times, sampled, control.now) or control.now > window[0]
+        if doubtful or observed:
             look_back(memory, control, watch)
         who = NOBODY
         blown = False
         reach = min((duration - began) / control.step, 1.0)
         if doubtful:
             who, blown, reach = first_event(equations.alive, memory, control, watch, reach)
+
         step = Step(began, control.step, reach, control.order)
         later = min(control.now, duration) if who == NOBODY else began + reach * control.step
-        while is_due(times, sampled, later):
-            row = samples[sampled]
-            take_sample(order, watch.start, watch.rates, step, times[sampled], row, watch.sampling)
-            sampled += 1
+        polynomial = order, watch.start, watch.rates, step
+        sampled = take_samples(polynomial, later, times, samples, sampled, watch.sampling)
         if later > window[0]:
             take_averages(order, control, watch, reach, window)
         if recording:
@@ -112,6 +113,8 @@ def _advance(
         if who == NOBODY and later < duration:
             adapt(memory, control)
             continue
+
+        # The step ends early, at a death, a blow-up or the end of the time.
         shift(memory.history, memory.history, memory.width, control.order, reach - 1)
         control.now = later
         if who != NOBODY and not blown:
