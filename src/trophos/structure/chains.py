@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.types import Bools, Floats, Ints
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
@@ -89,7 +89,8 @@ def _chain_sums(
 ) -> tuple[Floats, Ints, bool]:
     """Give, for the chains upward from each entered species: their count, lengths and squares.
 
-    A species' three sums are in units of 2 to its power.
+    A species' three sums are in units of 2 to its power. Each root walks every path within its own
+    component, and at each node adds the chains that leave the component there.
     """
     size = len(order)
     sums = np.zeros((size, 3))
@@ -127,20 +128,30 @@ def _chain_sums(
             if not summed[node]:
                 summed[node] = True
                 for above in exits[exit_starts[node] : exit_starts[node + 1]]:
-                    onwards = sums[above, 0], sums[above, 1], sums[above, 2]
-                    _add(leaving, leaving_powers, node, onwards, powers[above])
-            count = leaving[node, 0]
-            total = leaving[node, 1]
-            squares = leaving[node, 2]
-            length = depth + 1
-            if count == 0 and not went_on[depth]:
-                count = 1.0
-                length = depth
-            longer = count, total + length * count, squares + 2 * length * total + length**2 * count
-            _add(sums, powers, root, longer, leaving_powers[node])
+                    _add(leaving, leaving_powers, node, _moments(sums, above), powers[above])
+            chains = _from_the_root(_moments(leaving, node), depth, went_on[depth])
+            _add(sums, powers, root, chains, leaving_powers[node])
             on_path[node] = False
             depth -= 1
     return sums, powers, True
+
+
+@inlined
+def _moments(sums: Floats, row: int) -> tuple[float, float, float]:
+    return sums[row, 0], sums[row, 1], sums[row, 2]
+
+
+@inlined
+def _from_the_root(
+    leaving: tuple[float, float, float], depth: int, went_on: bool
+) -> tuple[float, float, float]:
+    """Lengthen the chains that leave at a node by the path to it. A dead end is itself a chain."""
+    count, total, squares = leaving
+    length = depth + 1
+    if count == 0 and not went_on:
+        count = 1.0
+        length = depth
+    return count, total + length * count, squares + 2 * length * total + length**2 * count
 
 
 @kernel
