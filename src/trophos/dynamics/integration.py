@@ -1,6 +1,7 @@
 """Follow a community through time, and say how it ended."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from trophos.base.errors import ReplicateFailed
 from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
+from trophos.model.batch import Batch, starts_after
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb, unchecked
 
@@ -118,6 +120,20 @@ def living(community: Community, density: Floats) -> Community:
         return left
     web = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": basal})
     return unchecked(Community, **vars(left) | {"web": web})
+
+
+def living_of_each(batch: Batch, density: Floats) -> Batch:
+    """Do the same for a batch in which none has died before."""
+    alive = density > 0
+    whole = batch.community
+    numbered = unchecked(FoodWeb, **vars(whole.web) | {"ids": batch.places})
+    left = living(unchecked(Community, **vars(whole) | {"web": numbered}), density)
+    starts = starts_after(alive)[batch.starts]
+    lost = pairwise((batch.starts - starts).tolist())
+    departed = [left.web.departed[first:last] for first, last in lost]
+    by_links = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": None}).basal
+    states_basal = Batch(left, starts).with_any(by_links != left.web.basal)
+    return Batch(left, starts, departed=departed, states_basal=states_basal)
 
 
 def time_grid(t_end: float, points: int, scale: str) -> Floats:

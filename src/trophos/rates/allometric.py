@@ -102,13 +102,18 @@ def allometric(
     competition: float,
     producer_metabolism: float,
     caps_assimilation: bool,
+    unit_mass: Floats | None = None,
 ) -> Community:
-    """Give the rates of Yodzis and Innes (1992), in the lightest producer's unit of time."""
+    """Give the rates of Yodzis and Innes (1992), in the lightest producer's unit of time.
+
+    For webs side by side, `unit_mass` gives each species that producer's mass in its own web.
+    """
     producers = diets.producers
     consumers = diets.consumers
     if not producers.any():
         raise ReplicateFailed("the web has no producer, whose growth would set the unit of time")
-    pace = (diets.mass / diets.mass[producers].min()) ** QUARTER_POWER
+    lightest = diets.mass[producers].min() if unit_mass is None else unit_mass
+    pace = (diets.mass / lightest) ** QUARTER_POWER
     decay = pace * np.where(producers, producer_metabolism, metabolism)
     handling = 1 / (decay * max_feeding)[consumers]
     if caps_assimilation:

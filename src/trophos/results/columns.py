@@ -113,6 +113,12 @@ def conformed(
     return pa.table(columns, schema=schema)
 
 
+def as_columns(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Turn rows into a table. A column that a row lacks is null there."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
 def joined(parts: Sequence[Table]) -> Table:
     """Stack tables. A column that a part lacks is null there."""
     stacked: Table = {}

@@ -1,7 +1,7 @@
 """Webs and communities as rows of an Arrow table, so that one stage can hand them to the next."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields as fields_of
 from itertools import pairwise
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from trophos.base.types import Floats, Table
+from trophos.base.types import Bools, Floats, Ints, Table
+from trophos.model.batch import Batch, side_by_side, starts_after
 from trophos.model.community import PER_ENTRY, PER_POPULATION, Community, Subject, web_of
 from trophos.model.nonlinear import Pools, Response
 from trophos.model.web import LINK_KINDS, PER_LINK, PER_SPECIES, FoodWeb, unchecked
@@ -20,6 +21,8 @@ SHORT = 2**15  # whole numbers smaller than this are stored in two bytes
 WEB_ARRAYS = PER_LINK | PER_SPECIES
 WEB_TEXTS = ("names", "departed")
 RATE_ARRAYS = PER_ENTRY | PER_POPULATION
+ENDS = {"resources", "consumers", "rows", "columns"}  # the arrays that hold places of species
+OF_PAIRS = {*PER_LINK, *PER_ENTRY, "attack", "handling", "efficiency"}
 PARTS: dict[str, Any] = {"response": Response, "pools": Pools}  # of nonlinear rates
 
 
@@ -58,8 +61,9 @@ def unpack(table: pa.Table) -> list[Subject | None]:
             rows = zip(*(_arrays(table[name]) for name in names), strict=True)
             rate_fields[part] = [None if row[0] is None else kind(*row) for row in rows]
     for field in set(WEB_TEXTS).intersection(table.column_names):
-        listed = map(json.loads, table[field].to_pylist())
-        web_fields[field] = [None if texts is None else tuple(texts) for texts in listed]
+        default = getattr(FoodWeb, field)
+        listed = map(json.loads, table[field].fill_null("null").to_pylist())
+        web_fields[field] = [default if texts is None else tuple(texts) for texts in listed]
     subjects: list[Subject | None] = []
     for row, richness in enumerate(table["richness"].to_pylist()):
         subject: Subject | None = None
@@ -71,6 +75,44 @@ def unpack(table: pa.Table) -> list[Subject | None]:
                 subject = unchecked(Community, web=subject, **fields)
         subjects.append(subject)
     return subjects
+
+
+def pack_batch(batch: Batch, levels: Floats) -> pa.Table:
+    """Store a batch as `pack` stores its replicates."""
+    columns = {"richness": pa.array(batch.richness), "levels": _split(levels, batch.starts)}
+    if batch.departed is not None:
+        columns["departed"] = pa.array([json.dumps(labels) for labels in batch.departed])
+    columns |= _fields(batch, batch.web, WEB_ARRAYS, batch.link_starts)
+    if "stated_basal" in columns:
+        assert batch.states_basal is not None
+        columns["stated_basal"] = _split(batch.web.basal, batch.starts, ~batch.states_basal)
+    if isinstance(community := batch.subject, Community):
+        columns |= _fields(batch, community, RATE_ARRAYS, batch.starts_of(community.rows))
+        if (links := community.response) is not None:
+            found = _fields(batch, links, _names(Response), batch.starts_of(links.consumers))
+            columns |= {f"response.{name}": column for name, column in found.items()}
+    return pa.table(columns)
+
+
+def _fields(batch: Batch, owner: object, names: Iterable[str], pair_starts: Ints) -> dict[str, Any]:
+    """Split arrays that are of species, or of pairs of them such as links, by replicate."""
+    columns = {}
+    for name in names:
+        if (values := getattr(owner, name)) is not None:
+            values = _narrowed(batch.places)[values] if name in ENDS else values
+            columns[name] = _split(values, pair_starts if name in OF_PAIRS else batch.starts)
+    return columns
+
+
+def unpack_batch(table: pa.Table) -> Batch:
+    """Rebuild stored webs that have only links and perhaps masses. None may have failed."""
+    resources = table["resources"].combine_chunks()
+    flat = {
+        name: table[name].combine_chunks().flatten().to_numpy()
+        for name in ("resources", "consumers", "mass")
+        if name in table.column_names
+    }
+    return side_by_side(table["richness"].to_numpy(), np.diff(resources.offsets), **flat)
 
 
 def stored_levels(table: pa.Table) -> list[Any]:
@@ -108,12 +150,20 @@ def _names(kind: Any) -> list[str]:
 
 def _lists(arrays: Sequence[Any]) -> pa.Array:
     present = [array for array in arrays if array is not None]
-    offsets = np.cumsum([0, *(0 if array is None else len(array) for array in arrays)])
+    starts = starts_after([0 if array is None else len(array) for array in arrays])
     values = np.concatenate(present) if present else np.empty(0)
+    return _split(values, starts, np.array([array is None for array in arrays], bool))
+
+
+def _split(values: Any, starts: Ints, missing: Bools | None = None) -> pa.Array:
+    mask = None if missing is None else pa.array(missing)
+    return pa.LargeListArray.from_arrays(starts, _narrowed(values), mask=mask)
+
+
+def _narrowed(values: Any) -> Any:
     if values.dtype == np.int64 and len(values) and -SHORT < values.min() <= values.max() < SHORT:
-        values = values.astype(np.int16)
-    missing = pa.array([array is None for array in arrays])
-    return pa.LargeListArray.from_arrays(offsets, values, mask=missing)
+        return values.astype(np.int16)
+    return values
 
 
 def _arrays(column: pa.ChunkedArray) -> list[Any]:

@@ -9,7 +9,7 @@ from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.streams import uniform_for
 from trophos.base.types import Floats
 from trophos.dynamics.equilibrium import feasible_equilibrium
-from trophos.dynamics.integration import Course
+from trophos.dynamics.integration import Course, living
 from trophos.model.community import Community
 
 SHORT = 0.5  # times the inverse of the fastest species' own rate
@@ -85,8 +85,11 @@ def fading(course: Course, richness: int, span: float) -> bool:
     return False
 
 
-def rests_unstably(community: Community, span: float) -> bool:
+def rests_unstably(community: Community, course: Course, span: float) -> bool:
     """Say whether nonlinear rates at rest would magnify a rounding error to full size in a span."""
-    if community.linear or community.density is None or not community.web.richness:
+    if community.linear or course.outcome != "steady":
         return False
-    return bool(np.linalg.eigvals(community.jacobian(community.density)).real.max() * span > ESCAPE)
+    left = living(community, course.density)
+    if left.density is None or not left.web.richness:
+        return False
+    return bool(np.linalg.eigvals(left.jacobian(left.density)).real.max() * span > ESCAPE)

@@ -10,11 +10,11 @@ import numpy as np
 
 from trophos.base.errors import InputError, counted, unknown
 from trophos.base.types import UNSEEDED, Floats, Table
-from trophos.model.batch import Draws
 from trophos.model.community import Community, Subject
 from trophos.model.web import FoodWeb
 from trophos.results.columns import PRIVATE, SIZES, Columns
 from trophos.steps import own_tables
+from trophos.steps.batch_forms import BatchForm
 from trophos.steps.lineage import Passes
 from trophos.steps.sizes import Known
 
@@ -65,8 +65,7 @@ class Step:
     `audit(p, seen)` words what is amiss with a sweep point's replicates taken together, by topic.
     `seen` gives, anew, their values of each column that the step named by `audit_column`.
 
-    `batch(p, batch, draws)` does the step's work on many replicates at once, with the very same
-    numbers, and gives an array for each column. It may give None, and they are run one by one.
+    `batch` does the step's work on many replicates at once; see `batch_forms.py`.
 
     `choices[name](p)` lists the values that `name: all` stands for in a sweep.
 
@@ -108,7 +107,7 @@ class Step:
     nonlinear_seconds: Callable[[Any, float], float] | None = None
     matrix: Callable[[Any, Known], int] | None = None
     audit: Callable[[Any, Mapping[str, Floats]], dict[str, str]] | None = None
-    batch: Callable[[Any, Any, Draws], Outcome[Any] | None] | None = None
+    batch: BatchForm | None = None
     choices: Mapping[str, Callable[[Any], list[str]]] = field(default_factory=dict)
     alias: str = ""  # what `as` calls it; `columns`, `tables` and `always` then have their prefix
     _aliased: dict[str, "Step"] = field(default_factory=dict, init=False, repr=False)

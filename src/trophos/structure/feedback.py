@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Floats, Ints
 
 LARGEST_DENSE_SOLVE = 1500
@@ -22,3 +23,37 @@ def fixed_point(known: Floats, rows: Ints, columns: Ints, shares: Floats) -> Flo
     sparse = scipy.sparse.eye_array(size, format="csr") - links
     solution, failed = scipy.sparse.linalg.gmres(sparse, known, rtol=1e-12, restart=50, maxiter=10)
     return np.asarray(scipy.sparse.linalg.spsolve(sparse, known) if failed else solution)
+
+
+def fixed_points(known: Floats, rows: Ints, columns: Ints, shares: Floats, starts: Ints) -> Floats:
+    """Do the same, to the last bit, for small systems that lie end to end from their `starts`."""
+    sizes = np.diff(starts)
+    entry_starts = np.searchsorted(rows, starts)  # a bisection; the systems are in order
+    solution = np.empty(len(known))
+    for size in np.unique(sizes[sizes > 0]).tolist():
+        chosen = np.flatnonzero(sizes == size)
+        matrices = _matrices(size, chosen, starts, entry_starts, rows, columns, shares)
+        places = starts[chosen, None, None] + np.arange(size)[:, None]
+        solution[places] = np.linalg.solve(matrices.transpose(0, 2, 1), known[places])
+    return solution
+
+
+@kernel
+def _matrices(
+    size: int,
+    chosen: Ints,
+    starts: Ints,
+    entry_starts: Ints,
+    rows: Ints,
+    columns: Ints,
+    shares: Floats,
+) -> Floats:
+    """Give 1 - M for each chosen system, transposed, which is how LAPACK reads it fastest."""
+    matrices = np.zeros((len(chosen), size, size))
+    for place, system in enumerate(chosen):
+        first = starts[system]
+        for k in range(entry_starts[system], entry_starts[system + 1]):
+            matrices[place, columns[k] - first, rows[k] - first] = 0 - shares[k]
+        for i in range(size):
+            matrices[place, i, i] += 1
+    return matrices

@@ -7,9 +7,10 @@ import numpy as np
 
 from trophos.base.kernels.compiled import kernel
 from trophos.base.types import Bools, Floats, Ints, Table
+from trophos.model.batch import Batch, starts_after
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
-from trophos.structure.feedback import fixed_point
+from trophos.structure.feedback import fixed_point, fixed_points
 
 LEVEL_ROUNDING = 1e-9  # levels closer than this are the same level
 
@@ -29,6 +30,24 @@ def trophic_levels(web: FoodWeb) -> Floats:
 def reported_levels(web: FoodWeb) -> Floats:
     """Give the levels that go into tables: the model's own if it has any, else prey-averaged."""
     return trophic_levels(web) if web.stated_levels is None else web.stated_levels
+
+
+def levels_of_each(batch: Batch) -> Floats:
+    """Give the reported levels of a batch, with the very numbers that each web has alone."""
+    web = batch.web
+    if batch.levels is not None:
+        return batch.levels
+    if web.stated_levels is not None:
+        return web.stated_levels
+    levels, _ = _levels_below_loops(web.richness, web.resources, web.consumers)
+    if batch.states_basal is not None:
+        levels[batch.states_basal[batch.owners]] = np.nan
+    unsolved, known, rows, columns, shares = _loop_system(
+        web.resources, web.consumers, web.basal, levels
+    )
+    starts = starts_after(unsolved)[batch.starts]
+    levels[unsolved] = fixed_points(known, rows, columns, shares, starts)
+    return levels
 
 
 def shortest_levels(web: FoodWeb) -> Floats:
@@ -58,17 +77,20 @@ def richness_by_level(levels: Floats) -> Table:
     return {"level": level, "richness": richness}
 
 
-def richness_by_level_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Table]:
-    """Do the same for webs that lie end to end, and say which of them each row is of.
-
-    Every species must have a level.
-    """
-    whole = rounded(levels).astype(np.int64)
-    tops = np.maximum.reduceat(whole, starts[:-1])
-    rows_before = np.cumsum(tops) - tops
-    richness = np.bincount(np.repeat(rows_before, np.diff(starts)) + whole)[1:]
-    owners = np.repeat(np.arange(len(tops)), tops)
+def richness_by_level_of_each(levels: Floats, batch: Batch) -> tuple[Ints, Table]:
+    """Do the same for a batch, and say which of its replicates each row is of."""
+    unfed = np.isnan(levels)
+    whole = rounded(np.where(unfed, 0, levels)).astype(np.int64)
+    tops = np.zeros(len(batch), np.int64)
+    peopled = batch.richness > 0
+    tops[peopled] = np.maximum.reduceat(whole, batch.starts[:-1][peopled])
+    whole[unfed] = tops[batch.owners[unfed]] + 1
+    row_count = tops + batch.with_any(unfed)
+    rows_before = starts_after(row_count)[:-1]
+    richness = np.bincount(np.repeat(rows_before, batch.richness) + whole)[1:]
+    owners = np.repeat(np.arange(len(batch)), row_count)
     level = np.arange(1.0, len(owners) + 1) - rows_before[owners]
+    level[level > tops[owners]] = np.nan
     return owners, {"level": level, "richness": richness}
 
 

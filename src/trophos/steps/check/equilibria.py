@@ -18,10 +18,11 @@ from trophos.dynamics.equilibrium import (
 )
 from trophos.dynamics.lyapunov import certificate
 from trophos.dynamics.stability import NEUTRAL_WITHIN, local_stability
-from trophos.model.batch import Batch, Draws
+from trophos.model.batch import Batch
 from trophos.model.community import Community
 from trophos.results.columns import NO_SPECIES, SPECIES_ID, Column
 from trophos.steps import methods, sizes
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import Keep, Outcome, audit_column, counted_doubts, step
 
 INFEASIBLE = "no feasible equilibrium"
@@ -39,7 +40,7 @@ def _search_seconds(p: Any, size: float) -> float:
     return 3e-3 + 2e-6 * size**2 + 1e-8 * size**3
 
 
-def _feasibility_of_many(p: Any, batch: Batch, draws: Draws) -> Outcome[None] | None:
+def _feasibility_of_many(p: Any, batch: Batch, streams: Streams) -> Done | None:
     if (density := clearly_feasible(batch.community)) is None:
         return None
     biomass, diversity = biomass_and_diversity_of_each(density, batch.starts)
@@ -50,7 +51,7 @@ def _feasibility_of_many(p: Any, batch: Batch, draws: Draws) -> Outcome[None] | 
         "total_biomass": biomass,
         "diversity": diversity,
     }
-    return Outcome(None, columns)
+    return Done(None, columns)
 
 
 def _feasibility_method(p: Any) -> str:
@@ -112,7 +113,7 @@ def _feasibility_method(p: Any) -> str:
     audit=lambda p, seen: counted_doubts({NOT_FOUND: NONE_FOUND_TEXT}, seen),
     seconds=lambda p, size: 2e-5 + 3e-7 * size,
     nonlinear_seconds=_search_seconds,
-    batch=_feasibility_of_many,
+    batch=BatchForm(_feasibility_of_many, takes="trees", gives="trees"),
     method=_feasibility_method,
 )
 def feasibility(community: Community, keep: Keep) -> Outcome[None]:

@@ -15,7 +15,8 @@ from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps import courses, methods, species
 from trophos.steps.definition import Outcome, audit_column, counted_doubts, raised_doubts, step
-from trophos.steps.simulate.dynamics import OUTCOME, Tolerance, Window
+from trophos.steps.simulate.dynamics import Tolerance, Window
+from trophos.steps.simulate.trials import OUTCOME
 
 NO_START = "no species, no densities to start from, or a blow-up"
 KNOCKOUTS = (

@@ -7,11 +7,12 @@ import numpy as np
 
 from trophos.base.errors import counted
 from trophos.base.types import Floats, Nutrients, Richness, Table
-from trophos.model.batch import Batch, Draws
+from trophos.model.batch import Batch
 from trophos.model.community import Community, Subject, web_of
 from trophos.results.columns import NO_LEVELS, NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
 from trophos.results.states import by_species
 from trophos.steps import methods, orders
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import Keep, Outcome, audit_column, step
 from trophos.structure.levels import all_fed, level_counts, reported_levels, trophic_levels
 from trophos.structure.rules.niches import Pairing, ResponseKind, lack_of_niches, pairing
@@ -52,12 +53,12 @@ def _audit_unfed(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     }
 
 
-def _rules_of_many(p: Any, batch: Batch, draws: Draws) -> Outcome[None] | None:
+def _rules_of_many(p: Any, batch: Batch, streams: Streams) -> Done | None:
     """A pairing covers communities side by side only if it covers each of them."""
     if lack_of_niches(batch.community, nutrients=p.nutrients, response=p.response):
         return None
     none = np.zeros(len(batch), np.int64)
-    return Outcome(None, {"lack_of_niches": none, "surplus_count": none})
+    return Done(None, {"lack_of_niches": none, "surplus_count": none})
 
 
 def _assembly_rules_method(p: Any) -> str:
@@ -101,7 +102,7 @@ def _assembly_rules_method(p: Any) -> str:
     linear=True,
     linear_unless=LINKS_ALONE | {"response": "for a lower bound, `response: saturating`"},
     seconds=lambda p, size: 2e-5 + 2e-7 * size,
-    batch=_rules_of_many,
+    batch=BatchForm(_rules_of_many, takes="trees", gives="trees"),
     method=_assembly_rules_method,
 )
 def assembly_rules(

@@ -10,13 +10,15 @@ from annotated_types import Ge, Gt, Le, Lt, MaxLen, MinLen
 from trophos.base import limits
 from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.streams import uniform_for
-from trophos.base.types import NonNegative, Positive
+from trophos.base.types import Floats, NonNegative, Positive
 from trophos.generators import by_mass
+from trophos.model.batch import Batch, only_webs
 from trophos.model.web import FoodWeb, unchecked
 from trophos.steps import lineage, masses, methods, sizes
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import Outcome, step
 from trophos.steps.generate.generators import ACCEPTANCE, DRAWS, MAX_DRAWS, Draws
-from trophos.structure.levels import reported_levels
+from trophos.structure.levels import levels_of_each, reported_levels
 
 Members = Annotated[int, Ge(1), Le(limits.DENSE_SPECIES)]
 Decades = Annotated[tuple[Annotated[float, Ge(-100), Le(100)], ...], MinLen(2), MaxLen(2)]
@@ -36,6 +38,34 @@ def _body_masses_method(p: Any) -> str:
     )
 
 
+@np.errstate(over="ignore")
+def _masses(
+    levels: Floats, shares: Floats | None, base: float, ratio: float, spread: float
+) -> Floats:
+    """`shares` holds a uniform draw for each species, if there is a `spread`."""
+    mass = base * float(ratio) ** (levels - 1)
+    if shares is not None:
+        mass *= np.exp(spread * scipy.special.ndtri(np.maximum(shares, LEAST_SHARE)))
+    if not (np.isfinite(mass) & (mass > 0)).all():
+        raise ReplicateFailed("some masses are past the range of numbers")
+    return mass
+
+
+def _masses_of_many(p: Any, batch: Batch, streams: Streams) -> Done:
+    levels = levels_of_each(batch)
+    taken = ~batch.with_any(np.isnan(levels))
+    kept = taken[batch.owners]
+    shares = None
+    if p.spread:
+        each = zip(streams, batch.richness, strict=True)
+        shares = np.concatenate([uniform_for(rng, np.arange(size)) for rng, size in each])[kept]
+    mass = _masses(levels[kept], shares, **vars(p))
+    if not taken.all():
+        batch = only_webs(batch, taken)
+    web = unchecked(FoodWeb, **vars(batch.web) | {"mass": mass})
+    return Done(Batch(web, batch.starts, levels[kept]), {}, taken)
+
+
 @step(
     "generate",
     recent=("body_masses",),
@@ -43,6 +73,7 @@ def _body_masses_method(p: Any) -> str:
     leaves=sizes.same_species,
     passes=lineage.with_masses,
     seconds=lambda p, size: 5e-5 + 1e-6 * size,
+    batch=BatchForm(_masses_of_many, takes="drawn webs", gives="webs with masses"),
     method=_body_masses_method,
 )
 def body_masses(
@@ -66,13 +97,8 @@ def body_masses(
     levels = reported_levels(web)
     if np.isnan(levels).any():
         raise ReplicateFailed("a species has no path from a basal one, and so no trophic level")
-    with np.errstate(over="ignore"):
-        mass = base * float(ratio) ** (levels - 1)
-        if spread:
-            shares = np.maximum(uniform_for(rng, web.species_ids), LEAST_SHARE)
-            mass *= np.exp(spread * scipy.special.ndtri(shares))
-    if not (np.isfinite(mass) & (mass > 0)).all():
-        raise ReplicateFailed("some masses are past the range of numbers")
+    shares = uniform_for(rng, web.species_ids) if spread else None
+    mass = _masses(levels, shares, base, ratio, spread)
     return unchecked(FoodWeb, **vars(web) | {"mass": mass})
 
 

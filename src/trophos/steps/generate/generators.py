@@ -1,13 +1,14 @@
 """Steps that draw webs from the field's standard models."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Ge, Gt, Le
 
-from trophos.base.errors import InputError
+from trophos.base.errors import InputError, ReplicateFailed
 from trophos.base.types import NonNegative, Positive, Richness, Share, Unseeded
 from trophos.generators import ranked
 from trophos.generators.acceptance import (
@@ -19,9 +20,11 @@ from trophos.generators.acceptance import (
 )
 from trophos.generators.niche import niche as niche_model
 from trophos.generators.niche_axes import niche_axes
+from trophos.model.batch import side_by_side
 from trophos.model.web import FoodWeb
-from trophos.results.columns import Column
+from trophos.results.columns import Column, as_columns
 from trophos.steps import methods, sizes
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import Outcome, step
 from trophos.steps.generate import audits, model_texts
 from trophos.steps.sizes import Known
@@ -104,8 +107,28 @@ def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
         matrix=renewability_matrix,
         audit=audits.audit_connectance,
         seconds=lambda p, size: (2e-4 + 5e-8 * size**2) * (1 + 5 * len(p.require)),
+        batch=BatchForm(partial(_draw_many, function), takes=None, gives="drawn webs"),
         method=partial(_method, function.__name__),
     )(function)
+
+
+def _draw_many(draw: Callable[..., Drawn], p: Any, before: None, streams: Streams) -> Done | None:
+    taken = np.zeros(len(streams.replicates), bool)
+    drawn = []
+    for place, rng in enumerate(streams):
+        with suppress(ReplicateFailed):
+            drawn.append(draw(rng, **vars(p)))
+            taken[place] = True
+    if not drawn:
+        return None
+    webs = [outcome.subject for outcome in drawn]
+    batch = side_by_side(
+        np.full(len(webs), p.species),
+        np.array([web.link_count for web in webs]),
+        np.concatenate([web.resources for web in webs]),
+        np.concatenate([web.consumers for web in webs]),
+    )
+    return Done(batch, as_columns([outcome.columns for outcome in drawn]), taken)
 
 
 def _drawn_web(p: Any, known: Known) -> Known:

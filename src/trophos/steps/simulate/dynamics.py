@@ -1,6 +1,6 @@
 """Steps that follow a community through time."""
 
-from collections.abc import Mapping
+from dataclasses import fields
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -8,9 +8,7 @@ from annotated_types import Ge, Le, Lt
 
 from trophos.assembly.sequence import lyapunov_values
 from trophos.base.errors import InputError, ReplicateFailed
-from trophos.base.streams import uniform_for
 from trophos.base.types import (
-    Floats,
     NonNegative,
     Positive,
     PositiveCount,
@@ -18,70 +16,39 @@ from trophos.base.types import (
     Unseeded,
 )
 from trophos.dynamics import integration, uninvadable
-from trophos.dynamics.integration import Course, living
+from trophos.dynamics.integration import Course, living, living_of_each
 from trophos.dynamics.lyapunov import certificate
+from trophos.model.batch import Batch, communities, without_emptied
 from trophos.model.community import Community
 from trophos.model.web import FoodWeb
-from trophos.results.columns import NO_SPECIES, SPECIES_ID, SPECIES_NAME, Column
+from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column, as_columns
 from trophos.results.states import by_species
 from trophos.steps import courses, methods, sizes, species
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import (
     Keep,
     Outcome,
-    counted_doubts,
-    raised_doubts,
     step,
+)
+from trophos.steps.simulate.trials import (
+    COURSE,
+    MEASURES,
+    SURVIVORS,
+    Trial,
+    audit_course,
+    course_columns,
+    follow,
 )
 from trophos.steps.species import THRESHOLD
 
 Tolerance = Unseeded[Annotated[float, Ge(1e-13), Le(1e-3)]]
 Points = Unseeded[Annotated[int, Ge(2), Le(100_000)]]
 Window = Unseeded[Annotated[float, Ge(1e-6), Le(1)]]
-CV_NOISE, MOST_CV_NOISE = 10, 1e-4  # a CV below this many tolerances is the solver's own error
-NEAR_THRESHOLD = 1000  # a species whose own scale is within this factor may die of its units
-FAR_FROM_START = 100  # and so may one whose own scale is this far from 1, if it starts at random
-OUTCOME = Column(
-    "outcome",
-    str,
-    "`steady` if all growth has ceased, `diverged` after a blow-up, else `unsettled`",
-    main=True,
-    categories=("steady", "unsettled", "diverged"),
-)
-SURVIVORS = Column("survivors", int, "species alive at the end; null after a blow-up", main=True)
 TIME = Column("time", float, "time since the start, or since the latest addition")
 TRAJECTORY = (TIME, SPECIES_ID, Column("density", float, "0 once it is extinct"))
 FOLLOWED = (SPECIES_ID, SPECIES_NAME)  # the names of the species in a trajectory
 LYAPUNOV = (TIME, Column("lyapunov", float, "V; null without a certificate"))
 POINTS_MEANING = "times at which `trajectory` and `lyapunov` are kept"
-NO_BIOMASS = "no species left in the window"
-MEASURES = (
-    Column(
-        "persistence",
-        float,
-        "`survivors` over the species present at the start",
-        main=True,
-        undefined="no species at the start",
-    ),
-    Column("mean_biomass", float, "time average of the total density over `window`", main=True),
-    Column(
-        "biomass_cv",
-        float,
-        "its standard deviation over that time, divided by that average",
-        undefined=NO_BIOMASS,
-    ),
-    Column(
-        "mean_species_cv",
-        float,
-        "the same ratio for each survivor, averaged over them",
-        undefined=NO_SPECIES,
-    ),
-)
-COURSE = (
-    OUTCOME,
-    SURVIVORS,
-    Column("end_time", float, "`t_end`, or the time of the blow-up"),
-    *MEASURES,
-)
 
 
 def _verify_initial(p: Any, web: FoodWeb | None) -> None:
@@ -121,62 +88,6 @@ def _extinctions(web: FoodWeb, course: Course) -> Table:
     }
 
 
-def _measures(course: Course, start: Floats, tolerance: float) -> dict[str, float | None]:
-    """`start` holds the densities of the species alone."""
-    if course.outcome == "diverged":
-        return dict.fromkeys(column.name for column in MEASURES)
-    alive = course.density[: len(start)] > 0
-    cvs = np.sqrt(course.squared_cvs)
-    cvs[cvs < min(CV_NOISE * tolerance, MOST_CV_NOISE)] = 0
-    present = np.count_nonzero(start)
-    survivors = np.count_nonzero(alive)
-    return {
-        "persistence": survivors / present if present else None,
-        "mean_biomass": course.mean_biomass,
-        "biomass_cv": cvs[-1] if course.mean_biomass else None,
-        "mean_species_cv": cvs[: len(start)][alive].sum() / survivors if survivors else None,
-    }
-
-
-def _doubts_about_units(
-    community: Community, course: Course, start: Floats, drawn: bool, threshold: object
-) -> dict[str, bool]:
-    """Mark a bad ending that may come of defaults that do not suit a species' units."""
-    lost = (start > 0) & (course.density == 0)
-    if community.in_one_unit or not (lost.any() or course.outcome == "diverged"):
-        return {}
-    strongest = np.zeros(len(start))
-    np.maximum.at(strongest, community.columns, np.abs(community.strengths))
-    if (links := community.response) is not None:
-        np.maximum.at(strongest, links.consumers, links.attack)
-        np.maximum.at(strongest, links.resources, links.attack * links.efficiency)
-    pace = np.abs(community.growth).max()
-    if not pace:
-        return {}
-    # The density at which each species starts to matter; unknown if it affects nobody.
-    scale = pace / np.where(strongest > 0, strongest, np.nan)
-    doubts = {
-        "start": drawn and ((scale < 1 / FAR_FROM_START) | (scale > FAR_FROM_START)).any(),
-        "threshold": threshold == THRESHOLD and (scale[lost] < NEAR_THRESHOLD * THRESHOLD).any(),
-    }
-    return raised_doubts("integrate", doubts)
-
-
-def audit_course(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
-    texts = {
-        "start": "species died out or blew up after a random start between 0 and 1, which is far "
-        "from some species' own scale and may be the cause. Give `initial` in your units.",
-        "threshold": f"a species was lost at the default threshold, {THRESHOLD:g}, which is not "
-        "small in that species' units. Lower `threshold`.",
-        "short": courses.too_short_text("integrate", p.t_end),
-        "fading": f"some survivors were still declining steadily at t_end = {p.t_end:g}. They "
-        "count in `persistence`, but may be lost in time: try a longer `t_end`.",
-        "unstable": "the community ended `steady` on an unstable equilibrium, which the least "
-        "disturbance would make it leave. Use `attractor`, or integrate again with `perturbation`.",
-    }
-    return counted_doubts(texts, seen)
-
-
 def _integrate_method(p: Any) -> str:
     start = methods.start(p.initial)
     if p.nonlinear_rates and p.initial == "equilibrium":
@@ -191,6 +102,25 @@ def _integrate_method(p: Any) -> str:
         "The mean and the coefficient of variation of biomass were taken over the last share "
         "`window` of the run.",
     )
+
+
+def _integrate_many(p: Any, batch: Batch, streams: Streams) -> Done | None:
+    """Replicates that fail or blow up are not taken."""
+    trial = Trial(**{field.name: getattr(p, field.name) for field in fields(Trial)})
+    taken = np.zeros(len(batch), bool)
+    density = np.zeros(batch.web.richness)
+    ended = []
+    for place, (community, rng) in enumerate(zip(communities(batch), streams, strict=True)):
+        try:
+            start, course = follow(community, rng, trial)
+        except ReplicateFailed:
+            continue
+        if course.outcome != "diverged":
+            taken[place] = True
+            density[batch.starts[place] : batch.starts[place + 1]] = course.density
+            ended.append((community, trial, start, course))
+    rows = [course_columns(*parts) for parts in ended]
+    return Done(without_emptied(living_of_each(batch, density), taken), as_columns(rows), taken)
 
 
 @step(
@@ -216,6 +146,7 @@ def _integrate_method(p: Any) -> str:
     audit=audit_course,
     seconds=lambda p, size: 1e-4 + min(p.t_end, 5e3) * (1e-7 + 2e-8 * size),
     nonlinear_seconds=courses.nonlinear_seconds,
+    batch=BatchForm(_integrate_many, takes="rated webs", gives="survivors"),
     method=_integrate_method,
 )
 def integrate(
@@ -249,48 +180,21 @@ def integrate(
         time_scale: how those times are spaced
         max_steps: after this many steps the replicate is a `failed` row
     """
-    start = courses.starting_densities(community, rng, initial)
-    if perturbation:
-        low, high = 1 - perturbation, 1 + perturbation
-        start = start * (low + (high - low) * uniform_for(rng, community.population_ids))
+    trial = Trial(t_end, initial, perturbation, threshold, window, tolerance, max_steps)
     times = (
         integration.time_grid(t_end, points, time_scale)
         if keep - {"extinctions", "followed"}
         else integration.NO_TIMES
     )
-    course = integration.integrate(
-        community,
-        start,
-        t_end,
-        threshold=species.thresholds(community.web, threshold),
-        tolerance=tolerance,
-        times=times,
-        max_steps=max_steps,
-        window=window,
-    )
-    after = living(community, course.density)
+    start, course = follow(community, rng, trial, times)
     web = community.web
-    blown = course.outcome == "diverged"
-    columns: dict[str, Any] = {
-        "outcome": course.outcome,
-        "end_time": course.time,
-        "survivors": None if blown else after.web.richness,
-    }
-    columns |= _measures(course, start[: web.richness], tolerance)
-    drawn = initial == "random" or (initial is None and community.density is None)
-    columns |= _doubts_about_units(community, course, start, drawn, threshold)
-    doubts = {
-        "short": courses.too_short(community, t_end),
-        "fading": courses.fading(course, web.richness, window * t_end),
-        "unstable": course.outcome == "steady" and courses.rests_unstably(after, t_end),
-    }
-    columns |= raised_doubts("integrate", doubts)
     tables = series_tables(community, course, keep)
     if "extinctions" in keep:
         tables["extinctions"] = _extinctions(web, course)
     if "followed" in keep:
         tables["followed"] = by_species(web, {})
-    return Outcome(after, columns, tables)
+    columns = course_columns(community, trial, start, course)
+    return Outcome(living(community, course.density), columns, tables)
 
 
 _UNINVADABLE_EQUILIBRIUM_METHOD = (

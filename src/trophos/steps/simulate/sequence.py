@@ -17,13 +17,12 @@ from trophos.steps import methods
 from trophos.steps.definition import Keep, Outcome, step
 from trophos.steps.simulate.dynamics import (
     LYAPUNOV,
-    OUTCOME,
     POINTS_MEANING,
-    SURVIVORS,
     TRAJECTORY,
     Points,
     series_tables,
 )
+from trophos.steps.simulate.trials import OUTCOME, SURVIVORS
 
 ADDITION = Column("addition", int, "how many species have been added so far")
 

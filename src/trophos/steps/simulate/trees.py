@@ -9,10 +9,10 @@ from trophos.assembly.tree import assemble_tree, assemble_trees, tree_history
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.types import Efficiency, Richness
-from trophos.model.batch import Batch, Draws
 from trophos.model.community import Community
 from trophos.results.columns import SPECIES_ID, Column
 from trophos.steps import methods, sizes
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.definition import Keep, Outcome, step
 
 
@@ -35,9 +35,9 @@ def _verify_tree(p: Any, web: object) -> None:
         )
 
 
-def _many_trees(p: Any, before: Batch | None, draws: Draws) -> Outcome[Batch] | None:
-    trees = assemble_trees(draws, **vars(p))
-    return None if trees is None else Outcome(trees)
+def _many_trees(p: Any, before: None, streams: Streams) -> Done | None:
+    trees = assemble_trees(streams.uniform, **vars(p))
+    return None if trees is None else Done(trees, {})
 
 
 _TREE_ASSEMBLY_METHOD = methods.sentences(
@@ -71,7 +71,7 @@ _TREE_ASSEMBLY_METHOD = methods.sentences(
     size=_tree_size,
     leaves=_least_tree,
     seconds=lambda p, size: 4e-5 + 5e-7 * size,
-    batch=_many_trees,
+    batch=BatchForm(_many_trees, takes=None, gives="trees"),
     method=_TREE_ASSEMBLY_METHOD,
 )
 def tree_assembly(

@@ -1,52 +1,71 @@
-"""Run a chain on many replicates at once, where each of its steps has a batch form."""
+"""Run steps on many replicates at once, where each of them has a batch form."""
 
 from collections.abc import Sequence
-from functools import partial
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
-from trophos.base.types import Floats, Table
+from trophos.base.errors import ReplicateFailed
+from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.batch import Batch
-from trophos.structure.levels import reported_levels, richness_by_level_of_each
+from trophos.steps.batch_forms import Streams
+from trophos.structure.levels import levels_of_each, richness_by_level_of_each
 from trophos.study.running.replicate import BoundCall
 
-BATCH_SPECIES = 5000  # so that a batch stays in the processor's cache
+
+class Batched(NamedTuple):
+    """What a batch gave, for those of its replicates that every step took."""
+
+    batch: Batch
+    levels: Floats
+    tables: dict[str, Table]  # `runs` and `levels`
+
+    @property
+    def replicates(self) -> Ints:
+        return np.asarray(self.tables["runs"]["replicate"])
 
 
-def batch_size(richness: float) -> int:
-    return max(1, int(BATCH_SPECIES / max(richness, 1)))
-
-
-def batch_tables(calls: Sequence[BoundCall], replicates: range) -> dict[str, Table] | None:
-    """Give the replicates' rows of `runs` and `levels`; None if they must be run one by one."""
+def new_runs(replicates: range) -> Table:
     numbers = np.arange(replicates.start, replicates.stop)
-    runs: Table = {"replicate": numbers, "status": np.full(len(numbers), "ok", object)}
-    batch: Batch | None = None
+    return {"replicate": numbers, "status": np.full(len(numbers), "ok", object)}
+
+
+def run_batch(calls: Sequence[BoundCall], batch: Batch | None, runs: Table) -> Batched | None:
+    """Add to the replicates' rows of `runs`. Give None if all must be run one by one."""
     for call in calls:
         assert call.step.batch
-        draws = partial(_draws, call, replicates)
-        outcome = call.step.batch(SimpleNamespace(**call.arguments), batch, draws)
-        if outcome is None:
+        streams = Streams(np.asarray(runs["replicate"]), call.stream)
+        try:
+            done = call.step.batch.work(SimpleNamespace(**call.arguments), batch, streams)
+        except ReplicateFailed:
             return None
-        runs |= outcome.columns
-        if outcome.subject is not None:
-            batch = outcome.subject
+        if done is None:
+            return None
+        if done.taken is not None:
+            runs = _only(runs, done.taken)
+        if done.batch is not None:
+            batch = done.batch
+        if not batch:
+            return None
+        runs = runs | done.columns
     assert batch is not None
+    levels = levels_of_each(batch)
+    owners, counts = richness_by_level_of_each(levels, batch)
+    by_level = {"replicate": np.asarray(runs["replicate"])[owners]} | counts
+    return Batched(batch, levels, {"runs": runs | _sizes(batch), "levels": by_level})
+
+
+def _only(runs: Table, taken: Bools) -> Table:
+    if taken.all():
+        return runs
+    places = np.flatnonzero(taken).tolist()
+    return {name: [column[place] for place in places] for name, column in runs.items()}
+
+
+@np.errstate(invalid="ignore")  # a web without species has no connectance
+def _sizes(batch: Batch) -> Table:
     richness = batch.richness
     link_count = batch.link_count
-    runs["richness"] = richness
-    runs["link_count"] = link_count
-    runs["realized_connectance"] = link_count / richness**2
-    levels = reported_levels(batch.community.web)
-    if np.isnan(levels).any():
-        return None
-    owners, counts = richness_by_level_of_each(levels, batch.starts)
-    return {"runs": runs, "levels": {"replicate": numbers[owners]} | counts}
-
-
-def _draws(call: BoundCall, replicates: range, count: int) -> Floats:
-    draws = np.empty((len(replicates), count))
-    for replicate, row in zip(replicates, draws, strict=True):
-        call.stream(replicate).random(out=row)
-    return draws
+    connectance = link_count / richness**2
+    return {"richness": richness, "link_count": link_count, "realized_connectance": connectance}

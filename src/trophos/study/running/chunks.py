@@ -1,7 +1,6 @@
 """The results of some consecutive replicates, waiting to be written to a shard."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +8,16 @@ import pyarrow as pa
 from trophos.base.types import Floats, Table
 from trophos.model.community import Community, Subject, web_of
 from trophos.results import states
-from trophos.results.columns import REPLICATE, RUNS, SOUND, WEB_TABLES, Columns, arrow_table, joined
+from trophos.results.columns import (
+    REPLICATE,
+    RUNS,
+    SOUND,
+    WEB_TABLES,
+    Columns,
+    arrow_table,
+    as_columns,
+    joined,
+)
 from trophos.steps.definition import Step
 from trophos.structure.levels import reported_levels, richness_by_level
 from trophos.study.model import Call
@@ -59,9 +67,7 @@ class Chunk:
             self.values += length
 
     def tables(self) -> dict[str, Table]:
-        names = dict.fromkeys(name for row in self.rows for name in row)
-        runs: dict[str, Any] = {name: [row.get(name) for row in self.rows] for name in names}
-        found = {"runs": runs}
+        found = {"runs": as_columns(self.rows)}
         for name, parts in self.parts.items():
             replicates, lengths, tables = zip(*parts, strict=True)
             found[name] = {"replicate": np.repeat(replicates, lengths)} | joined(tables)

@@ -15,8 +15,8 @@ WORK = ".work"
 STAMP = ".tables-"
 FORCED = "forced"
 STUDIES = "studies"
-# Starts the name of a chain that one job takes through all its stages, many replicates at a time.
-BATCHED = "batched-"
+# Starts the name of a chain that one job takes through all its stages, without storing its webs.
+UNSTORED = "unstored-"
 
 Chains = dict[str, str]  # for each stage of a point, the hash of all its steps up to there
 
@@ -47,13 +47,13 @@ class Piece(NamedTuple):
         return self.stop - self.start
 
     @property
-    def batched(self) -> bool:
-        return self.chain.startswith(BATCHED)
+    def unstored(self) -> bool:
+        return self.chain.startswith(UNSTORED)
 
     def calls(self, study: Study, stage: str) -> list[Call]:
         """List the calls that a shard of some stage makes for it."""
         calls = study.points[self.point].calls
-        return calls if self.batched else [call for call in calls if call.stage == stage]
+        return calls if self.unstored else [call for call in calls if call.stage == stage]
 
 
 @dataclass(frozen=True)

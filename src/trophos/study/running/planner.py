@@ -7,16 +7,12 @@ from functools import cached_property
 
 from trophos.base.files import digest
 from trophos.results.shards import is_whole
-from trophos.steps import built_in_steps
 from trophos.steps.definition import STAGES
 from trophos.study.model import Point, Study, code_hash
-from trophos.study.running import packing
-from trophos.study.running.plan import BATCHED, STAMP, Chains, Piece, Plan, Segment, Store
+from trophos.study.running import batching, packing
+from trophos.study.running.plan import STAMP, UNSTORED, Chains, Piece, Plan, Segment, Store
 
 TABLES = "tables"
-# Replicates in a study from which on it is run in batches, if it can be. Below that, storing each
-# stage costs little, and spares it when a later one changes.
-BATCHED_FROM = 10_000
 
 
 @dataclass(frozen=True)
@@ -40,14 +36,14 @@ class Planner:
                 return earlier
         for place, point in enumerate(study.points):
             last = chains[place][point.stages[-1]]
-            if self._wants_batches(study, point, last):
-                chains[place] = dict.fromkeys(point.stages, BATCHED + last)
+            if self._wants_unstored(study, point, last):
+                chains[place] = dict.fromkeys(point.stages, UNSTORED + last)
         shards, segments = self._shards(study, chains)
         replaces = " ".join([*stamps, *sorted(self._damaged)])
         return Plan(study, identity, code_hash(), shards, chains, segments, replaces, forced)
 
-    def _wants_batches(self, study: Study, point: Point, last_chain: str) -> bool:
-        if self.stage_by_stage or not _suits_batches(study, point):
+    def _wants_unstored(self, study: Study, point: Point, last_chain: str) -> bool:
+        if self.stage_by_stage or not batching.unstored(study, point):
             return False
         _, gaps = self._cover(last_chain, study.replicates)
         return bool(gaps)  # or else it has all been done stage by stage
@@ -160,17 +156,9 @@ class Planner:
         return found, gaps
 
 
-def _suits_batches(study: Study, point: Point) -> bool:
-    """Batches give `runs` and `levels` alone, and store no webs: making those again is quicker."""
-    if study.replicates * len(study.points) < BATCHED_FROM or set(study.keep) - {"levels"}:
-        return False
-    plain = not any(call.code or call.alias or call.tables for call in point.calls)
-    return plain and all(built_in_steps()[call.step].batch for call in point.calls)
-
-
 def _ending_at(stage: str, chains: list[Chains]) -> Iterator[tuple[int, str]]:
     """Yield the points that have a job of this stage, each with the chain that it computes."""
     for place, own in enumerate(chains):
         last_stage = list(own)[-1]
-        if stage in own and (stage == last_stage or not own[stage].startswith(BATCHED)):
+        if stage in own and (stage == last_stage or not own[stage].startswith(UNSTORED)):
             yield place, own[stage]

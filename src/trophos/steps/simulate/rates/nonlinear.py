@@ -8,16 +8,19 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from trophos.base.types import Efficiency, Floats, NonNegative, Positive
+from trophos.model.batch import Batch
 from trophos.model.community import Community, Subject, web_of
 from trophos.rates import thermal
 from trophos.rates.allometric import Diets, allometric
 from trophos.rates.saturation import saturated
 from trophos.steps import built_in_steps, consumers, lineage, masses, methods, sizes
+from trophos.steps.batch_forms import BatchForm, Done, Streams
 from trophos.steps.consumers import EACH, Hill, NonNegativeEach, PositiveEach
 from trophos.steps.definition import Outcome, counted_doubts, raised_doubts, step
 
 PLANT_EFFICIENCY = 0.45
 ANIMAL_EFFICIENCY = 0.85
+ALLOMETRIC_LISTS = ("hill", "interference", "half_saturation", "metabolism", "max_feeding")
 MEANINGS = consumers.MEANINGS | {
     "competition": "each producer's effect on another, as a share of its effect on itself; at 1 "
     "they share one capacity"
@@ -127,12 +130,35 @@ def _allometric_rates_method(p: Any) -> str:
     )
 
 
+def _allometric_suits_batches(p: Any) -> bool:
+    """`competition` would join all the producers of a batch."""
+    return not p.competition and all(np.isscalar(getattr(p, name)) for name in ALLOMETRIC_LISTS)
+
+
+def _allometric_rates_of_many(p: Any, batch: Batch, streams: Streams) -> Done:
+    """No doubt can arise, since the only links that drawn webs leave unused are cannibal ones."""
+    diets = Diets.of(batch.web, p.plant_efficiency, p.animal_efficiency)
+    lightest = np.minimum.reduceat(np.where(diets.producers, diets.mass, np.inf), batch.starts[:-1])
+    community = allometric(
+        diets,
+        capacity=p.capacity,
+        competition=p.competition,
+        producer_metabolism=p.producer_metabolism,
+        caps_assimilation=p.feeding == "assimilated",
+        unit_mass=lightest[batch.owners],
+        **each("allometric_rates", diets, **{name: getattr(p, name) for name in ALLOMETRIC_LISTS}),
+    )
+    return Done(replace(batch, subject=community), {})
+
+
 @mass_step(
-    "hill",
-    "interference",
-    "half_saturation",
-    "metabolism",
-    "max_feeding",
+    *ALLOMETRIC_LISTS,
+    batch=BatchForm(
+        _allometric_rates_of_many,
+        takes="webs with masses",
+        gives="rated webs",
+        suits=_allometric_suits_batches,
+    ),
     method=_allometric_rates_method,
 )
 def allometric_rates(

@@ -67,6 +67,6 @@ def _seen(reader: ShardReader, chain: str, step: str) -> Spool:
         return seen
     for chunk in reader.read(chain, "runs", 0, reader.plan.study.replicates):
         for column in chunk.column_names:
-            if column.startswith(prefix):
+            if column.startswith(prefix) and chunk[column].null_count < len(chunk):
                 seen.append(column.removeprefix(prefix), chunk[column].drop_null().to_numpy())
     return seen

@@ -1,4 +1,4 @@
-"""A large study that runs in batches has the very tables that it has one by one."""
+"""A large study of trees that runs in batches has the very tables that it has one by one."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.helpers import compute, tables, write
 from trophos.steps import built_in_steps
 from trophos.study.reading.config import read_config
-from trophos.study.running import batches, planner, worker
+from trophos.study.running import batching, pieces, planner
 from trophos.study.running.plan import Store
 
 STUDY = """
@@ -30,9 +30,9 @@ def study(replicates=SMALLEST_BATCHED, tree="{efficiency: 0.5}", checks=CHECKS, 
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(planner, "BATCHED_FROM", SMALLEST_BATCHED)
-    monkeypatch.setattr(batches, "BATCH_SPECIES", 200)
-    monkeypatch.setattr(worker, "BATCHED_CHUNK", 17)
+    monkeypatch.setattr(batching, "BATCHED_FROM", SMALLEST_BATCHED)
+    monkeypatch.setattr(batching, "TREE_SPECIES", 200)
+    monkeypatch.setattr(pieces, "UNSTORED_CHUNK", 17)
 
 
 def stages(computed):
@@ -42,7 +42,7 @@ def stages(computed):
 def assert_same_both_ways(folder, text):
     assert len(stages(compute(folder / "batched", text))) == 1
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(planner, "BATCHED_FROM", 10**9)
+        patch.setattr(batching, "BATCHED_FROM", 10**9)
         compute(folder / "single", text)
     assert tables(folder / "batched/results") == tables(folder / "single/results")
 
@@ -75,12 +75,13 @@ def test_batches_do_the_work_and_those_that_decline_are_run_singly(tmp_path, mon
     steps, taken = built_in_steps(), []
     original = steps["feasibility"].batch
 
-    def every_other(p, batch, draws):
-        outcome = original(p, batch, draws)
+    def every_other(p, batch, streams):
+        outcome = original.work(p, batch, streams)
         taken.append(outcome is not None)
         return outcome if len(taken) % 2 else None
 
-    monkeypatch.setitem(steps, "feasibility", replace(steps["feasibility"], batch=every_other))
+    form = replace(original, work=every_other)
+    monkeypatch.setitem(steps, "feasibility", replace(steps["feasibility"], batch=form))
     assert_same_both_ways(tmp_path, study(replicates=60))
     assert len(taken) > 3 and all(taken)
 
