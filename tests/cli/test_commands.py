@@ -15,7 +15,8 @@ from trophos.cli.run.progress import Lines, Meter
 from trophos.cli.run.words import _with_papers, split
 from trophos.papers import REQUIRED_STUDIES, studies_of
 from trophos.steps import built_in_steps
-from trophos.study.questions import QUESTIONS, answer
+from trophos.steps.questions import QUESTIONS
+from trophos.study.questions import answer
 from trophos.study.reading.config import read_config
 from trophos.study.reading.source import read_yaml
 from trophos.study.running.plan import Store

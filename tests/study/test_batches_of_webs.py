@@ -167,14 +167,14 @@ def test_a_new_check_takes_up_the_stored_communities(tmp_path):
     assert compute(tmp_path, study(check="feasibility")) == [("s", "check", REPLICATES)]
 
 
-def test_a_doubt_about_replicates_that_were_dropped_is_dropped_too(tmp_path):
+def test_a_doubt_about_replicates_that_were_dropped_is_dropped_too(tmp_path, monkeypatch):
     """The shards of the larger study are used again, in part."""
-    compute(tmp_path, study())
+    monkeypatch.setattr(pieces, "CHUNK_REPLICATES", REPLICATES)
+    course = {"t_end": 1_000_000}
+    compute(tmp_path, study(course=course))
     assert "fading" in {caution["topic"] for caution in cautions(tmp_path)}
-    for replicates in (1, 2, 3):
-        compute(tmp_path, study(replicates=replicates))
-        compute(afresh := tmp_path / str(replicates), study(replicates=replicates))
-        assert cautions(tmp_path) == cautions(afresh)
+    assert compute(tmp_path, study(course=course, replicates=1)) == []
+    assert cautions(tmp_path) == []
 
 
 def test_a_blow_up_is_left_to_run_singly(tmp_path, monkeypatch):

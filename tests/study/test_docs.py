@@ -9,7 +9,8 @@ import pytest
 
 from tests.helpers import ROOT
 from trophos.steps import built_in_steps
-from trophos.study.questions import QUESTIONS, answer
+from trophos.steps.questions import QUESTIONS
+from trophos.study.questions import answer
 from trophos.study.reading.config import read_config, validate_config
 from trophos.study.reading.source import parse_yaml, read_yaml
 from trophos.study.reading.values import described

@@ -3,6 +3,7 @@ from hypothesis import given
 
 import trophos
 from tests.helpers import assert_valid_or_refused_with_its_line, damaged, write
+from trophos.base.errors import InputError
 from trophos.study.reading.config import read_config
 
 TREE = "    simulate: tree_assembly\n"
@@ -171,3 +172,19 @@ def test_a_web_that_is_sure_to_pass_a_limit_is_refused_before_any_job(tmp_path, 
 )
 def test_a_large_web_that_may_fit_is_not_refused(tmp_path, body):
     assert study(tmp_path, body).points
+
+
+@pytest.mark.parametrize(
+    ("steps", "first"),
+    [
+        ("check: structure", "file, catalog"),
+        (
+            "generate: {niche: {species: 9, connectance: 0.1}}\n    check: stability",
+            "random_rates, sustainable_rates",
+        ),
+    ],
+)
+def test_a_refusal_suggests_the_usual_steps_first(tmp_path, steps, first):
+    path = write(tmp_path / "study.yaml", f"studies:\n  s:\n    replicates: 1\n    {steps}\n")
+    with pytest.raises(InputError, match=first):
+        read_config(path)

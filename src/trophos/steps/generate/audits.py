@@ -58,7 +58,7 @@ def audit_connectance(p: Any, seen: Mapping[str, Floats]) -> dict[str, str]:
     asked = seen["asked"].mean()
     drawn = seen["drawn"].mean()
     shift = seen["drawn"]
-    shift -= seen["asked"]
+    shift -= seen["asked"]  # in place, to spare memory; each look-up gives a new array
     count = len(shift)
     if count < 2 or abs(shift.mean()) <= CLEAR_SHIFT * asked:
         return {}

@@ -59,7 +59,8 @@ def verify_model(
 ) -> None:
     size = target.species
     connectance = target.links / target.species**2
-    low, high = 0.0, {"random": 1.0, "cascade": (size - 1) / (2 * size)}.get(model, 0.5)
+    low = 0.0
+    high = {"random": 1.0, "cascade": (size - 1) / (2 * size)}.get(model, 0.5)
     if model == "preferential_preying":
         basal = _basal(size, basal)
         if basal >= size:

@@ -34,7 +34,8 @@ def _verify_layered(p: Any, web: object) -> None:
     if len(largest) != len(smallest) or any(a > b for a, b in zip(smallest, largest, strict=True)):
         raise InputError("max_levels needs one count for each of levels, and none below it")
     _verify_size(largest)
-    fewest, most = link_range(largest)[0], link_range(smallest)[1]
+    fewest, _ = link_range(largest)
+    _, most = link_range(smallest)
     if p.links is not None and not fewest <= p.links <= most:
         raise InputError(f"links is {p.links:,}, but these levels need {fewest:,} to {most:,}")
     links = link_range(largest)[1] if p.links is None else p.links

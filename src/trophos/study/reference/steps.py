@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from trophos.results.columns import WEB_TABLES, Columns
 from trophos.steps import built_in_steps
 from trophos.steps.definition import Parameter, Step
-from trophos.study.questions import QUESTIONS
+from trophos.steps.questions import QUESTIONS
 from trophos.study.reading.values import described
 from trophos.study.reference import phrases
 from trophos.study.reference.columns import definition_of
@@ -39,7 +39,7 @@ class _Explained:
 def steps_page() -> str:
     """Describe every built-in step in Markdown."""
     if unplaced := built_in_steps().keys() - " ".join(QUESTIONS.values()).split():
-        raise LookupError(f"put {min(unplaced)} under one of the QUESTIONS in study/questions.py")
+        raise LookupError(f"put {min(unplaced)} under one of the QUESTIONS in steps/questions.py")
     explained = _Explained(parameters={}, columns=_web_columns(), tables={})
     parts = [OPENING, _index(), LEGEND]
     for question, names in QUESTIONS.items():

@@ -144,5 +144,6 @@ def random_matrix(
         columns["complexity"] = sigma * math.sqrt(size * filled) / self_limitation
     if web is None and filled:
         columns["critical_complexity"] = critical_complexity(kind, size, filled)
-    web = web or web_from_signs(size, pairs, effects)
+    if web is None:
+        web = web_from_signs(size, pairs, effects)
     return Outcome(at_unit_densities(web, pairs, effects, self_limitation), columns)
