@@ -12,13 +12,7 @@ from trophos.model.community import Community
 from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column
 from trophos.steps import consumers, courses, methods, sizes, species
-from trophos.steps.definition import (
-    Keep,
-    Outcome,
-    counted_doubts,
-    raised_doubts,
-    step,
-)
+from trophos.steps.definition import Keep, Outcome, counted_doubts, raised_doubts, step
 
 NO_ATTRACTOR = "no species left, or a blow-up"
 NO_EXPONENT = "no species left, a blow-up, or a late extinction"

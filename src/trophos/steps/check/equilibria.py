@@ -249,7 +249,7 @@ def stability(
         columns |= local_stability(
             community, density, tolerance=neutral_within, certified=proof is not None
         )
-        columns["lyapunov_value"] = proof and float(proof.value(density, density))
+        columns["lyapunov_value"] = None if proof is None else float(proof.value(density, density))
     if proof is None:
         return Outcome(None, columns)
     weights = {"species_id": web.species_ids, "weight": proof.weights[: web.richness]}

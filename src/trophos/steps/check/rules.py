@@ -134,12 +134,21 @@ def pairing_table(found: Pairing) -> Table:
     partners = np.full(size, np.nan)
     for group in found.groups:
         for node, onward in zip(group, (*group[1:], group[0]), strict=True):
-            if node < size:
-                kind = ("self", "pair" if onward < size else "nutrient", "loop")
-                kinds[node] = kind[min(len(group), 3) - 1]
-                partners[node] = ids[onward] if node != onward < size else np.nan
+            if node >= size:  # a nutrient
+                continue
+            kinds[node] = _paired_as(len(group), with_species=onward < size)
+            if onward != node and onward < size:
+                partners[node] = ids[onward]
     table = {"paired_as": kinds, "partner_id": partners, "surplus": found.surplus}
     return by_species(found.web, table)
+
+
+def _paired_as(group_size: int, with_species: bool) -> str:
+    if group_size == 1:
+        return "self"
+    if group_size == 2:
+        return "pair" if with_species else "nutrient"
+    return "loop"
 
 
 def _level_rules_method(p: Any) -> str:

@@ -173,7 +173,8 @@ def centrality(
     """
     if not web.richness:
         return Outcome(None)
-    betweenness, closeness = central.betweenness(web), central.closeness(web)
+    betweenness = central.betweenness(web)
+    closeness = central.closeness(web)
     columns = {"max_betweenness": betweenness.max(), "mean_closeness": closeness.mean()}
     if not keep:
         return Outcome(None, columns)

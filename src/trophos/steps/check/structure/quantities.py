@@ -9,13 +9,7 @@ from trophos.model.web import FoodWeb
 from trophos.results.columns import SPECIES_ID, SPECIES_NAME, Column, names_of
 from trophos.results.states import by_species
 from trophos.steps import masses
-from trophos.steps.definition import (
-    Keep,
-    Outcome,
-    counted_doubts,
-    raised_doubts,
-    step,
-)
+from trophos.steps.definition import Keep, Outcome, counted_doubts, raised_doubts, step
 from trophos.steps.sizes import Known
 from trophos.structure.measures import flows
 from trophos.structure.measures.masses import abundance_line, mass_ratios
