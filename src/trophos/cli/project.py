@@ -1,5 +1,6 @@
 """The commands that work on a folder of studies: init, replay and clean."""
 
+import re
 import shutil
 import sys
 from contextlib import suppress
@@ -14,6 +15,8 @@ from trophos.study.running.plan import STAMP, Store
 
 CONFIG = Path("config") / "config.yaml"
 PAPERS = Path("config") / "papers.yaml"
+README = Path("config") / "README.md"
+LINK_TO_DOCS = re.compile(r"\[([^]]+)\]\(\.\./(docs/[^)]+)\)")
 # The wheel carries the workflow inside the package; a checkout has it at the top.
 HOME = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
 
@@ -27,11 +30,21 @@ def init(folder: Path) -> None:
             target = folder / source.relative_to(HOME)
             if source.is_file() and source.suffix != ".pyc" and not target.exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(source, target)
+                _copy(source, target)
     except OSError as error:
         raise InputError(
             f"cannot write in {folder} ({error.strerror}); choose another folder"
         ) from None
+
+
+def _copy(source: Path, target: Path) -> None:
+    """A new folder has no `docs/`, so its README names those pages without linking to them."""
+    if source != HOME / README:
+        shutil.copyfile(source, target)
+        return
+    text = LINK_TO_DOCS.sub(r"\1 (`\2`)", source.read_text(encoding="utf-8"))
+    text += "\nThe pages under `docs/` are in Trophos's own repository.\n"
+    target.write_text(text, encoding="utf-8")
 
 
 def replay(
