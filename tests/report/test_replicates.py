@@ -46,3 +46,17 @@ def test_a_figure_finds_its_rows_among_many_row_groups(mixed, tmp_path, monkeypa
     whole, split = (selection.Selection(one, chosen).rows for one in (mixed, trophos.load(folder)))
     assert whole.replicate.tolist() == 2 * list(range(10))
     pd.testing.assert_frame_equal(split, whole)
+
+
+def test_a_figures_numbers_read_the_same_however_the_table_is_divided(mixed, tmp_path):
+    """Only a point that the figure does not show, and a later row group, lacks a whole number."""
+    runs = parquet.read_table(mixed.path("runs"))
+    counts = pa.array([None if point == 0.1 else 3 for point in runs["connectance"].to_pylist()])
+    runs = runs.set_column(runs.column_names.index("link_count"), "link_count", counts)
+    folder = shutil.copytree(mixed.folder, tmp_path / "copy")
+    chosen = Chosen("f", "scatter", x="link_count", y="replicate", where={"connectance": [0.3]})
+    texts = []
+    for size in (len(runs), 8):
+        parquet.write_table(runs, folder / "runs.parquet", size)
+        texts.append(selection.Selection(trophos.load(folder), chosen).rows.to_csv())
+    assert texts[0] == texts[1]

@@ -168,14 +168,15 @@ class Selection:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The columns that the figure names, for each replicate of its points."""
-        return pd.concat(self._row_groups(), ignore_index=True)
+        file = opened(self.results, "runs")
+        rows = pd.concat(self._row_groups(file), ignore_index=True)
+        return rows.astype({name: float for name in _integers_with_nulls(file) if name in rows})
 
-    def _row_groups(self) -> Iterator[pd.DataFrame]:
+    def _row_groups(self, file: parquet.ParquetFile) -> Iterator[pd.DataFrame]:
         """Read only those that hold a wanted row, and the first, which gives the columns."""
         named = [*self.chosen.columns.values(), *self.chosen.where, "replicate"]
         own = {split_metric(name, self.offered)[0] for name in named} - set(self.results.swept)
         outcomes = self.results.provenance["outcomes"]
-        file = opened(self.results, "runs")
         sizes = (file.metadata.row_group(group).num_rows for group in range(file.num_row_groups))
         for group, (start, stop) in enumerate(pairwise(accumulate(sizes, initial=0))):
             point, replicate = np.divmod(np.arange(start, stop), self.coverage.replicates)
@@ -186,6 +187,15 @@ class Selection:
             marks = {WRECKED + name: rows[name] == "diverged" for name in outcomes}
             marks |= {POINT: point, FAILED: rows.status != "ok"}
             yield rows[sorted(own)].assign(**marks)[kept]
+
+
+def _integers_with_nulls(file: parquet.ParquetFile) -> Iterator[str]:
+    """These are floats if the table is read whole, and so must be whichever parts are read."""
+    groups = [file.metadata.row_group(group) for group in range(file.num_row_groups)]
+    for place, field in enumerate(file.schema_arrow):
+        null_counts = (group.column(place).statistics.null_count for group in groups)
+        if field.type == pa.int64() and any(null_counts):
+            yield field.name
 
 
 def _matching(values: pd.Series, wanted: Any, tolerance: float) -> Bools:
