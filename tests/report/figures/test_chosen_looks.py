@@ -20,7 +20,7 @@ from trophos.report.figures import fonts
 from trophos.report.figures.kinds.choice import KINDS, Chosen, listing_in
 from trophos.report.figures.kinds.drawing import draw
 from trophos.report.figures.saving import save_figures
-from trophos.report.figures.style import spaced_by_ratio
+from trophos.report.figures.style import log_ticks, spaced_by_ratio, styled
 from trophos.report.figures.webs.routes import routes
 from trophos.study.reading.config import read_config
 
@@ -266,3 +266,17 @@ def test_which_sweeps_get_a_log_axis(values, is_log):
 def test_wrapped_text_fits(text, width, lines):
     found = fonts.wrapped(text, width, 7, lines)
     assert found.count("\n") < lines and fonts.text_width(found, 7) <= width
+
+
+@pytest.mark.parametrize("ends", [(0.055, 0.5), (0.05, 0.12), (0.072, 0.098), (600, 1500)])
+def test_the_labels_of_a_short_log_axis_stand_apart(ends):
+    with styled():
+        figure = Figure(figsize=(3.5, 2))
+        axes = figure.add_subplot(xscale="log", xlim=ends)
+        log_ticks(axes.xaxis)
+        figure.draw_without_rendering()
+    labels = [
+        text for text in axes.get_xticklabels() if ends[0] <= text.get_position()[0] <= ends[1]
+    ]
+    boxes = [label.get_window_extent() for label in labels]
+    assert len(boxes) > 1 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))

@@ -10,7 +10,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -243,8 +243,12 @@ def spaced_by_ratio(values: Any) -> bool:
 def log_ticks(axis: Axis) -> None:
     """Label a log axis in plain text, which stays full size, and text, in every format."""
     low, high = sorted(axis.get_view_interval())
-    if high < 100 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 10 * low else range(1, 10)))
+    if high <= 10 * low:
+        # Side by side, the labels of 7, 8, 9 and 10 would run into one another.
+        multiples = (1, 2, 3, 5, 7) if isinstance(axis, XAxis) else range(1, 10)
+        axis.set_major_locator(LogLocator(subs=multiples))
+    elif high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: power_words(value)))
     axis.set_minor_formatter(NullFormatter())
 
