@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trophos.base.kernels.compiled import kernel
+from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.types import Floats, Ints
 
 RUNNING, FINISHED, DIVERGED, OUT_OF_STEPS, HALTED, STUCK = range(6)
@@ -52,3 +52,13 @@ def fastest_rate(growth: Floats, rows: Ints, columns: Ints, strengths: Floats, x
     for i in range(len(growth)):
         fastest = max(fastest, speed[i] if x[i] > 0 else 0.0)
     return fastest
+
+
+@inlined
+def status_after(blown: bool, halted: bool, time_is_up: bool) -> int:
+    """Give the status of a course after a step."""
+    if blown:
+        return DIVERGED
+    if halted:
+        return HALTED
+    return FINISHED if time_is_up else RUNNING

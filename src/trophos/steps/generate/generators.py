@@ -36,6 +36,7 @@ Rng = np.random.Generator
 Drawn = Outcome[FoodWeb]
 
 MAX_DRAWS = 100_000
+MOSTLY_MET = ("connected", "fed")  # requirements that seldom cost more draws
 INTERVALS = 2
 DIMENSIONS = 2
 CONTIGUITY = 0.8
@@ -107,10 +108,15 @@ def _generator(function: Callable[..., Drawn]) -> Callable[..., Drawn]:
         leaves=_drawn_web,
         matrix=renewability_matrix,
         audit=audits.audit_connectance,
-        seconds=lambda p, size: (2e-4 + 5e-8 * size**2) * (1 + 5 * len(p.require)),
+        seconds=_drawing_seconds,
         batch=BatchForm(partial(_draw_many, function), takes=None, gives="drawn webs"),
         method=partial(_method, function.__name__),
     )(function)
+
+
+def _drawing_seconds(p: Any, size: float) -> float:
+    demanding = set(p.require).difference(MOSTLY_MET)
+    return (2e-4 + 5e-8 * size**2) * (1 + 5 * len(demanding))
 
 
 def _draw_many(draw: Callable[..., Drawn], p: Any, before: None, streams: Streams) -> Done | None:

@@ -129,8 +129,10 @@ def _doubts_about_units(
     community: Community, course: Course, start: Floats, drawn: bool, threshold: object
 ) -> dict[str, bool]:
     """Mark a bad ending that may come of defaults that do not suit a species' units."""
+    if community.in_one_unit:
+        return {}
     lost = (start > 0) & (course.density == 0)
-    if community.in_one_unit or not (lost.any() or course.outcome == "diverged"):
+    if not (lost.any() or course.outcome == "diverged"):
         return {}
     strongest = np.zeros(len(start))
     np.maximum.at(strongest, community.columns, np.abs(community.strengths))

@@ -11,15 +11,13 @@ from trophos.base.kernels.vectors import aligned, copy
 from trophos.base.types import Bools, Floats, Ints
 from trophos.dynamics.solvers.averages import Window, add_step, averaging_memory
 from trophos.dynamics.solvers.endings import (
-    DIVERGED,
-    FINISHED,
-    HALTED,
     LOWEST,
     NOBODY,
     OUT_OF_STEPS,
     RUNNING,
     blow_up_densities,
     fastest_rate,
+    status_after,
 )
 from trophos.dynamics.solvers.linear.choices import (
     FAILED,
@@ -88,7 +86,7 @@ def advance(
         sampled = take_samples((order, start, rates, step), now, times, samples, sampled, sampling)
         copy(memory.end, start, system.width)
         halted = victim != NOBODY and bury(system, memory, victim, now, halting, died)
-        status = _status(blown, halted, now >= duration)
+        status = status_after(blown, halted, now >= duration)
         if status != RUNNING:
             break
     for i in range(system.size):
@@ -120,12 +118,3 @@ def _take_densities(system: System, memory: Memory, density: Floats) -> None:
 def _end_time(step: Step, duration: float) -> float:
     length = step.reach * step.scale
     return duration if length >= (duration - step.began) * ALL_BUT_ROUNDING else step.began + length
-
-
-@inlined
-def _status(blown: bool, halted: bool, time_is_up: bool) -> int:
-    if blown:
-        return DIVERGED
-    if halted:
-        return HALTED
-    return FINISHED if time_is_up else RUNNING

@@ -60,7 +60,20 @@ def new_watch(order: Ints, thresholds: Floats, blow_ups: Floats, species: int) -
 
 
 @inlined
-def near_a_limit(memory: Memory, control: Control, watch: Watch) -> bool:
+def inspect_step(
+    alive: Floats, memory: Memory, control: Control, watch: Watch, reach: float, observed: bool
+) -> tuple[int, bool, float]:
+    """Give the latest step's first event, if any. One that is `observed` is left in `watch`."""
+    doubtful = _near_a_limit(memory, control, watch)
+    if doubtful or observed:
+        _look_back(memory, control, watch)
+    if doubtful:
+        return _first_event(alive, memory, control, watch, reach)
+    return NOBODY, False, reach
+
+
+@inlined
+def _near_a_limit(memory: Memory, control: Control, watch: Watch) -> bool:
     """Say whether any density may have been past its floor or ceiling during the latest step."""
     width = memory.width
     excess = spread(-1.0)
@@ -75,7 +88,7 @@ def near_a_limit(memory: Memory, control: Control, watch: Watch) -> bool:
 
 
 @inlined
-def look_back(memory: Memory, control: Control, watch: Watch) -> None:
+def _look_back(memory: Memory, control: Control, watch: Watch) -> None:
     """Expand the latest step from its start, in `watch` and in the memory's `trial`."""
     width = memory.width
     shift(memory.history, memory.trial, width, control.order, -1.0)
@@ -87,7 +100,7 @@ def look_back(memory: Memory, control: Control, watch: Watch) -> None:
 
 
 @inlined
-def first_event(
+def _first_event(
     alive: Floats, memory: Memory, control: Control, watch: Watch, reach: float
 ) -> tuple[int, bool, float]:
     """Give who first meets a limit within `reach` of the step, whether by a blow-up, and when."""

@@ -31,6 +31,7 @@ CONTROL = np.dtype(
         ("factorised_at", np.int64),
         ("contraction", np.float64),  # of the corrections, when it was last measured
         ("measured_at", np.int64),
+        ("restarting", np.int64),  # whether the next step starts afresh, from the first order
     ]
 )
 Control = Any  # one record of that type, which kernels change in place

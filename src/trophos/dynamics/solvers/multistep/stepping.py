@@ -8,14 +8,12 @@ from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.kernels.vectors import copy
 from trophos.base.types import Floats
 from trophos.dynamics.solvers.averages import Window
-from trophos.dynamics.solvers.endings import DIVERGED, FINISHED, NOBODY, OUT_OF_STEPS, STUCK
+from trophos.dynamics.solvers.endings import NOBODY, OUT_OF_STEPS, RUNNING, STUCK, status_after
 from trophos.dynamics.solvers.multistep.choices import adapt, backward_price, restart, retreat
 from trophos.dynamics.solvers.multistep.corrector import accept, attempt
 from trophos.dynamics.solvers.multistep.events import (
     Watch,
-    first_event,
-    look_back,
-    near_a_limit,
+    inspect_step,
     new_watch,
     take_averages,
 )
@@ -75,56 +73,59 @@ def _advance(
     recorded = Turns(*turns)
     recording = len(recorded.direction) > 0
     sampled = sample_the_start(density, times, samples)
-    ending = OUT_OF_STEPS  # unless something else ends the loop
-    restarting = True
-    while control.steps < max_steps:
-        if restarting:
-            restart(equations, memory, control, control.step if control.steps else duration)
-        control.steps += 1
-        error = attempt(equations, memory, control)
-        if not error <= 1:
-            restarting = retreat(memory, control, error)
-            if control.failures >= MOST_FAILURES:
-                ending = STUCK
-                break
-            continue
-
-        restarting = False
+    control.restarting = True
+    status = RUNNING
+    while status == RUNNING and control.steps < max_steps:
         began = control.now
-        accept(memory, control)
-        doubtful = near_a_limit(memory, control, watch)
+        if not _try_a_step(equations, memory, control, duration):
+            status = STUCK if control.failures >= MOST_FAILURES else RUNNING
+            continue
         observed = recording or is_due(times, sampled, control.now) or control.now > window[0]
-        if doubtful or observed:
-            look_back(memory, control, watch)
-        who = NOBODY
-        blown = False
         reach = min((duration - began) / control.step, 1.0)
-        if doubtful:
-            who, blown, reach = first_event(equations.alive, memory, control, watch, reach)
-
+        who, blown, reach = inspect_step(equations.alive, memory, control, watch, reach, observed)
         step = Step(began, control.step, reach, control.order)
         later = min(control.now, duration) if who == NOBODY else began + reach * control.step
+
         polynomial = order, watch.start, watch.rates, step
         sampled = take_samples(polynomial, later, times, samples, sampled, watch.sampling)
         if later > window[0]:
             take_averages(order, control, watch, reach, window)
         if recording:
             record_turns(recorded, order, memory.trial.reshape((ROWS, memory.width)), step)
+
         if who == NOBODY and later < duration:
             adapt(memory, control)
             continue
-
-        # The step ends early, at a death, a blow-up or the end of the time.
-        shift(memory.history, memory.history, memory.width, control.order, reach - 1)
-        control.now = later
+        _cut_short(memory, control, reach, later)
         if who != NOBODY and not blown:
-            restarting = _bury(equations, memory, control, watch, who, died)
-        if blown or later >= duration:
-            ending = DIVERGED if blown else FINISHED
-            break
+            control.restarting = _bury(equations, memory, control, watch, who, died)
+        status = status_after(blown, False, later >= duration)
     growth = np.zeros(len(density))
     imbalance = _finish(equations, memory, density, growth)
+    ending = OUT_OF_STEPS if status == RUNNING else status
     return ending, control.now, died, control.steps, imbalance, growth
+
+
+@inlined
+def _try_a_step(equations: Equations, memory: Memory, control: Control, duration: float) -> bool:
+    """Take the step if its error allows. If not, prepare a more careful one."""
+    if control.restarting:
+        restart(equations, memory, control, control.step if control.steps else duration)
+    control.steps += 1
+    error = attempt(equations, memory, control)
+    if not error <= 1:
+        control.restarting = retreat(memory, control, error)
+        return False
+    control.restarting = False
+    accept(memory, control)
+    return True
+
+
+@inlined
+def _cut_short(memory: Memory, control: Control, reach: float, time: float) -> None:
+    """Go back into the latest step: to a death, a blow-up or the end of the time."""
+    shift(memory.history, memory.history, memory.width, control.order, reach - 1)
+    control.now = time
 
 
 @inlined
