@@ -135,16 +135,18 @@ def study(replicates):
 
 
 def ensemble_seconds(made):
-    """Time the workflow, and in turn with it the integration of as many webs."""
+    """Time the workflow, the integration of as many webs, and a workflow of few, in turn."""
     communities = [made(replicate=number).community for number in range(ENSEMBLE // SAMPLED)]
-    workflow(study(ENSEMBLE), 1)
+    for size in (ENSEMBLE, WEBS):
+        workflow(study(size), 1)
     rounds = []
     for _ in range(3):
         began = time.perf_counter()
         for community in communities * SAMPLED:
             ours(community, COURSE["t_end"])
         alone = time.perf_counter() - began
-        rounds.append((workflow(study(ENSEMBLE), 1).seconds, alone))
+        many, few = (workflow(study(size), 1).seconds for size in (ENSEMBLE, WEBS))
+        rounds.append((many, alone, few))
     return np.min(rounds, axis=0)
 
 
@@ -158,7 +160,9 @@ def results():
     yield Result(work, f"CyRK {method}", trophos_time, peer, 2)
     long = mean_seconds([ours, scipy_odeint], communities, 100_000)
     yield Result("a bioenergetic web, to t = 100,000", "SciPy odeint", *long, 100)
-    taken, alone = ensemble_seconds(made)
+    taken, alone, few = ensemble_seconds(made)
     work = f"{ENSEMBLE:,} such webs, from the command to the report"
     yield Result(work, "the odeint loop alone", taken, ENSEMBLE * plain, 20)
     yield Result("the same", "their integration alone", taken, alone, 1.7, growth=True)
+    work = f"the same, less a run of {WEBS} webs"
+    yield Result(work, "their integration alone", taken - few, alone, growth=True)
