@@ -39,9 +39,11 @@ def levels_of_each(batch: Batch) -> Floats:
         return batch.levels
     if web.stated_levels is not None:
         return web.stated_levels
-    levels, _ = _levels_below_loops(web.richness, web.resources, web.consumers)
+    levels, pending = _levels_below_loops(web.richness, web.resources, web.consumers)
     if batch.states_basal is not None:
         levels[batch.states_basal[batch.owners]] = np.nan
+    elif not pending:
+        return levels
     unsolved, known, rows, columns, shares = _loop_system(
         web.resources, web.consumers, web.basal, levels
     )
@@ -79,18 +81,7 @@ def richness_by_level(levels: Floats) -> Table:
 
 def richness_by_level_of_each(levels: Floats, batch: Batch) -> tuple[Ints, Table]:
     """Do the same for a batch, and say which of its replicates each row is of."""
-    unfed = np.isnan(levels)
-    whole = rounded(np.where(unfed, 0, levels)).astype(np.int64)
-    tops = np.zeros(len(batch), np.int64)
-    peopled = batch.richness > 0
-    tops[peopled] = np.maximum.reduceat(whole, batch.starts[:-1][peopled])
-    whole[unfed] = tops[batch.owners[unfed]] + 1
-    row_count = tops + batch.with_any(unfed)
-    rows_before = starts_after(row_count)[:-1]
-    richness = np.bincount(np.repeat(rows_before, batch.richness) + whole)[1:]
-    owners = np.repeat(np.arange(len(batch)), row_count)
-    level = np.arange(1.0, len(owners) + 1) - rows_before[owners]
-    level[level > tops[owners]] = np.nan
+    owners, level, richness = _count_levels_of_each(levels, batch.starts)
     return owners, {"level": level, "richness": richness}
 
 
@@ -119,6 +110,23 @@ def _count_levels(levels: Floats) -> tuple[Floats, Ints]:
         number[top] = np.nan
         counts[top + 1] = unfed
     return number, counts[1 : rows + 1].copy()
+
+
+@kernel
+def _count_levels_of_each(levels: Floats, starts: Ints) -> tuple[Ints, Floats, Ints]:
+    counted = [_count_levels(levels[starts[k] : starts[k + 1]]) for k in range(len(starts) - 1)]
+    rows = 0
+    for own_levels, _ in counted:
+        rows += len(own_levels)
+    owners = np.empty(rows, np.int64)
+    level = np.empty(rows)
+    richness = np.empty(rows, np.int64)
+    row = 0
+    for owner, (own_levels, own_richness) in enumerate(counted):
+        for k in range(len(own_levels)):
+            owners[row], level[row], richness[row] = owner, own_levels[k], own_richness[k]
+            row += 1
+    return owners, level, richness
 
 
 @kernel
