@@ -112,6 +112,10 @@ def gml_edges(count):
     return "check", gzip.compress(b"graph [ " + b"edge [ source 1 target 2 ] " * count + b"]", 1)
 
 
+def lines(top, line):
+    return lambda count: ("check", gzip.compress(top.encode() + line.encode() * count, 1))
+
+
 def archive_lists(name, text, count):
     with zipfile.ZipFile(
         data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
@@ -155,6 +159,7 @@ def workbook_rows(count):
 
 
 NONLINEAR, POINTS, DEEP = "limited to 2,000 species", "past the limit of 20,000", "than 100 deep"
+LINKS = "more than 5,000,000 links"
 # name: how to make the input, its sizes just past the limit and far past it, and the refusal
 REFUSALS = {
     **{
@@ -188,9 +193,14 @@ REFUSALS = {
     "r lists": (nested_r, (102, 100_000), DEEP),
     "r texts": (r_texts, (5_000_001,), "more than 5,000,000 texts"),
     "r missing texts": (r_missing_texts, (5_000_001,), "more than 5,000,000 texts"),
-    "r matrix": (r_matrix, (2237, 5000), "more than 5,000,000 links"),
-    "graphml edges": (graphml_edges, (5_000_001,), "more than 5,000,000 links"),
-    "gml edges": (gml_edges, (5_000_001,), "more than 5,000,000 links"),
+    "r matrix": (r_matrix, (2237, 5000), LINKS),
+    "graphml edges": (graphml_edges, (5_000_001,), LINKS),
+    "gml edges": (gml_edges, (5_000_001,), LINKS),
+    "list": (lines("prey,predator\n", "a,b\n"), (5_000_001, 30_000_000), LINKS),
+    "list of webs": (lines("web,prey,predator,weight\n", "x,a,b,2\n"), (5_000_001,), LINKS),
+    "edge list": (lines("", "a b {}\n"), (5_000_001,), LINKS),
+    "lgl": (lines("# a\n", "b\n"), (5_000_001,), LINKS),
+    "pajek arcs": (lines("*Vertices 2\n*Arcs\n", "1 2\n"), (5_000_001,), LINKS),
     "manifest": (partial(archive_lists, "manifest.json", "{},"), (3 * 10**6,), "no usable"),
     "checksums": (partial(archive_lists, "SHA256SUMS", "x\n"), (2**25,), "SHA256SUMS is damaged"),
     "r sequence": (r_sequence, (2 * 10**9,), "more than 5,000,000 texts"),

@@ -11,6 +11,7 @@ from trophos.readers.choice import Loader, Webs, only
 from trophos.readers.draft import Draft
 from trophos.readers.links import headers
 from trophos.readers.links.layout import Layout
+from trophos.readers.links.length import refuse_long_list
 from trophos.readers.links.rows import is_header_again, is_overlong, lacks_a_name, read_links
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
@@ -31,6 +32,7 @@ def link_webs(grid: Grid, layout: Layout, layout_of: Callable[[Grid], Layout | N
     """Hold a table's webs. Each finds its own layout, since one may have weights and one none."""
     own = _own_keys(layout.header)
     named = _columns_named(layout, headers.WEB_NAME)[:1]
+    refuse_long_list(grid, layout, own or named)
     samples = () if own else _columns_named(layout, headers.SAMPLE_NAME)
     varying = tuple(c for c in samples if len(_values(grid.head[layout.start :], c)) > 1)
     keys = own or named or (varying or samples)[:1]

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from trophos.base import limits
 from trophos.base.errors import InputError, counted
-from trophos.readers.draft import Draft
+from trophos.readers.draft import Draft, past_limit
+from trophos.readers.files.tally import refuse_many_links
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.text import text_lines
 from trophos.readers.weights import Weights
@@ -30,6 +31,10 @@ def read_market(source: str, text: str) -> Draft:
     size_limits = [limits.SHEET_CELLS] * (3 if sparse else 2)
     rows, columns, *stated = _numbers(source, number, words, size_limits, 0)
     draft = _empty_draft(source, rows, columns)
+    if not sparse:
+        refuse_many_links(source, text, r"[ \t]*+[0.]*+[1-9]\S*+[ \t]*+$")
+    elif stated[0] > limits.LINKS:
+        raise past_limit(source, limits.LINKS, "links")
     weights = Weights()
     first_column = 0 if rows == columns else rows
     count = 0

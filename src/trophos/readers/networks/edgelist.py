@@ -5,6 +5,7 @@ import re
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.readers.draft import Draft, past_limit
+from trophos.readers.files.tally import refuse_many_links
 from trophos.readers.networks.nodes import Edge, network_draft
 from trophos.readers.sheets.text import text_lines
 
@@ -18,6 +19,7 @@ def is_edgelist(text: str) -> bool:
 
 
 def read_edgelist(source: str, text: str) -> Draft:
+    refuse_many_links(source, text, r"[^#\n].*\}")
     nodes: dict[str, dict[str, str]] = {}
     edges: list[Edge] = []
     for number, line in enumerate(text_lines(text), 1):
@@ -30,9 +32,9 @@ def read_edgelist(source: str, text: str) -> Draft:
                 f"{source}:{number}: two names and their attributes in braces belong here; if "
                 "names hold spaces, write the list again with `delimiter='\\t'`"
             )
-        if len(edges) >= limits.LINKS:
-            raise past_limit(source, limits.LINKS, "links")
         nodes |= {end: {} for end in ends}
+        if len(nodes) > limits.SPECIES:
+            raise past_limit(source, limits.SPECIES, "species")
         attributes = {key: "".join(value) for key, *value in _ATTRIBUTE.findall(found[3])}
         edges.append((ends[0], ends[1], attributes))
     draft = network_draft(source, "a networkx edge list", nodes, edges, directed=False)

@@ -5,6 +5,7 @@ from itertools import islice
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.readers.draft import Draft, past_limit
+from trophos.readers.files.tally import refuse_many_links
 from trophos.readers.networks.nodes import Edge, network_draft
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import HEAD
@@ -41,6 +42,7 @@ def _are_numbers(names: list[str]) -> bool:
 
 
 def read_lgl(source: str, text: str) -> Draft:
+    refuse_many_links(source, text, r"[ \t]*+(?!#\s)\S")
     nodes: dict[str, dict[str, str]] = {}
     edges: list[Edge] = []
     head = ""
@@ -57,8 +59,8 @@ def read_lgl(source: str, text: str) -> Draft:
         elif words:
             nodes[words[0]] = {}
             edges.append((head, words[0], {"weight": "".join(words[1:])}))
-        if len(edges) > limits.LINKS:
-            raise past_limit(source, limits.LINKS, "links")
+        if len(nodes) > limits.SPECIES:
+            raise past_limit(source, limits.SPECIES, "species")
     draft = network_draft(source, "LGL", nodes, edges, directed=False)
     draft.first_end = "a name after `#`"
     draft.doubt = "LGL does not say who eats whom"

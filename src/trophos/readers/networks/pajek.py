@@ -12,12 +12,14 @@ from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.readers.choice import Loader, Webs, only
 from trophos.readers.draft import Draft, distinct, past_limit
+from trophos.readers.files.tally import refuse_many_links
 from trophos.readers.networks.nodes import Edge, network_draft
 from trophos.readers.networks.numbered import node_numbers
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.text import text_lines
 
 PAJEK = re.compile(r"^[ \t]*\*vertices\s+\d", re.I | re.M)
+_FIRST_ARCS = re.compile(r"^[ \t]*\*(arcs|edges)", re.I | re.M)
 _WORD = re.compile(r"""'[^']*'(?!\S)|"[^"]*"|\S+""")
 _PARTS = ("*network", "*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 _RELATION = re.compile(r"\*\w+\s*:\s*(\d+)\s*(.*)")
@@ -82,6 +84,8 @@ class _Network:
 
 def pajek_webs(source: str, text: str) -> Webs:
     """Hold a web for each relation of each network."""
+    if first_section := _FIRST_ARCS.search(text):
+        refuse_many_links(source, text, r"[ \t]*+\d++:?[ \t]++\d", first_section.start())
     parts = _parts(text)
     networks = [_network(source, part) for part in parts if part.kind == "*network" and part.lines]
     described = {attribute: _lists(parts, attribute) for attribute in _OF_VERTICES}
@@ -154,6 +158,8 @@ def _add_vertices(network: _Network, heading: Line, lines: list[Line]) -> None:
 
 
 def _add_links(network: _Network, section: str, heading: Line, lines: list[Line]) -> None:
+    if sum(_edge_count(section, line) for line in lines) > limits.LINKS:
+        raise past_limit(network.source, limits.LINKS, "links")
     stated = _RELATION.match(heading.text)
     usual = network.relation(stated[1], stated[2].strip("\"'")) if stated else network.relation("")
     for row, line in enumerate(lines, 1):
@@ -170,6 +176,13 @@ def _add_links(network: _Network, section: str, heading: Line, lines: list[Line]
         network.warnings.append(
             f"The matrix on line {heading.number} has {len(lines):,} of its {rows:,} rows."
         )
+
+
+def _edge_count(section: str, line: Line) -> int:
+    """Count a line's edges, which takes far less memory than making them."""
+    if section == "*matrix":
+        return len(line.words) - list(map(cells.link_value, line.words)).count(0)
+    return len(line.words) - 1 if section.endswith("list") else 1
 
 
 def _edges(network: _Network, section: str, line: Line, row: int) -> Iterator[Edge]:

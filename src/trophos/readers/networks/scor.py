@@ -6,6 +6,7 @@ from typing import Any
 from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.readers.draft import Draft, past_limit
+from trophos.readers.files.tally import refuse_many_links
 from trophos.readers.networks.nodes import LIVING, NON_LIVING, Edge, network_draft
 from trophos.readers.networks.numbered import node_numbers
 
@@ -28,6 +29,7 @@ def read_scor(source: str, text: str) -> Draft:
     size, living = (int(count) for count in (counts.groups() if counts else ()) if count)
     if size > limits.SPECIES:
         raise past_limit(source, limits.SPECIES, "species")
+    refuse_many_links(source, text, r"[ \t]*+\d++[ \t]++\d++[ \t]++\S")
     below_title = enumerate(text.split("\n")[1:], 2)
     lines = [(number, line) for number, line in below_title if line.strip()]
     nodes = _compartments(source, lines[1 : 1 + size], size, living)

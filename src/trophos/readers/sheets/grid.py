@@ -85,6 +85,7 @@ class Grid:
     head: list[Row] = field(default_factory=list)
     rest: Iterable[Row] = ()  # not yet `finish`ed, so that a database can be sorted out quickly
     finish: Callable[[Row], Row] = Row.trimmed
+    long_text: str = ""  # kept only where it may list too many links
 
     def with_text(self, rows: Iterable[tuple[int, list[str]]]) -> "Grid":
         """Fill the grid with cells as they were written, each row after its line's number."""

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from trophos.base.errors import InputError
+from trophos.readers.files.tally import is_long
 from trophos.readers.links.headers import globi_columns, link_columns
 from trophos.readers.sheets.cells import tidy
 from trophos.readers.sheets.grid import HEAD, Grid
@@ -27,17 +28,18 @@ class _Fit(NamedTuple):
 
 def text_grid(source: str, text: str) -> Grid:
     """Make a grid from delimited text."""
+    long_text = text if is_long(text) else ""
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator = declared[1]
         text = text[declared.end() - 1 :]
     elif _is_bare_globi(text):
-        return Grid(source, "\t").with_text(_split_at_tabs(text))
+        return Grid(source, "\t", long_text=long_text).with_text(_split_at_tabs(text))
     else:
         separator = _separator(list(islice(filter(str.strip, text_lines(text)), HEAD)))
     rows = _parsed(source, text, separator)
     first = list(islice(rows, HEAD))
     ruled = len({len(cells) for _, cells in first if cells}) == 1
-    return Grid(source, separator, ruled).with_text(chain(first, rows))
+    return Grid(source, separator, ruled, long_text=long_text).with_text(chain(first, rows))
 
 
 def text_lines(text: str) -> Iterator[str]:
