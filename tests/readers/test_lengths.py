@@ -1,5 +1,8 @@
 """A text with too many links is refused before they are read, and no other is."""
 
+import struct
+
+import numpy as np
 import pytest
 
 import trophos
@@ -49,3 +52,17 @@ def test_one_link_too_many(reading, monkeypatch, above, link, below):
 def test_each_web_of_a_table_is_counted_alone(reading):
     rows = "".join(f"a,b{number},{web}\n" for number in range(MOST) for web in ("north", "south"))
     assert reading("prey,predator,web\n" + rows, web="south").web.link_count == MOST
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        np.arange(1, 2 * MOST + 1).reshape(-1, 2),
+        np.where(np.arange(16).reshape(4, 4) % 2, 1, np.nan),
+    ],
+)
+def test_an_r_matrix_may_have_more_entries_than_links(reading, matrix):
+    start = b"X\n" + struct.pack(">5i", 2, 0x40000, 0x20300, 0x200 + 14, matrix.size)
+    dim = struct.pack(">4i3s5i", 0x402, 1, 0x40009, 3, b"dim", 13, 2, *matrix.shape, 254)
+    saved = start + matrix.astype(">f8").tobytes("F") + dim
+    assert reading(saved, first="resource").web.link_count == MOST

@@ -8,6 +8,7 @@ import numpy as np
 
 from trophos.base import limits
 from trophos.base.types import Floats, Ints
+from trophos.readers.matrices.layout import WIDEST_LIST
 from trophos.readers.r.values import RValue
 
 # The letters give the values' type, the shape (general, triangular, symmetric) and the storage.
@@ -38,7 +39,12 @@ def is_overfull(value: RValue) -> bool:
     """Say, without copying it, whether a plain matrix has more entries than a web has links."""
     if not value.is_numeric or len(value.shape) != 2:
         return False
-    return bool(np.count_nonzero(value.parsed.value) > limits.LINKS)
+    entries = value.parsed.value
+    if np.count_nonzero(entries) > WIDEST_LIST * limits.LINKS:  # NA among them
+        return True
+    if value.shape[1] <= WIDEST_LIST:  # each row may be one link
+        return False
+    return bool(np.count_nonzero(np.ma.filled(entries > 0, False)) > limits.LINKS)
 
 
 def _layers(value: RValue) -> dict[str, Matrix]:
