@@ -1,13 +1,14 @@
 """Diet tables and flow matrices, laid out as their programs write them. All are invented."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
 
 import trophos
 from tests.helpers import links_of, webs
-from tests.readers.pond import said
+from tests.readers.pond import CASES, said
 from trophos.readers.flows.names import is_dead_pool
 from trophos.readers.web import read
 
@@ -113,3 +114,15 @@ def test_any_web_survives_being_a_flow_model(tmp_path_factory, one):
     assert found.labels == (*names, "Mulm")
     np.testing.assert_array_equal(found.to_numpy()[:-1, :-1], one.to_numpy())
     assert found.link_count == one.link_count
+
+
+def test_a_title_does_not_hide_the_sheet_of_compartments(tmp_path):
+    book = openpyxl.load_workbook(CASES / "flows_alive.xlsx")
+    book["Node properties"].insert_rows(1, 2)
+    book["Node properties"]["A1"] = "The pond in spring"
+    book.save(tmp_path / "titled.xlsx")
+    plain, titled = (
+        read(path).web for path in (CASES / "flows_alive.xlsx", tmp_path / "titled.xlsx")
+    )
+    assert links_of(titled) == links_of(plain)
+    assert titled.biomass.tolist() == plain.biomass.tolist()

@@ -7,7 +7,7 @@ from trophos.base.errors import InputError, listing
 from trophos.readers.choice import Parts, Webs
 from trophos.readers.draft import Draft
 from trophos.readers.sheets.cells import squeezed
-from trophos.readers.sheets.grid import Grid
+from trophos.readers.sheets.grid import MOST_TITLES, Grid
 from trophos.readers.sheets.workbooks import sheet_name, workbook_grids
 from trophos.readers.species.table import add_species_table
 from trophos.readers.tables import Columns, table_webs
@@ -49,7 +49,8 @@ def _is_clear(webs: Webs) -> bool:
 
 
 def _lists_compartments(grid: Grid) -> bool:
-    return any({"isalive", "import"} <= set(map(squeezed, row.cells)) for row in grid.head[:1])
+    top = grid.head[:MOST_TITLES]
+    return any({"isalive", "import"} <= set(map(squeezed, row.cells)) for row in top)
 
 
 def _add_compartments(source: str, data: bytes, sheet: str, draft: Draft) -> None:
