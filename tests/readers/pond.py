@@ -1,8 +1,10 @@
 """The invented pond that most of the files in `cases` and `saved_from_r` hold."""
 
+import io
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 
 from tests.helpers import links_of
 
@@ -35,3 +37,12 @@ def weights_of(web):
 
 def said(reading):
     return " ".join(reading.notes), " ".join(reading.warnings)
+
+
+def workbook(*rows):
+    """Give the bytes of an xlsx file. A text such as #REF! becomes an error."""
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()

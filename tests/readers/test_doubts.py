@@ -6,7 +6,7 @@ import pytest
 
 import trophos
 from tests.helpers import links_of
-from tests.readers.pond import LINKS, SPECIES, assert_pond, said, weights_of
+from tests.readers.pond import LINKS, SPECIES, assert_pond, said, weights_of, workbook
 from trophos.readers.web import read
 
 POND = trophos.FoodWeb.from_links(LINKS, species=SPECIES)
@@ -161,3 +161,16 @@ def test_concurrent_predation_is_concomitant(reading):
 def test_a_parquet_file_with_a_damaged_name(reading):
     with pytest.raises(trophos.InputError, match="damaged"):
         reading(POND.to_pandas().to_parquet().replace(b"consumer", b"consum\xff\xff"))
+
+
+def test_a_failed_formula_is_not_an_empty_cell(reading):
+    def matrix(entry):
+        return workbook([None, "a", "b", "c"], ["a", 0, 1, entry], ["b", 0, 0, 1], ["c", 0, 0, 0])
+
+    with pytest.raises(trophos.InputError, match=":2: column 4 holds '#DIV/0!'"):
+        reading(matrix("#DIV/0!"))
+    assert reading(matrix("#N/A")).web.link_count == 2
+    links = [["a", "b", 2], ["b", "c", "#VALUE!"], ["a", "c", 3], ["c", "#REF!", 4]]
+    found = reading(workbook(["prey", "predator", "weight"], *links))
+    assert found.web.labels == ("a", "b", "c")
+    assert "no number: '#VALUE!'" in said(found)[1] and "two names: line 5" in said(found)[1]

@@ -8,9 +8,9 @@ import numpy as np
 from trophos.base.errors import counted, listing
 from trophos.model.web import FoodWeb
 from trophos.readers.draft import Draft
-from trophos.readers.sheets.cells import squeezed
+from trophos.readers.sheets.cells import ERRORS, squeezed
 
-MISSING_NAMES = ("NA", "N/A", "#N/A", "NaN", "NULL")
+MISSING_NAMES = ("NA", "N/A", "#N/A", "NaN", "NULL", *sorted(ERRORS))
 FEWEST_MUTUAL_LINKS = 4  # fewer may well be one pair of species that eat each other
 
 

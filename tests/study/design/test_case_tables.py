@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import trophos
+from tests.readers.pond import workbook
 from tests.study.design.studies import LAKE, computed, planned
 
 BODY = LAKE + "simulate: [random_rates, perturb, integrate]\ncases: cases.csv\n"
@@ -55,6 +56,11 @@ def test_a_workbook(tmp_path):
     frame = pandas.DataFrame({"case": ["a", "b"], "efficiency": [None, 1.0], "points": [3, None]})
     frame.to_excel(buffer := io.BytesIO(), index=False)
     assert cases(tmp_path, buffer.getvalue()) == {"a": {"points": 3}, "b": {"efficiency": 1}}
+
+
+def test_a_failed_formula_does_not_leave_the_default(tmp_path):
+    with pytest.raises(trophos.InputError, match=":3: efficiency is '#DIV/0!'"):
+        cases(tmp_path, workbook(["case", "efficiency"], ["a", 0.5], ["b", "#DIV/0!"]))
 
 
 def test_a_name_may_start_like_a_comment(tmp_path):

@@ -115,6 +115,8 @@ def is_header_again(layout: Layout, row: Row) -> bool:
 
 def lacks_a_name(layout: Layout, row: Row) -> bool:
     first, second = map(row.cell, layout.columns.ends)
+    if first in cells.ERRORS or second in cells.ERRORS:
+        return True
     if layout.globi:
         return is_unnamed(first) or is_unnamed(second)
     return not first.strip("-:") or not second.strip("-:")

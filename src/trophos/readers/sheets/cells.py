@@ -23,6 +23,10 @@ MOST_DIGITS = 9  # of a count
 YES = frozenset({"x", "×", "+", "*", "yes", "true", "✓", "✔"})
 NO = frozenset({"", "-", "–", "—", ".", "no", "false"})
 MISSING = frozenset({"na", "n/a", "#n/a", "nan", "null", "none"})
+# What a spreadsheet shows for a formula that failed. Its #N/A is a missing value.
+ERRORS = frozenset(
+    {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
+)
 
 
 def tidy(cell: str) -> str:

@@ -9,6 +9,8 @@ from trophos.readers.files.content import too_large
 from trophos.readers.sheets.grid import Grid, value_grid
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# The type of a cell whose formula failed, if it shows anything but #N/A.
+_ERROR_TYPE = re.compile(rb' t="e"(?=[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>#(?!N/A))')
 
 
 def sheet_name(grid: Grid, source: str) -> str:
@@ -22,6 +24,7 @@ def workbook_grids(source: str, data: bytes, sheet: str | int | None) -> list[Gr
     try:
         if data.startswith(b"PK"):
             _check_size(source, data)
+            data = _with_errors_as_text(data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = (
             book.sheet_names if sheet is None else [_chosen_name(source, book.sheet_names, sheet)]
@@ -55,15 +58,36 @@ def _check_size(source: str, data: bytes) -> None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
         raise too_large(source)
-    for member in archive.namelist():
-        if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-            rows, columns = _span(archive.read(member))
-            if rows * columns > limits.SHEET_CELLS:
-                raise InputError(
-                    f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past "
-                    f"the limit of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it "
-                    "as CSV"
-                )
+    for member in filter(_is_sheet, archive.namelist()):
+        rows, columns = _span(archive.read(member))
+        if rows * columns > limits.SHEET_CELLS:
+            raise InputError(
+                f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past the limit "
+                f"of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
+            )
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """calamine gives a cell such as #DIV/0! as empty, which would pass for no link or no value."""
+    import zipfile
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    sheets = filter(_is_sheet, archive.namelist())
+    failed = {member for member in sheets if _ERROR_TYPE.search(archive.read(member))}
+    if not failed:
+        return data
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as retyped:
+        for member in dict.fromkeys(archive.namelist()):
+            content = archive.read(member)
+            if member in failed:
+                content = _ERROR_TYPE.sub(b' t="str"', content)
+            retyped.writestr(member, content)
+    return copy.getvalue()
+
+
+def _is_sheet(member: str) -> bool:
+    return member.startswith("xl/worksheets/") and member.endswith(".xml")
 
 
 def _span(sheet: bytes) -> tuple[int, int]:

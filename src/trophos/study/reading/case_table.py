@@ -166,7 +166,8 @@ def _header_place(rows: Sequence[Row], keys: Collection[str]) -> int:
 
 
 def _is_footnote(row: Row) -> bool:
-    return len(row.filled) == 1 and bool(_FOOTNOTE.match(row.filled[0]))
+    first, *others = row.filled
+    return not others and first not in cells.ERRORS and bool(_FOOTNOTE.match(first))
 
 
 def _holds_names(heading: str, column: int, body: Sequence[Row], keys: Collection[str]) -> bool:
