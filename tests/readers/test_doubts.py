@@ -174,3 +174,19 @@ def test_a_failed_formula_is_not_an_empty_cell(reading):
     found = reading(workbook(["prey", "predator", "weight"], *links))
     assert found.web.labels == ("a", "b", "c")
     assert "no number: '#VALUE!'" in said(found)[1] and "two names: line 5" in said(found)[1]
+
+
+@pytest.mark.parametrize(
+    ("weights", "expected", "warned"),
+    [
+        (("1,234", "0,5"), 1.234, False),
+        ((1.234, 0.5), 1.234, False),
+        (("1,234", 0.5), 1234, True),
+        (("1.500", "0,5"), 1.5, True),
+    ],
+)
+def test_marks_in_workbooks_and_graphs(reading, weights, expected, warned):
+    sheet = workbook(["prey", "predator", "weight"], [1, 2, weights[0]], [2, 3, weights[1]])
+    for content in (sheet, "*Vertices 3\n*Arcs\n1 2 {}\n2 3 {}\n".format(*weights)):
+        found = reading(content)
+        assert (weights_of(found.web)["1", "2"], bool(found.warnings)) == (expected, warned)

@@ -63,6 +63,12 @@ def test_a_failed_formula_does_not_leave_the_default(tmp_path):
         cases(tmp_path, workbook(["case", "efficiency"], ["a", 0.5], ["b", "#DIV/0!"]))
 
 
+@pytest.mark.parametrize(("efficiency", "t_end"), [("0,5", 2.125), (0.5, "2,125")])
+def test_a_workbook_s_texts_and_numbers_need_not_share_a_mark(tmp_path, efficiency, t_end):
+    with pytest.raises(trophos.InputError, match="can be read two ways"):
+        cases(tmp_path, workbook(["case", "efficiency", "t_end"], ["a", efficiency, t_end]))
+
+
 def test_a_name_may_start_like_a_comment(tmp_path):
     assert list(cases(tmp_path, "# by t_end\nrun,t_end\n#1,5\n# no more\n")) == ["#1"]
 

@@ -1,12 +1,14 @@
 """Turn nodes and directed edges, from any network format, into a draft."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from itertools import chain, islice
 from typing import Any
 
 from trophos.base.errors import InputError, counted
 from trophos.readers.draft import Draft, link_kind
 from trophos.readers.sheets import cells
-from trophos.readers.sheets.grid import Grid, Row
+from trophos.readers.sheets.grid import HEAD, Grid, Row
+from trophos.readers.sheets.notation import notation_of
 from trophos.readers.species.columns import add_properties
 from trophos.readers.species.traits import note_unused, numeric_headings
 from trophos.readers.weights import Weights
@@ -63,19 +65,26 @@ def _folded(given: Attributes) -> dict[str, Any]:
     return {str(key).casefold(): value for key, value in given.items()}
 
 
+def _pop_weight(given: dict[str, Any]) -> str:
+    key = next((key for key in WEIGHT_KEYS if key in given), "")
+    return cells.text_of(given.pop(key, None))
+
+
 def _add_edges(draft: Draft, place: Mapping[Any, int], edges: Iterable[Edge]) -> None:
-    weights = Weights()
+    rest = iter(edges)
+    head = list(islice(rest, HEAD))
+    written = (_pop_weight(_folded(attributes)) for _, _, attributes in head)
+    weights = Weights(notation_of(Grid(draft.source), written))
     negative = 0
     unused: dict[str, None] = {}
-    for first, second, attributes in edges:
+    for first, second, attributes in chain(head, rest):
         for end in (first, second):
             if end not in place:
                 raise InputError(
                     f"{draft.source}: an edge ends at {end!r}, which is not a node; add it"
                 )
         given = _folded(attributes)
-        key = next((key for key in WEIGHT_KEYS if key in given), "")
-        weight = weights.read(cells.text_of(given.pop(key, None)))
+        weight = weights.read(_pop_weight(given))
         negative += weight < 0
         unused |= {k: None for k, value in given.items() if cells.number(str(value)) is not None}
         if weight != 0:

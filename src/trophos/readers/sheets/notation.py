@@ -29,17 +29,26 @@ class Notation:
         return cells.number(self.plain(cell))
 
     def doubts(self, texts: Iterable[str]) -> list[str]:
-        """Warn of the numbers that were read as thousands without good evidence."""
-        sure = "," if self.shown else ""
+        """Warn of the numbers that were read one of two ways without good evidence.
+
+        Typed numbers always have a point, so they do not show how a text among them is meant.
+        """
+        two_ways = list(filter(GROUPED_OR_DECIMAL.fullmatch, dict.fromkeys(texts)))
+        sure = "," if self.shown and not self.typed else ""
         grouped = [
             f"{text} as {self.plain(text)}"
-            for text in dict.fromkeys(texts)
-            if GROUPED_OR_DECIMAL.fullmatch(text) and "." not in self.plain(text)
-            if mark_in(text) != sure
+            for text in two_ways
+            if "." not in self.plain(text) and mark_in(text) != sure
         ]
-        if not grouped:
-            return []
-        return [f"Read {listing(grouped, 3)}. If that mark is decimal, add a 0 at the end."]
+        if grouped:
+            return [f"Read {listing(grouped, 3)}. If that mark is decimal, add a 0 at the end."]
+        pointed = [text for text in two_ways if mark_in(text) == "."]
+        if pointed and self.typed and self.mark == ",":
+            return [
+                f"Read {listing(pointed, 3)} with a decimal point, though other numbers have "
+                "decimal commas. If that mark groups thousands, delete it."
+            ]
+        return []
 
 
 def mark_in(number: str) -> str:

@@ -66,7 +66,7 @@ def read_case_table(path: Path, at: Located, keys: Collection[str]) -> Located:
         if name in names:
             raise grid.refuse(row, f"{name!r} is repeated (first at {names[name].place}); keep one")
         given = {
-            key: _cell(key, row.cell(column), here, marks)
+            key: _cell(key, row.cell(column), here, marks, typed=not grid.separator)
             for column, key in columns.items()
             if row.cell(column).casefold() not in UNSET
         }
@@ -115,13 +115,13 @@ def _yaml(cell: Located) -> Located:
         ) from None
 
 
-def _cell(key: str, text: str, place: str, marks: str) -> Located:
+def _cell(key: str, text: str, place: str, marks: str, typed: bool) -> Located:
     if key in STAGES:
         return _yaml(Located(text, place))
     if not GROUPED_OR_DECIMAL.fullmatch(text):
         return Cell(text, place, number=cells.number(text))
     mark = mark_in(text)
-    if len(marks) == 1:
+    if marks == mark or (len(marks) == 1 and not typed):  # a workbook needs no grouped numbers
         return Cell(text, place, number=float(text.replace(mark, "." if mark in marks else "")))
     either = f"{text}0 or {text.replace(mark, '')}"
     return Cell(text, place, doubt=f"{key} is {text}, which can be read two ways; write {either}")
