@@ -56,6 +56,11 @@ def mark_in(number: str) -> str:
     return number[-4]
 
 
+def either_way(number: str) -> str:
+    """Spell both readings of a number that is `GROUPED_OR_DECIMAL`, each beyond doubt."""
+    return f"{number}0 or {number.replace(mark_in(number), '')}"
+
+
 def decimal_marks(texts: Iterable[str]) -> str:
     """Give the decimal marks that some numbers show beyond doubt."""
     marks = set()

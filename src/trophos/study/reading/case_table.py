@@ -13,7 +13,13 @@ from trophos.base.errors import InputError, listing
 from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
-from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, decimal_marks, mark_in, usual_mark
+from trophos.readers.sheets.notation import (
+    GROUPED_OR_DECIMAL,
+    decimal_marks,
+    either_way,
+    mark_in,
+    usual_mark,
+)
 from trophos.readers.sheets.opening import grids
 from trophos.steps.definition import STAGES
 from trophos.study.reading.source import Located, located, parse_yaml
@@ -121,10 +127,10 @@ def _cell(key: str, text: str, place: str, marks: str, typed: bool) -> Located:
     if not GROUPED_OR_DECIMAL.fullmatch(text):
         return Cell(text, place, number=cells.number(text))
     mark = mark_in(text)
-    if marks == mark or (len(marks) == 1 and not typed):  # a workbook needs no grouped numbers
+    if marks == mark or (len(marks) == 1 and not typed):  # typed numbers all have a point
         return Cell(text, place, number=float(text.replace(mark, "." if mark in marks else "")))
-    either = f"{text}0 or {text.replace(mark, '')}"
-    return Cell(text, place, doubt=f"{key} is {text}, which can be read two ways; write {either}")
+    doubt = f"{key} is {text}, which can be read two ways; write {either_way(text)}"
+    return Cell(text, place, doubt=doubt)
 
 
 def _decimal_marks(grid: Grid, texts: Sequence[str]) -> str:
