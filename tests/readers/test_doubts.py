@@ -190,3 +190,8 @@ def test_marks_in_workbooks_and_graphs(reading, weights, expected, warned):
     for content in (sheet, "*Vertices 3\n*Arcs\n1 2 {}\n2 3 {}\n".format(*weights)):
         found = reading(content)
         assert (weights_of(found.web)["1", "2"], bool(found.warnings)) == (expected, warned)
+
+
+def test_a_workbook_with_both_marks_is_doubted(reading):
+    links = [["a", "b", "1.500"], ["b", "c", "0,5"], ["a", "c", 0.5]]
+    assert "Read 1.500 with" in said(reading(workbook(["prey", "predator", "weight"], *links)))[1]

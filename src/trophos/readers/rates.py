@@ -15,7 +15,7 @@ from trophos.model.web import require_dense
 from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
-from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, Notation, either_way, notation_of
+from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, Notation, notation_of, way_to_settle
 from trophos.readers.sheets.opening import grids
 
 
@@ -131,5 +131,6 @@ def _row_numbers(
     if notation.typed or not notation.shown:
         for text in filter(GROUPED_OR_DECIMAL.fullmatch, texts):
             if notation.doubts([text]):
-                raise grid.refuse(row, f"{text} can be read two ways; write {either_way(text)}")
+                mend = way_to_settle(text, notation.typed)
+                raise grid.refuse(row, f"{text} can be read two ways; {mend}")
     return found

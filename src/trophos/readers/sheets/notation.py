@@ -16,6 +16,7 @@ class Notation:
     mark: str = "."  # the decimal mark
     shown: bool = True  # by the numbers themselves, and not only by the file's separator
     typed: bool = True  # a number's point is then decimal, whatever stands beside it
+    commas: bool = False  # some of the numbers plainly have decimal commas
 
     def plain(self, cell: str) -> str:
         """Write a number that could be read two ways so that it has one reading."""
@@ -43,7 +44,7 @@ class Notation:
         if grouped:
             return [f"Read {listing(grouped, 3)}. If that mark is decimal, add a 0 at the end."]
         pointed = [text for text in two_ways if mark_in(text) == "."]
-        if pointed and self.typed and self.mark == ",":
+        if pointed and self.typed and self.commas:
             return [
                 f"Read {listing(pointed, 3)} with a decimal point, though other numbers have "
                 "decimal commas. If that mark groups thousands, delete it."
@@ -56,9 +57,11 @@ def mark_in(number: str) -> str:
     return number[-4]
 
 
-def either_way(number: str) -> str:
-    """Spell both readings of a number that is `GROUPED_OR_DECIMAL`, each beyond doubt."""
-    return f"{number}0 or {number.replace(mark_in(number), '')}"
+def way_to_settle(number: str, typed: bool) -> str:
+    """Say how to put a number that is `GROUPED_OR_DECIMAL` beyond doubt."""
+    if typed:
+        return "retype the numbers that are stored as text"
+    return f"write {number}0 or {number.replace(mark_in(number), '')}"
 
 
 def decimal_marks(texts: Iterable[str]) -> str:
@@ -80,4 +83,5 @@ def notation_of(grid: Grid, texts: Iterable[str]) -> Notation:
     """Find how some of a table's cells write their numbers."""
     marks = decimal_marks(texts)
     shown = len(marks) == 1
-    return Notation(marks if shown else usual_mark(grid), shown, typed=not grid.separator)
+    mark = marks if shown else usual_mark(grid)
+    return Notation(mark, shown, typed=not grid.separator, commas="," in marks)

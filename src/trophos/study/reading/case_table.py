@@ -16,9 +16,9 @@ from trophos.readers.sheets.grid import Grid, Row
 from trophos.readers.sheets.notation import (
     GROUPED_OR_DECIMAL,
     decimal_marks,
-    either_way,
     mark_in,
     usual_mark,
+    way_to_settle,
 )
 from trophos.readers.sheets.opening import grids
 from trophos.steps.definition import STAGES
@@ -129,7 +129,7 @@ def _cell(key: str, text: str, place: str, marks: str, typed: bool) -> Located:
     mark = mark_in(text)
     if marks == mark or (len(marks) == 1 and not typed):  # typed numbers all have a point
         return Cell(text, place, number=float(text.replace(mark, "." if mark in marks else "")))
-    doubt = f"{key} is {text}, which can be read two ways; write {either_way(text)}"
+    doubt = f"{key} is {text}, which can be read two ways; {way_to_settle(text, typed)}"
     return Cell(text, place, doubt=doubt)
 
 
