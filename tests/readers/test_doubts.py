@@ -195,3 +195,11 @@ def test_marks_in_workbooks_and_graphs(reading, weights, expected, warned):
 def test_a_workbook_with_both_marks_is_doubted(reading):
     links = [["a", "b", "1.500"], ["b", "c", "0,5"], ["a", "c", 0.5]]
     assert "Read 1.500 with" in said(reading(workbook(["prey", "predator", "weight"], *links)))[1]
+
+
+@pytest.mark.parametrize(
+    "text", ["Algae,Flea\nMoss,Flea\nAlgae,Snail,0\nFlea,Roach\n", ",Total\nAlgae,1,0\nMoss,2,0\n"]
+)
+def test_zeros_under_no_heading_are_refused(reading, text):
+    with pytest.raises(trophos.InputError, match=r":\d: no species heads a column"):
+        reading(text, first="resource")

@@ -49,6 +49,12 @@ def read_matrix(grid: Grid, layout: MatrixLayout) -> Draft:
     body = _read_body(grid, layout, skipped, described, value_of)
 
     labelled = [c for c in range(layout.left, len(header)) if header[c] and c not in skipped]
+    if layout.header and not labelled:
+        raise grid.refuse(
+            layout.header,
+            "no species heads a column of entries here; label the matrix's columns, or head a "
+            "list of links `resource` and `consumer`",
+        )
     columns = labelled or list(range(layout.left, body.last_column + 1))
     of_row, of_column = species_of(draft, layout, body.labels, columns)
     places = np.searchsorted(columns, body.columns)
