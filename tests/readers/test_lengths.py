@@ -19,7 +19,7 @@ TEXTS = [
     ("prey,predator,weight,plants\n", '"a, old", b@,0.05,1\n', '"a, 1",c,0,5\n' * 9),
     ("site\tprey\tpredator\n", "s@\ta\tb\n", ""),
     ("# my lake\n", "a   b@\n", "# the end\n"),
-    ("sourceTaxonName\tinteractionTypeName\ttargetTaxonName\n", "a\teats\tb@\n", "a\tvisits\tc\n"),
+    ("sourceTaxonName\tinteractionTypeName\ttargetTaxonName\n", "a\thostOf\tb@\n", "a\tin\tc\n"),
     ("# my lake\n", "a b@ {}\n", "\n# a b {}\n"),
     ("# a\n", "b@ 0.5\n", "\n# c\n"),
     ("*Vertices 10\n1 1\n2 2\n*Arcs\n", "10 @\n", "*Vector v\n*Vertices 10\n" + "1\n" * 10),
