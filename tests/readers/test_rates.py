@@ -3,8 +3,10 @@
 import pytest
 
 import trophos
+from tests.helpers import write
 from tests.readers.pond import workbook
-from trophos.readers.rates import read_community
+from trophos.readers.rates import read_rates
+from trophos.study.reading.config import read_config
 
 GROWTH = "2\n-1\n"
 MATRIX = "-1,-0.5\n1250,0\n"
@@ -15,7 +17,7 @@ def community(tmp_path):
     def read(growth, matrix):
         for name, content in (("r", growth), ("a", matrix)):
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_community(tmp_path / "r", tmp_path / "a")
+        return read_rates(tmp_path / "r", tmp_path / "a").community
 
     return read
 
@@ -44,7 +46,6 @@ def test_ways_to_save_them(community, growth, matrix):
         ("#DIV/0!\n" + GROWTH, MATRIX, "r:1: '#DIV/0!' is no number"),
         (GROWTH, "-1,(0.5)\n1,0\n", r"a:1: '\(0.5\)' is no number"),
         (GROWTH, "-1,0\n1\n", "a:2: this row needs 2 numbers"),
-        (GROWTH, "-1\t0\n1,250\t0\n", "a:2: 1,250 can be read two ways; write 1,2500 or 1250"),
         ("1\n" + GROWTH, MATRIX, "r has 3 rates, but .*a is 2 by 2"),
         ("1\n" + GROWTH, "a,b\n" + "1,2,3\n" * 3, "a:1: this header needs 3 names"),
     ],
@@ -52,3 +53,11 @@ def test_ways_to_save_them(community, growth, matrix):
 def test_refusals_name_the_file(community, growth, matrix, words):
     with pytest.raises(trophos.InputError, match=words):
         community(growth, matrix)
+
+
+def test_a_doubtful_number_is_read_as_in_release_1_0_with_a_warning(tmp_path, community):
+    assert community(GROWTH, "-1\t0\n1,250\t0\n").interactions[1, 0] == 1250
+    text = "studies: {s: {replicates: 1, generate: {community: {growth: r, interactions: a}}}}"
+    (call,) = read_config(write(tmp_path / "study.yaml", text)).studies["s"].points[0].calls
+    (warning,) = call.warnings
+    assert warning.endswith("a: Read 1,250 as 1250. If that mark is decimal, add a 0 at the end.")

@@ -15,7 +15,7 @@ from trophos.model.web import require_dense
 from trophos.readers.files.content import read_bytes
 from trophos.readers.sheets import cells
 from trophos.readers.sheets.grid import Grid, Row
-from trophos.readers.sheets.notation import GROUPED_OR_DECIMAL, Notation, notation_of, way_to_settle
+from trophos.readers.sheets.notation import Notation, notation_of
 from trophos.readers.sheets.opening import grids
 
 
@@ -25,9 +25,16 @@ class Numbers:
     values: Floats
     rows: list[str] | None = None
     columns: list[str] | None = None
+    warnings: tuple[str, ...] = ()
 
 
-def read_community(growth: Path | Sequence[float], interactions: Path | Sequence[Any]) -> Community:
+@dataclass(frozen=True)
+class GivenRates:
+    community: Community
+    warnings: list[str]  # each with its file's name
+
+
+def read_rates(growth: Path | Sequence[float], interactions: Path | Sequence[Any]) -> GivenRates:
     """Build a community from lists or files. Labelled rows and columns are joined by name."""
     rates = _given_numbers(growth)
     matrix = _given_numbers(interactions)
@@ -50,9 +57,9 @@ def read_community(growth: Path | Sequence[float], interactions: Path | Sequence
         values = values[:, _order(names, matrix.columns, matrix.source)]
         vector = vector[_order(names, listed, rates.source)]
     community = Community.from_matrix(vector, values)
-    if not names:
-        return community
-    return replace(community, web=replace(community.web, names=tuple(names)))
+    if names:
+        community = replace(community, web=replace(community.web, names=tuple(names)))
+    return GivenRates(community, [*rates.warnings, *matrix.warnings])
 
 
 def _given_numbers(given: Path | Sequence[Any]) -> Numbers:
@@ -96,7 +103,8 @@ def _numbers(path: Path) -> Numbers:
     header = rows[0].cells[-count:] if headed and count > 1 else None
     if header and len(header) < count:
         raise grid.refuse(rows[0], f"this header needs {count} names; give each column one")
-    return Numbers(str(path), values, labels, header)
+    doubts = notation.doubts(cell for row in body for cell in row.cells[left:])
+    return Numbers(str(path), values, labels, header, tuple(f"{path}: {doubt}" for doubt in doubts))
 
 
 def _table_rows(grid: Grid) -> list[Row]:
@@ -128,9 +136,4 @@ def _row_numbers(
         raise grid.refuse(row, f"{shown} is no number; write one, or 0 for none")
     if len(found) != count:
         raise grid.refuse(row, f"this row needs {counted(count, 'number')}; write 0 for none")
-    if notation.typed or not notation.shown:
-        for text in filter(GROUPED_OR_DECIMAL.fullmatch, texts):
-            if notation.doubts([text]):
-                mend = way_to_settle(text, notation.typed)
-                raise grid.refuse(row, f"{text} can be read two ways; {mend}")
     return found

@@ -57,13 +57,6 @@ def mark_in(number: str) -> str:
     return number[-4]
 
 
-def way_to_settle(number: str, typed: bool) -> str:
-    """Say how to put a number that is `GROUPED_OR_DECIMAL` beyond doubt."""
-    if typed:
-        return "retype the numbers that are stored as text"
-    return f"write {number}0 or {number.replace(mark_in(number), '')}"
-
-
 def decimal_marks(texts: Iterable[str]) -> str:
     """Give the decimal marks that some numbers show beyond doubt."""
     marks = set()

@@ -17,7 +17,7 @@ from trophos.model.web import FoodWeb
 from trophos.readers.choice import Webs
 from trophos.readers.published.catalog import CATALOG, Version, catalog_entry, catalog_web
 from trophos.readers.published.download import WORKBOOK
-from trophos.readers.rates import read_community
+from trophos.readers.rates import GivenRates, read_rates
 from trophos.readers.web import Reading, chosen_from, opened
 from trophos.steps import methods, sizes
 from trophos.steps.definition import step
@@ -169,11 +169,11 @@ def catalog(
 
 
 @lru_cache(maxsize=16)
-def _community_once(growth: Any, interactions: Any, stamps: object) -> Community:
-    return read_community(growth, interactions)
+def _rates_once(growth: Any, interactions: Any, stamps: object) -> GivenRates:
+    return read_rates(growth, interactions)
 
 
-def _community(growth: Any, interactions: Any) -> Community:
+def _rates(growth: Any, interactions: Any) -> GivenRates:
     stamps = tuple(_stamp(given) for given in (growth, interactions) if isinstance(given, Path))
     if not isinstance(interactions, Path):
         if len({len(row) for row in interactions}) > 1:
@@ -181,7 +181,7 @@ def _community(growth: Any, interactions: Any) -> Community:
         interactions = tuple(map(tuple, interactions))
     if not isinstance(growth, Path):
         growth = tuple(growth)
-    return _community_once(growth, interactions, stamps)
+    return _rates_once(growth, interactions, stamps)
 
 
 _COMMUNITY_METHOD = (
@@ -193,7 +193,8 @@ _COMMUNITY_METHOD = (
 
 @step(
     "generate",
-    size=lambda p: _community(p.growth, p.interactions).web,
+    size=lambda p: _rates(p.growth, p.interactions).community.web,
+    warnings=lambda p: _rates(p.growth, p.interactions).warnings,
     leaves=sizes.without_densities,
     seconds=lambda p, size: 1e-4 + 1e-7 * size**2,
     method=_COMMUNITY_METHOD,
@@ -210,4 +211,4 @@ def community(
         growth: the growth rates r, as a list or a file with one row or column
         interactions: the matrix A, as a list of rows or a file; row i holds the effects on i
     """
-    return _community(growth, interactions)
+    return _rates(growth, interactions).community

@@ -18,7 +18,6 @@ from trophos.readers.sheets.notation import (
     decimal_marks,
     mark_in,
     usual_mark,
-    way_to_settle,
 )
 from trophos.readers.sheets.opening import grids
 from trophos.steps.definition import STAGES
@@ -129,8 +128,10 @@ def _cell(key: str, text: str, place: str, marks: str, typed: bool) -> Located:
     mark = mark_in(text)
     if marks == mark or (len(marks) == 1 and not typed):  # typed numbers all have a point
         return Cell(text, place, number=float(text.replace(mark, "." if mark in marks else "")))
-    doubt = f"{key} is {text}, which can be read two ways; {way_to_settle(text, typed)}"
-    return Cell(text, place, doubt=doubt)
+    mend = f"write {text}0 or {text.replace(mark, '')}"
+    if typed:
+        mend = "retype the numbers that are stored as text"
+    return Cell(text, place, doubt=f"{key} is {text}, which can be read two ways; {mend}")
 
 
 def _decimal_marks(grid: Grid, texts: Sequence[str]) -> str:
