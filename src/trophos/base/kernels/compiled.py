@@ -50,7 +50,7 @@ class Kernel:
         )
         parts: list[object] = [file_digest(Path(file)) for file in sources]
         parts.append(_instructions(self.function.__code__))  # its file may have been edited since
-        for name in self.function.__code__.co_names:
+        for name in _names_read(self.function.__code__):
             value = self.function.__globals__.get(name)
             if isinstance(value, Kernel) and value is not self:
                 parts.append(value.code_hash)
@@ -113,6 +113,12 @@ class Kernel:
         if writable and jitted is not self.function:  # as it is under NUMBA_DISABLE_JIT
             jitted.compile = partial(_compile_once, jitted, jitted.compile, folder)
         return jitted
+
+
+def _names_read(code: CodeType) -> list[str]:
+    """Include those of comprehensions, which are code of their own."""
+    inner = (part for part in code.co_consts if isinstance(part, CodeType))
+    return [*code.co_names, *(name for part in inner for name in _names_read(part))]
 
 
 def _instructions(code: CodeType) -> list[object]:
