@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields, is_dataclass, replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from hypothesis import strategies as st
 import trophos
 from tests.helpers import compute, tables
 from trophos.results import states
+from trophos.steps.generate import generators
 from trophos.steps.simulate import trials
 from trophos.study.reading.config import read_config
-from trophos.study.running import batching, pieces
+from trophos.study.running import batching, pieces, progress
 from trophos.study.running.plan import Store
 from trophos.study.running.planner import Planner
 from trophos.study.running.shard_reader import ShardReader
@@ -35,7 +37,7 @@ def study(model="niche", web=None, masses=None, rates=None, course=None, **more)
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     monkeypatch.setattr(batching, "BATCHED_FROM", 1)
-    monkeypatch.setattr(pieces, "CHUNK_REPLICATES", 13)
+    monkeypatch.setattr(batching, "MOST_WEBS", 13)
 
 
 def plain(value):
@@ -169,7 +171,7 @@ def test_a_new_check_takes_up_the_stored_communities(tmp_path):
 
 def test_a_doubt_about_replicates_that_were_dropped_is_dropped_too(tmp_path, monkeypatch):
     """The shards of the larger study are used again, in part."""
-    monkeypatch.setattr(pieces, "CHUNK_REPLICATES", REPLICATES)
+    monkeypatch.setattr(batching, "MOST_WEBS", REPLICATES)
     course = {"t_end": 1_000_000}
     compute(tmp_path, study(course=course))
     assert "fading" in {caution["topic"] for caution in cautions(tmp_path)}
@@ -188,3 +190,40 @@ def test_a_blow_up_is_left_to_run_singly(tmp_path, monkeypatch):
     monkeypatch.setattr(trials, "integrate", blowing_up)
     runs, taken = same_both_ways(tmp_path, study())
     assert 0 < runs["outcome"].count("diverged") == 2 * REPLICATES - taken < REPLICATES
+
+
+@pytest.mark.parametrize("max_steps", [1, 200])
+def test_a_course_that_fails_is_not_followed_again(tmp_path, monkeypatch, max_steps):
+    integrate = Mock(wraps=trials.integrate)
+    monkeypatch.setattr(trials, "integrate", integrate)
+    compute(tmp_path, study(course={"max_steps": max_steps}))
+    assert integrate.call_count == REPLICATES
+
+
+def test_a_draw_that_fails_is_not_made_again(tmp_path, monkeypatch):
+    accepted_web = Mock(wraps=generators.accepted_web)
+    monkeypatch.setattr(generators, "accepted_web", accepted_web)
+    compute(tmp_path, study(web={"require": ["no_loops"], "max_draws": 3}))
+    assert accepted_web.call_count == REPLICATES
+
+
+def test_progress_moves_within_a_batch(tmp_path, monkeypatch):
+    integrate = trials.integrate
+    shown = []
+
+    def watched(*arguments, **options):
+        (file,) = tmp_path.glob("results/.work/*/.simulate*.count*")
+        shown.append(int(file.read_text()))
+        return integrate(*arguments, **options)
+
+    monkeypatch.setattr(progress, "COUNT_SECONDS", 0)
+    monkeypatch.setattr(trials, "integrate", watched)
+    compute(tmp_path, study())
+    assert shown == list(range(REPLICATES))
+
+
+def test_an_error_in_a_batch_names_its_replicate(tmp_path, monkeypatch):
+    monkeypatch.setattr(trials, "integrate", Mock(side_effect=ZeroDivisionError))
+    with pytest.raises(ZeroDivisionError) as caught:
+        compute(tmp_path, study())
+    assert "trophos replay s --replicate 0 " in caught.value.__notes__[0]

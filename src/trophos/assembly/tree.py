@@ -10,6 +10,7 @@ as much as there are open nodes, and no system is ever solved.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from trophos.base import limits
 from trophos.base.errors import InputError
 from trophos.base.kernels.compiled import inlined, kernel
 from trophos.base.types import Floats, Ints, Table
-from trophos.model.batch import Batch, Draws
+from trophos.model.batch import Batch
 from trophos.model.community import Community
 from trophos.model.graph import grouped
 from trophos.model.web import FoodWeb, unchecked
@@ -64,9 +65,17 @@ def assemble_tree(
 
 
 def assemble_trees(
-    draws: Draws, *, efficiency: float, min_decay: float, nutrients: int, max_species: int | None
+    draws: Callable[[int], Floats],
+    *,
+    efficiency: float,
+    min_decay: float,
+    nutrients: int,
+    max_species: int | None,
 ) -> Batch | None:
-    """Assemble a tree for each replicate; None if one needs more than its first draws."""
+    """Assemble a tree for each replicate; None if one needs more than its first draws.
+
+    `draws(n)` gives the first n uniform numbers of each replicate's stream, in a row for each.
+    """
     most = max_species or limits.SPECIES + 1
     count = _likely_enough(min_decay, nutrients, most)
     starts, resource, decay, density = _grow_each(draws(count), efficiency, min_decay, nutrients)

@@ -123,17 +123,17 @@ def living(community: Community, density: Floats) -> Community:
 
 
 def living_of_each(batch: Batch, density: Floats) -> Batch:
-    """Do the same for a batch in which none has died before."""
-    alive = density > 0
+    """Do as `living` does, for a batch in which no species has died before."""
     whole = batch.community
+    # With these ids, the survivors and the departed keep the numbers that they have in their webs.
     numbered = unchecked(FoodWeb, **vars(whole.web) | {"ids": batch.places})
     left = living(unchecked(Community, **vars(whole) | {"web": numbered}), density)
-    starts = starts_after(alive)[batch.starts]
-    lost = pairwise((batch.starts - starts).tolist())
-    departed = [left.web.departed[first:last] for first, last in lost]
-    by_links = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": None}).basal
-    states_basal = Batch(left, starts).with_any(by_links != left.web.basal)
-    return Batch(left, starts, departed=departed, states_basal=states_basal)
+    starts = starts_after(density > 0)[batch.starts]
+    dead_before = (batch.starts - starts).tolist()
+    departed = [left.web.departed[first:last] for first, last in pairwise(dead_before)]
+    eating_nothing = unchecked(FoodWeb, **vars(left.web) | {"stated_basal": None}).basal
+    has_stated_basal = Batch(left, starts).with_any(eating_nothing != left.web.basal)
+    return Batch(left, starts, departed=departed, has_stated_basal=has_stated_basal)
 
 
 def time_grid(t_end: float, points: int, scale: str) -> Floats:

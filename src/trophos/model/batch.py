@@ -1,6 +1,6 @@
 """Many replicates as one web or community, so that Python's price is paid once for all of them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, pairwise
@@ -13,9 +13,6 @@ from trophos.model.community import Community, Subject, web_of
 from trophos.model.nonlinear import Response
 from trophos.model.subsets import Kept
 from trophos.model.web import FoodWeb, unchecked
-
-# Given n, the first n uniform numbers of each replicate's stream, a row for each replicate.
-Draws = Callable[[int], Floats]
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Batch:
     levels: Floats | None = None  # where a step has found them already
     # After extinctions: each replicate's `departed`, and whether it has `stated_basal`.
     departed: Sequence[tuple[str, ...]] | None = None
-    states_basal: Bools | None = None
+    has_stated_basal: Bools | None = None
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -108,12 +105,12 @@ def only_webs(batch: Batch, kept: Bools) -> Batch:
 
 def without_emptied(batch: Batch, kept: Bools) -> Batch:
     """Keep the marked replicates, after extinctions that have left the others without species."""
-    assert batch.departed is not None and batch.states_basal is not None
+    assert batch.departed is not None and batch.has_stated_basal is not None
     return replace(
         batch,
         starts=starts_after(batch.richness[kept]),
         departed=list(compress(batch.departed, kept)),
-        states_basal=batch.states_basal[kept],
+        has_stated_basal=batch.has_stated_basal[kept],
     )
 
 

@@ -83,9 +83,9 @@ def pack_batch(batch: Batch, levels: Floats) -> pa.Table:
     if batch.departed is not None:
         columns["departed"] = pa.array([json.dumps(labels) for labels in batch.departed])
     columns |= _fields(batch, batch.web, WEB_ARRAYS, batch.link_starts)
-    if "stated_basal" in columns:
-        assert batch.states_basal is not None
-        columns["stated_basal"] = _split(batch.web.basal, batch.starts, ~batch.states_basal)
+    if "stated_basal" in columns:  # of which only some replicates have their own
+        assert batch.has_stated_basal is not None
+        columns["stated_basal"] = _split(batch.web.basal, batch.starts, ~batch.has_stated_basal)
     if isinstance(community := batch.subject, Community):
         columns |= _fields(batch, community, RATE_ARRAYS, batch.starts_of(community.rows))
         if (links := community.response) is not None:
@@ -156,6 +156,7 @@ def _lists(arrays: Sequence[Any]) -> pa.Array:
 
 
 def _split(values: Any, starts: Ints, missing: Bools | None = None) -> pa.Array:
+    assert len(values) == starts[-1]
     mask = None if missing is None else pa.array(missing)
     return pa.LargeListArray.from_arrays(starts, _narrowed(values), mask=mask)
 

@@ -25,8 +25,10 @@ def fixed_point(known: Floats, rows: Ints, columns: Ints, shares: Floats) -> Flo
     return np.asarray(scipy.sparse.linalg.spsolve(sparse, known) if failed else solution)
 
 
-def fixed_points(known: Floats, rows: Ints, columns: Ints, shares: Floats, starts: Ints) -> Floats:
-    """Do the same, to the last bit, for small systems that lie end to end from their `starts`."""
+def fixed_point_of_each(
+    known: Floats, rows: Ints, columns: Ints, shares: Floats, starts: Ints
+) -> Floats:
+    """Give `fixed_point`, to the last bit, of small systems that lie end to end from `starts`."""
     sizes = np.diff(starts)
     entry_starts = np.searchsorted(rows, starts)  # a bisection; the systems are in order
     solution = np.empty(len(known))

@@ -10,7 +10,7 @@ from trophos.base.types import Bools, Floats, Ints, Table
 from trophos.model.batch import Batch, starts_after
 from trophos.model.graph import distances, grouped
 from trophos.model.web import FoodWeb
-from trophos.structure.feedback import fixed_point, fixed_points
+from trophos.structure.feedback import fixed_point, fixed_point_of_each
 
 LEVEL_ROUNDING = 1e-9  # levels closer than this are the same level
 
@@ -40,15 +40,15 @@ def levels_of_each(batch: Batch) -> Floats:
     if web.stated_levels is not None:
         return web.stated_levels
     levels, pending = _levels_below_loops(web.richness, web.resources, web.consumers)
-    if batch.states_basal is not None:
-        levels[batch.states_basal[batch.owners]] = np.nan
+    if batch.has_stated_basal is not None:
+        levels[batch.has_stated_basal[batch.owners]] = np.nan
     elif not pending:
         return levels
     unsolved, known, rows, columns, shares = _loop_system(
         web.resources, web.consumers, web.basal, levels
     )
     starts = starts_after(unsolved)[batch.starts]
-    levels[unsolved] = fixed_points(known, rows, columns, shares, starts)
+    levels[unsolved] = fixed_point_of_each(known, rows, columns, shares, starts)
     return levels
 
 
@@ -80,7 +80,7 @@ def richness_by_level(levels: Floats) -> Table:
 
 
 def richness_by_level_of_each(levels: Floats, batch: Batch) -> tuple[Ints, Table]:
-    """Do the same for a batch, and say which of its replicates each row is of."""
+    """Give `richness_by_level` of a batch, and say which of its replicates each row is of."""
     owners, level, richness = _count_levels_of_each(levels, batch.starts)
     return owners, {"level": level, "richness": richness}
 

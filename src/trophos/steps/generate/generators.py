@@ -1,7 +1,6 @@
 """Steps that draw webs from the field's standard models."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
@@ -119,15 +118,18 @@ def _drawing_seconds(p: Any, size: float) -> float:
     return (2e-4 + 5e-8 * size**2) * (1 + 5 * len(demanding))
 
 
-def _draw_many(draw: Callable[..., Drawn], p: Any, before: None, streams: Streams) -> Done | None:
+def _draw_many(draw: Callable[..., Drawn], p: Any, before: None, streams: Streams) -> Done:
     taken = np.zeros(len(streams.replicates), bool)
     drawn = []
+    failures = {}
     for place, rng in enumerate(streams):
-        with suppress(ReplicateFailed):
+        try:
             drawn.append(draw(rng, **vars(p)))
             taken[place] = True
+        except ReplicateFailed as failure:
+            failures[place] = str(failure)
     if not drawn:
-        return None
+        return Done(None, {}, taken, failures)
     webs = [outcome.subject for outcome in drawn]
     batch = side_by_side(
         np.full(len(webs), p.species),
@@ -135,7 +137,7 @@ def _draw_many(draw: Callable[..., Drawn], p: Any, before: None, streams: Stream
         np.concatenate([web.resources for web in webs]),
         np.concatenate([web.consumers for web in webs]),
     )
-    return Done(batch, as_columns([outcome.columns for outcome in drawn]), taken)
+    return Done(batch, as_columns([outcome.columns for outcome in drawn]), taken, failures)
 
 
 def _drawn_web(p: Any, known: Known) -> Known:

@@ -104,23 +104,27 @@ def _integrate_method(p: Any) -> str:
     )
 
 
-def _integrate_many(p: Any, batch: Batch, streams: Streams) -> Done | None:
+def _integrate_many(p: Any, batch: Batch, streams: Streams) -> Done:
     """Replicates that fail or blow up are not taken."""
     trial = Trial(**{field.name: getattr(p, field.name) for field in fields(Trial)})
     taken = np.zeros(len(batch), bool)
-    density = np.zeros(batch.web.richness)
+    density = np.zeros(batch.web.richness)  # so that those not taken are left without species
     ended = []
+    failures = {}
     for place, (community, rng) in enumerate(zip(communities(batch), streams, strict=True)):
         try:
             start, course = follow(community, rng, trial)
-        except ReplicateFailed:
+        except ReplicateFailed as failure:
+            failures[place] = str(failure)
             continue
         if course.outcome != "diverged":
             taken[place] = True
             density[batch.starts[place] : batch.starts[place + 1]] = course.density
             ended.append((community, trial, start, course))
+    # Measured afterwards, since the solver and NumPy would drive each other out of the cache.
     rows = [course_columns(*parts) for parts in ended]
-    return Done(without_emptied(living_of_each(batch, density), taken), as_columns(rows), taken)
+    survivors = without_emptied(living_of_each(batch, density), taken)
+    return Done(survivors, as_columns(rows), taken, failures)
 
 
 @step(
@@ -180,7 +184,15 @@ def integrate(
         time_scale: how those times are spaced
         max_steps: after this many steps the replicate is a `failed` row
     """
-    trial = Trial(t_end, initial, perturbation, threshold, window, tolerance, max_steps)
+    trial = Trial(
+        t_end=t_end,
+        initial=initial,
+        perturbation=perturbation,
+        threshold=threshold,
+        window=window,
+        tolerance=tolerance,
+        max_steps=max_steps,
+    )
     times = (
         integration.time_grid(t_end, points, time_scale)
         if keep - {"extinctions", "followed"}

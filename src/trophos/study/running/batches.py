@@ -1,6 +1,6 @@
 """Run steps on many replicates at once, where each of them has a batch form."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -31,23 +31,27 @@ def new_runs(replicates: range) -> Table:
     return {"replicate": numbers, "status": np.full(len(numbers), "ok", object)}
 
 
-def run_batch(calls: Sequence[BoundCall], batch: Batch | None, runs: Table) -> Batched | None:
+def run_batch(
+    calls: Sequence[BoundCall], batch: Batch | None, runs: Table, under_way: Callable[[int], None]
+) -> Batched | None:
     """Add to the replicates' rows of `runs`. Give None if all must be run one by one."""
     for call in calls:
         assert call.step.batch
-        streams = Streams(np.asarray(runs["replicate"]), call.stream)
+        replicates = np.asarray(runs["replicate"])
+        streams = Streams(replicates, call.stream, under_way)
         try:
             done = call.step.batch.work(SimpleNamespace(**call.arguments), batch, streams)
         except ReplicateFailed:
             return None
         if done is None:
             return None
+        call.failures |= {int(replicates[place]): why for place, why in done.failures.items()}
         if done.taken is not None:
+            if not done.taken.any():
+                return None
             runs = _only(runs, done.taken)
         if done.batch is not None:
             batch = done.batch
-        if not batch:
-            return None
         runs = runs | done.columns
     assert batch is not None
     levels = levels_of_each(batch)

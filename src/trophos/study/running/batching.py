@@ -10,17 +10,18 @@ from trophos.study.model import Call, Point, Study
 # Replicates in a study from which on batches are used. Below that they save little, and storing
 # even trees costs little, and spares them when a check changes.
 BATCHED_FROM = 10_000
+MOST_WEBS = 2000
 TREE_SPECIES = 5000  # in a batch of trees, so that it stays in the processor's cache
-LARGEST_WEB = 300  # species; beyond that Python's price is small beside a web's own
-PAIRS = 500_000  # of species within webs, over a batch; that bounds its links
+LARGEST_WEB = 100  # species; beyond that Python's price is small beside a web's own
+WEB_VALUES = 100_000  # species and links in a batch of webs
 
 
-def unstored(study: Study, point: Point) -> bool:
+def as_trees(study: Study, point: Point) -> bool:
     """Say whether one job can take trees through all stages. Growing beats storing them."""
     return not set(study.keep) - {"levels"} and _kind(study, point.calls) == "trees"
 
 
-def stored(study: Study, point: Point, stage: str) -> bool:
+def as_webs(study: Study, point: Point, stage: str) -> bool:
     """Say whether a stage can run in batches, and store their webs as it stores any others."""
     calls = point.through(stage)
     small = all(call.size <= LARGEST_WEB for call in calls)
@@ -32,7 +33,9 @@ def trees_at_once(point: Point) -> int:
 
 
 def webs_at_once(point: Point) -> int:
-    return max(1, int(PAIRS / max(point.calls[0].size, 1) ** 2))
+    drawn = point.calls[0].parameters
+    links = drawn["connectance"] * drawn["species"] ** 2
+    return min(int(WEB_VALUES / (drawn["species"] + links)), MOST_WEBS)
 
 
 def _kind(study: Study, calls: Sequence[Call]) -> Kind | None:

@@ -1,14 +1,15 @@
 """Compute one piece of a shard, replicate by replicate or in batches."""
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from trophos.base.types import Bools, Table
+from trophos.base.types import Bools, Ints, Table
+from trophos.model.batch import Batch
 from trophos.model.community import Subject
 from trophos.results import states
 from trophos.results.columns import PRIVATE, SOUND, Columns, arrow_table, joined
@@ -16,8 +17,9 @@ from trophos.steps.definition import Step
 from trophos.study.model import Point
 from trophos.study.running import batching
 from trophos.study.running.batches import Batched, new_runs, run_batch
-from trophos.study.running.chunks import CHUNK_REPLICATES, Chunk, declared_tables
+from trophos.study.running.chunks import Chunk, declared_tables
 from trophos.study.running.plan import Piece
+from trophos.study.running.progress import Progress
 from trophos.study.running.replicate import BoundCall, advance, bind
 from trophos.study.running.rows import Row
 from trophos.study.running.shard_reader import ShardReader
@@ -35,13 +37,13 @@ class Work:
     steps: Mapping[str, Step]
     stage: str
     piece: Piece
-    count: Callable[[int], None]  # is told of the replicates that are done
+    progress: Progress
 
     def chunks(self) -> Iterator[Written]:
         if self.piece.unstored:
-            return self._unstored_batches()
-        if batching.stored(self.reader.plan.study, self.point, self.stage):
-            return self._stored_batches()
+            return self._batches_of_trees()
+        if batching.as_webs(self.reader.plan.study, self.point, self.stage):
+            return self._batches_of_webs()
         return self._one_by_one()
 
     @property
@@ -70,53 +72,69 @@ class Work:
                 yield stop - len(chunk.rows), stop, chunk.arrow(self.declared)
                 chunk = Chunk(chunk.keeps_states)
 
-    def _unstored_batches(self) -> Iterator[Written]:
+    def _batches_of_trees(self) -> Iterator[Written]:
         size = batching.trees_at_once(self.point)
         for chunk in _cut(self.replicates, UNSTORED_CHUNK):
-            parts = [self._unstored_batch(replicates) for replicates in _cut(chunk, size)]
+            parts = [self._trees(replicates) for replicates in _cut(chunk, size)]
             tables = {name: joined([part[name] for part in parts]) for name in ("runs", "levels")}
             yield chunk.start, chunk.stop, self._arrow(tables)
 
-    def _unstored_batch(self, replicates: range) -> dict[str, Table]:
-        batched = run_batch(self.calls, None, new_runs(replicates))
+    def _trees(self, replicates: range) -> dict[str, Table]:
+        batched = self._batched(None, new_runs(replicates), _from_nothing(replicates))
         if batched is None or len(batched.batch) < len(replicates):
             return self._singly(_from_nothing(replicates)).tables()
-        self.count(len(replicates))
+        self.progress.add(len(replicates))
         return batched.tables
 
-    def _stored_batches(self) -> Iterator[Written]:
-        size = min(batching.webs_at_once(self.point), CHUNK_REPLICATES)
+    def _batches_of_webs(self) -> Iterator[Written]:
+        size = batching.webs_at_once(self.point)
         if self.reader.plan.upstream(self.piece) is None:
-            for span in _cut(self.replicates, size):
-                batched = run_batch(self.calls, None, new_runs(span))
-                left = np.setdiff1d(span, batched.replicates) if batched else np.array(span)
-                yield span.start, span.stop, self._stored(batched, _from_nothing(left.tolist()))
+            yield from map(self._drawn, _cut(self.replicates, size))
             return
         for subjects, runs in self._upstream():
             for first in range(0, len(runs), size):
-                yield self._batch_from(subjects.slice(first, size), runs.slice(first, size))
+                yield self._taken_up(subjects.slice(first, size), runs.slice(first, size))
 
-    def _batch_from(self, subjects: pa.Table, runs: pa.Table) -> Written:
-        """Take up the webs of the stage before."""
+    def _drawn(self, replicates: range) -> Written:
+        numbers = np.array(replicates)
+        batched = self._batched(None, new_runs(replicates), _from_nothing(replicates))
+        others = _from_nothing(numbers[_left_out(numbers, batched)].tolist())
+        return replicates.start, replicates.stop, self._merged(batched, others)
+
+    def _taken_up(self, subjects: pa.Table, runs: pa.Table) -> Written:
+        """Go on with the webs of the stage before."""
         numbers = runs["replicate"].to_numpy()
-        sound = runs["status"].to_numpy() == "ok"
+        ok = runs["status"].to_numpy() == "ok"
         batched = None
-        if sound.any():
-            batch = states.unpack_batch(_rows(subjects, sound))
-            batched = run_batch(self.calls, batch, _handed_on(_rows(runs, sound)))
-        left = ~np.isin(numbers, batched.replicates if batched else [])
-        singles = _from_stored(_rows(subjects, left), _rows(runs, left)) if left.any() else ()
-        return int(numbers[0]), int(numbers[-1]) + 1, self._stored(batched, singles)
+        if ok.any():
+            batch = states.unpack_batch(_rows(subjects, ok))
+            batched = self._batched(
+                batch, _handed_on(_rows(runs, ok)), _from_stored(subjects, runs)
+            )
+        left = _left_out(numbers, batched)
+        others = _from_stored(_rows(subjects, left), _rows(runs, left)) if left.any() else ()
+        return int(numbers[0]), int(numbers[-1]) + 1, self._merged(batched, others)
 
-    def _stored(self, batched: Batched | None, others: Iterable[Incoming]) -> Tables:
+    def _batched(
+        self, batch: Batch | None, runs: Table, each: Iterator[Incoming]
+    ) -> Batched | None:
+        """After an error `each` is run singly, so that the replicate at fault is named."""
+        try:
+            return run_batch(self.calls, batch, runs, self.progress.report)
+        except Exception as error:
+            in_batch = error
+        self._singly(each)
+        raise in_batch
+
+    def _merged(self, batched: Batched | None, others: Iterable[Incoming]) -> Tables:
         """Give the tables of a batch, together with those of the replicates that it left."""
-        singles = self._singly(others)
         if batched is None:
-            return singles.arrow(self.declared)
-        self.count(len(batched.batch))
+            return self._singly(others).arrow(self.declared)
+        self.progress.add(len(batched.batch))
         tables = self._arrow(batched.tables)
         packed = states.pack_batch(batched.batch, batched.levels)
         tables[states.SUBJECTS] = packed.append_column("replicate", tables["runs"]["replicate"])
+        singles = self._singly(others)
         if singles.rows:
             for name, table in singles.arrow(self.declared).items():
                 both = pa.concat_tables([tables[name], table], promote_options="permissive")
@@ -141,7 +159,7 @@ class Work:
         except Exception as error:
             error.add_note(self._how_to_repeat(row["replicate"]))
             raise
-        self.count(1)
+        self.progress.add(1)
 
     def _incoming(self) -> Iterator[Incoming]:
         """Yield each replicate's subject and row as the stage before left them."""
@@ -176,6 +194,10 @@ def _cut(replicates: range, size: int) -> Iterator[range]:
     return (replicates[first : first + size] for first in range(0, len(replicates), size))
 
 
+def _left_out(replicates: Ints, batched: Batched | None) -> Bools:
+    return ~np.isin(replicates, batched.replicates if batched else [])
+
+
 def _rows(table: pa.Table, marked: Bools) -> pa.Table:
     return table if marked.all() else table.filter(marked)
 
@@ -187,7 +209,7 @@ def _from_nothing(replicates: Iterable[int]) -> Iterator[Incoming]:
 def _from_stored(subjects: pa.Table, runs: pa.Table) -> Iterator[Incoming]:
     columns = _handed_on(runs)
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return zip(states.unpack(subjects), rows, strict=True)
+    yield from zip(states.unpack(subjects), rows, strict=True)
 
 
 def _handed_on(runs: pa.Table) -> Table:

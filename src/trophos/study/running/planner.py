@@ -43,7 +43,7 @@ class Planner:
         return Plan(study, identity, code_hash(), shards, chains, segments, replaces, forced)
 
     def _wants_unstored(self, study: Study, point: Point, last_chain: str) -> bool:
-        if self.stage_by_stage or not batching.unstored(study, point):
+        if self.stage_by_stage or not batching.as_trees(study, point):
             return False
         _, gaps = self._cover(last_chain, study.replicates)
         return bool(gaps)  # or else it has all been done stage by stage

@@ -41,11 +41,14 @@ class BoundCall:
         self.built_in = step.built_in
         self.keep = frozenset(table.removeprefix(step.prefix) for table in call.tables)
         self.key = key
+        self.failures: dict[int, str] = {}  # the reasons that a batch has found, by replicate
         self.bits = np.random.Philox(key=key)
         self.start = _with_lists(self.bits.state)
         self.rng = (PairedGenerator if paired else np.random.Generator)(self.bits)
 
     def __call__(self, subject: Any, replicate: int) -> Any:
+        if replicate in self.failures:
+            raise ReplicateFailed(self.failures.pop(replicate))
         arguments = self.arguments
         if not self.built_in:  # what a plug-in changes in place must not reach other replicates
             subject, arguments = deepcopy((subject, arguments))

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from trophos.base.errors import InputError
@@ -14,9 +14,8 @@ from trophos.study.model import code_hash
 from trophos.study.reading.plugins import load_library
 from trophos.study.running.pieces import Work
 from trophos.study.running.plan import Plan, Store, stage_of
+from trophos.study.running.progress import Progress
 from trophos.study.running.shard_reader import ShardReader
-
-COUNT_SECONDS = 1.0  # between reports of progress
 
 
 def plan_steps(plan: Plan) -> dict[str, Step]:
@@ -40,33 +39,16 @@ def run_shard(store: Store, plan: Plan, name: str) -> None:
     for stage in {call.stage for call in calls}:
         store.begin(plan, stage)
     reader = ShardReader(store, plan)
-    counter = _Counter(store.progress_file(plan.name, name))
-    with write_shard(store.shard_file(plan.name, name)) as add, closing(counter):
+    progress = Progress(store.progress_file(plan.name, name))
+    with write_shard(store.shard_file(plan.name, name)) as add, closing(progress):
         for piece in plan.shards[name]:
-            work = Work(reader, steps, stage_of(name), piece, counter.add)
+            work = Work(reader, steps, stage_of(name), piece, progress)
             for start, stop, tables in work.chunks():
                 add(piece.chain, start, stop, tables)
         _require_unchanged(files)
-    print(f"{plan.study.name}: {counter.count:,} replicates in {time.perf_counter() - began:.1f} s")
-
-
-class _Counter:
-    """Tells whoever shows the run's progress how many replicates are done."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.count = 0
-        self.due = time.monotonic() + COUNT_SECONDS
-
-    def add(self, count: int) -> None:
-        self.count += count
-        if (now := time.monotonic()) >= self.due:
-            self.due = now + COUNT_SECONDS
-            with suppress(OSError):
-                self.path.write_text(str(self.count), encoding="utf-8")
-
-    def close(self) -> None:
-        self.path.unlink(missing_ok=True)
+    print(
+        f"{plan.study.name}: {progress.count:,} replicates in {time.perf_counter() - began:.1f} s"
+    )
 
 
 def _require_unchanged(files: Mapping[str, str]) -> None:
