@@ -117,7 +117,8 @@ def test_an_edited_library_reruns(tmp_path):
     assert "4 jobs to run" in snakemake(tmp_path, "-n", env=environment).stdout
 
 
-def test_compiled_code_follows_a_callee_in_another_file(tmp_path):
+@pytest.mark.parametrize("call", ["callee()", "[callee() for _ in range(1)][0]"])
+def test_compiled_code_follows_a_callee_in_another_file(tmp_path, call):
     def compiled(path, text, **names):
         exec(compile(write(path, text).read_text(), path, "exec"), names)
         return Kernel(names["f"])
@@ -125,7 +126,7 @@ def test_compiled_code_follows_a_callee_in_another_file(tmp_path):
     for number in (1, 2):
         callee = compiled(tmp_path / "callee.py", f"def f(): return {number}")
         caller = compiled(
-            tmp_path / "caller.py", "def f(): return callee()", callee=callee, __name__=__name__
+            tmp_path / "caller.py", f"def f(): return {call}", callee=callee, __name__=__name__
         )
         callee.function.__module__ = __name__
         assert caller() == number

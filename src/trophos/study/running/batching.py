@@ -12,7 +12,9 @@ from trophos.study.model import Call, Point, Study
 BATCHED_FROM = 10_000
 MOST_WEBS = 2000
 TREE_SPECIES = 5000  # in a batch of trees, so that it stays in the processor's cache
-LARGEST_WEB = 100  # species; beyond that Python's price is small beside a web's own
+# Beyond these, Python's price is small beside a web's own, and batches gain nothing.
+MOST_SPECIES = 100
+MOST_LINKS = 1500
 WEB_VALUES = 100_000  # species and links in a batch of webs
 
 
@@ -23,9 +25,10 @@ def as_trees(study: Study, point: Point) -> bool:
 
 def as_webs(study: Study, point: Point, stage: str) -> bool:
     """Say whether a stage can run in batches, and store their webs as it stores any others."""
-    calls = point.through(stage)
-    small = all(call.size <= LARGEST_WEB for call in calls)
-    return small and _kind(study, calls) not in (None, "trees")
+    if _kind(study, point.through(stage)) in (None, "trees"):
+        return False
+    species, links = _drawn_size(point)
+    return species <= MOST_SPECIES and links <= MOST_LINKS
 
 
 def trees_at_once(point: Point) -> int:
@@ -33,9 +36,14 @@ def trees_at_once(point: Point) -> int:
 
 
 def webs_at_once(point: Point) -> int:
-    drawn = point.calls[0].parameters
-    links = drawn["connectance"] * drawn["species"] ** 2
-    return min(int(WEB_VALUES / (drawn["species"] + links)), MOST_WEBS)
+    species, links = _drawn_size(point)
+    return min(int(WEB_VALUES / (species + links)), MOST_WEBS)
+
+
+def _drawn_size(point: Point) -> tuple[int, float]:
+    """Give the species and the mean number of links that the point's generator is asked for."""
+    asked = point.calls[0].parameters
+    return asked["species"], asked["connectance"] * asked["species"] ** 2
 
 
 def _kind(study: Study, calls: Sequence[Call]) -> Kind | None:
