@@ -2,11 +2,15 @@
 
 import io
 import re
+from typing import TYPE_CHECKING
 
 from trophos.base import limits
 from trophos.base.errors import InputError, unknown
 from trophos.readers.files.content import too_large
 from trophos.readers.sheets.grid import Grid, value_grid
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # The type of a cell whose formula failed, if it shows anything but #N/A.
@@ -23,8 +27,7 @@ def workbook_grids(source: str, data: bytes, sheet: str | int | None) -> list[Gr
 
     try:
         if data.startswith(b"PK"):
-            _check_size(source, data)
-            data = _with_errors_as_text(data)
+            data = _fit_for_calamine(source, data)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = (
             book.sheet_names if sheet is None else [_chosen_name(source, book.sheet_names, sheet)]
@@ -51,31 +54,36 @@ def _chosen_name(source: str, names: list[str], sheet: str | int) -> str:
     raise InputError(f"{source}: {unknown('sheet', sheet, names)}")
 
 
-def _check_size(source: str, data: bytes) -> None:
-    """A sheet is held as a full rectangle, so one stray cell far away can fill the memory."""
+def _fit_for_calamine(source: str, data: bytes) -> bytes:
+    """Refuse a workbook that is too large, and turn its failed formulas into text."""
     import zipfile
 
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
         raise too_large(source)
+    failed = set()
     for member in filter(_is_sheet, archive.namelist()):
-        rows, columns = _span(archive.read(member))
-        if rows * columns > limits.SHEET_CELLS:
-            raise InputError(
-                f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past the limit "
-                f"of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
-            )
+        sheet = archive.read(member)
+        _check_span(source, sheet)
+        if _ERROR_TYPE.search(sheet):
+            failed.add(member)
+    return _with_errors_as_text(archive, failed) if failed else data
 
 
-def _with_errors_as_text(data: bytes) -> bytes:
+def _check_span(source: str, sheet: bytes) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far away can fill the memory."""
+    rows, columns = _span(sheet)
+    if rows * columns > limits.SHEET_CELLS:
+        raise InputError(
+            f"{source}: a sheet spans {rows:,} rows and {columns:,} columns, past the limit "
+            f"of {limits.SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
+        )
+
+
+def _with_errors_as_text(archive: "ZipFile", failed: set[str]) -> bytes:
     """calamine gives a cell such as #DIV/0! as empty, which would pass for no link or no value."""
     import zipfile
 
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    sheets = filter(_is_sheet, archive.namelist())
-    failed = {member for member in sheets if _ERROR_TYPE.search(archive.read(member))}
-    if not failed:
-        return data
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as retyped:
         for member in dict.fromkeys(archive.namelist()):
