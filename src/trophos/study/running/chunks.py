@@ -74,12 +74,18 @@ class Chunk:
         return found
 
     def arrow(self, declared: Mapping[str, Columns]) -> dict[str, pa.Table]:
-        written = {name: arrow_table(rows, declared[name]) for name, rows in self.tables().items()}
-        if self.keeps_states:
-            packed = states.pack(self.subjects, self.levels)
-            replicates = written["runs"]["replicate"]
-            written[states.SUBJECTS] = packed.append_column("replicate", replicates)
-        return written
+        packed = states.pack(self.subjects, self.levels) if self.keeps_states else None
+        return shard_tables(self.tables(), declared, packed)
+
+
+def shard_tables(
+    tables: Mapping[str, Table], declared: Mapping[str, Columns], packed: pa.Table | None = None
+) -> dict[str, pa.Table]:
+    """Give tables as a shard holds them, with any `packed` states of the replicates in `runs`."""
+    written = {name: arrow_table(rows, declared[name]) for name, rows in tables.items()}
+    if packed is not None:
+        written[states.SUBJECTS] = packed.append_column("replicate", written["runs"]["replicate"])
+    return written
 
 
 def _value_count(subject: Subject) -> int:

@@ -12,12 +12,12 @@ from trophos.base.types import Bools, Ints, Table
 from trophos.model.batch import Batch
 from trophos.model.community import Subject
 from trophos.results import states
-from trophos.results.columns import PRIVATE, SOUND, Columns, arrow_table, joined
+from trophos.results.columns import PRIVATE, SOUND, Columns, joined
 from trophos.steps.definition import Step
 from trophos.study.model import Point
 from trophos.study.running import batching
 from trophos.study.running.batches import Batched, new_runs, run_batch
-from trophos.study.running.chunks import Chunk, declared_tables
+from trophos.study.running.chunks import Chunk, declared_tables, shard_tables
 from trophos.study.running.plan import Piece
 from trophos.study.running.progress import Progress
 from trophos.study.running.replicate import BoundCall, advance, bind
@@ -77,7 +77,7 @@ class Work:
         for chunk in _cut(self.replicates, UNSTORED_CHUNK):
             parts = [self._trees(replicates) for replicates in _cut(chunk, size)]
             tables = {name: joined([part[name] for part in parts]) for name in ("runs", "levels")}
-            yield chunk.start, chunk.stop, self._arrow(tables)
+            yield chunk.start, chunk.stop, shard_tables(tables, self.declared)
 
     def _trees(self, replicates: range) -> dict[str, Table]:
         batched = self._batched(None, new_runs(replicates), _from_nothing(replicates))
@@ -131,18 +131,14 @@ class Work:
         if batched is None:
             return self._singly(others).arrow(self.declared)
         self.progress.add(len(batched.batch))
-        tables = self._arrow(batched.tables)
         packed = states.pack_batch(batched.batch, batched.levels)
-        tables[states.SUBJECTS] = packed.append_column("replicate", tables["runs"]["replicate"])
+        tables = shard_tables(batched.tables, self.declared, packed)
         singles = self._singly(others)
         if singles.rows:
             for name, table in singles.arrow(self.declared).items():
                 both = pa.concat_tables([tables[name], table], promote_options="permissive")
                 tables[name] = both.take(np.argsort(both["replicate"].to_numpy(), kind="stable"))
         return tables
-
-    def _arrow(self, tables: Mapping[str, Table]) -> Tables:
-        return {name: arrow_table(rows, self.declared[name]) for name, rows in tables.items()}
 
     def _singly(self, incoming: Iterable[Incoming]) -> Chunk:
         chunk = Chunk(keeps_states=True)
