@@ -6,7 +6,7 @@ from pkgutil import walk_packages
 from types import ModuleType
 
 from trophos.steps.definition import STAGES, Step
-from trophos.steps.questions import QUESTIONS
+from trophos.steps.questions import LISTED
 
 
 def steps_in(module: ModuleType) -> dict[str, Step]:
@@ -23,5 +23,4 @@ def built_in_steps() -> dict[str, Step]:
         folder = import_module(f"{__name__}.{stage}")
         for module in walk_packages(folder.__path__, f"{folder.__name__}."):
             steps |= steps_in(import_module(module.name))
-    listed = " ".join(QUESTIONS.values()).split()
-    return {name: steps[name] for name in listed if name in steps} | steps
+    return {name: steps[name] for name in LISTED if name in steps} | steps

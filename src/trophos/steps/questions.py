@@ -36,3 +36,4 @@ QUESTIONS = {
     ),
     "What does theory predict?": "biodiversity_profile chain_perturbation random_overlap",
 }
+LISTED = " ".join(QUESTIONS.values()).split()

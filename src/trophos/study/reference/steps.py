@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from trophos.results.columns import WEB_TABLES, Columns
 from trophos.steps import built_in_steps
 from trophos.steps.definition import Parameter, Step
-from trophos.steps.questions import QUESTIONS
+from trophos.steps.questions import LISTED, QUESTIONS
 from trophos.study.reading.values import described
 from trophos.study.reference import phrases
 from trophos.study.reference.columns import definition_of
@@ -38,7 +38,7 @@ class _Explained:
 
 def steps_page() -> str:
     """Describe every built-in step in Markdown."""
-    if unplaced := built_in_steps().keys() - " ".join(QUESTIONS.values()).split():
+    if unplaced := built_in_steps().keys() - LISTED:
         raise LookupError(f"put {min(unplaced)} under one of the QUESTIONS in steps/questions.py")
     explained = _Explained(parameters={}, columns=_web_columns(), tables={})
     parts = [OPENING, _index(), LEGEND]
